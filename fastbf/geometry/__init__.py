@@ -1,0 +1,1 @@
+"""Arrays and grids: what exists before anything is asked for."""

@@ -1,0 +1,48 @@
+"""Azimuth and elevation in degrees, and the unit vectors that they name."""
+
+from typing import Any
+
+import numpy as np
+
+from ..checks import Floats, finite_array
+from ..errors import SpecError
+
+
+def wrap(azimuth: Any) -> Any:
+    """The same azimuth within ±180°. Angles that are there already keep every bit."""
+    return np.where(np.abs(azimuth) <= 180, azimuth, (azimuth + 180) % 360 - 180)
+
+
+def unit_vectors(azimuth: Any, elevation: Any) -> Floats:
+    az, el = np.broadcast_arrays(np.radians(azimuth), np.radians(elevation))
+    return np.stack([np.cos(el) * np.cos(az), np.cos(el) * np.sin(az), np.sin(el)], axis=-1)
+
+
+def angles_of(vectors: Floats) -> tuple[Floats, Floats]:
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
+
+
+def checked_directions(azimuth: Any, elevation: Any) -> tuple[Floats, Floats, tuple[int, ...]]:
+    """A caller's directions as two flat arrays, and the shape that they broadcast to."""
+    az = finite_array("azimuth", azimuth)
+    el = finite_array("elevation", 0.0 if elevation is None else elevation)
+    if el.size and np.abs(el).max() > 90:
+        raise SpecError(f"elevation reaches {el.flat[np.abs(el).argmax()]:g}°: stay within ±90°")
+    try:
+        az, el = np.broadcast_arrays(az, el)
+    except ValueError:
+        raise SpecError(
+            f"azimuth has shape {az.shape} and elevation {el.shape}: give one of each per direction"
+        ) from None
+    return az.ravel(), el.ravel(), az.shape
+
+
+def arc(azimuth: Floats) -> tuple[float, float]:
+    """The start and width of the arc that some azimuths cover: 360 wide if they go all round."""
+    ordered = np.unique(wrap(azimuth))
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    widest = int(gaps.argmax())
+    if gaps.size > 3 and gaps[widest] <= max(1.5 * np.partition(gaps, -2)[-2], 30) < 180:
+        return -180.0, 360.0
+    return float(ordered[(widest + 1) % ordered.size]), float(360 - gaps[widest])

@@ -1,0 +1,1 @@
+"""A finished design, and what is measured on it."""

@@ -1,0 +1,1 @@
+"""From the sampled problem to free weights: reduce, iterate, recover."""

@@ -1,0 +1,97 @@
+"""Reaching the kernels: whether they import, and how a long call stays interruptible."""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..checks import Floats, Ints
+from ..errors import SpecError, warn
+from .options import Options
+
+Result = TypeVar("Result")
+
+NEVER: Ints = np.zeros(1, np.int64)
+NO_HISTORY: Floats = np.zeros(0)
+LONG_WORK = 2e9
+"""Multiply-adds that may take a third of a second."""
+
+_notified = threading.Event()
+
+
+@functools.cache
+def _import_failure(module: str) -> str | None:
+    try:
+        __import__(module)
+    except Exception as error:  # a broken install raises more than ImportError
+        return " ".join(f"{type(error).__name__}: {error}".split())
+    return None
+
+
+@functools.cache
+def kernels() -> Any:
+    """The compiled package, imported on first use because Numba takes a while to."""
+    from .. import _kernels
+
+    return _kernels
+
+
+def has_fft() -> bool:
+    return _import_failure("rocket_fft") is None
+
+
+def compiled(backend: str) -> bool:
+    """Whether a choice of backend runs on the kernels."""
+    if backend == "numpy":
+        return False
+    failure = _import_failure("numba")
+    if failure is None:
+        return True
+    if backend != "auto":
+        raise SpecError(
+            f"backend {backend!r} needs Numba, which does not import ({failure}): "
+            "run pip install numba, or choose backend 'auto'"
+        )
+    if not _notified.is_set():
+        _notified.set()
+        warn(
+            f"Numba does not import ({failure}), so fastbf runs on NumPy, which is slower",
+            UserWarning,
+        )
+    return False
+
+
+def history_buffer(options: Options) -> Floats:
+    return np.empty(options.settings[2]) if options.history else NO_HISTORY
+
+
+def interruptible(work: float, call: Callable[[Ints], Result]) -> Result:
+    """Run `call(stop)`, which may take `work` multiply-adds, so that Ctrl-C ends it.
+
+    Compiled code does not see signals. A long call therefore runs in another thread while
+    this one waits, and sets `stop[0]` for the kernel to see if the wait is interrupted.
+    """
+    if work < LONG_WORK or threading.current_thread() is not threading.main_thread():
+        return call(NEVER)
+    stop, done = np.zeros(1, np.int64), threading.Event()
+    results: list[Result] = []
+    errors: list[BaseException] = []
+
+    def run() -> None:
+        try:
+            results.append(call(stop))
+        except BaseException as error:
+            errors.append(error)
+        done.set()
+
+    try:
+        threading.Thread(target=run, daemon=True).start()
+        while not done.wait(0.1):
+            pass
+    finally:
+        stop[0] = 1
+    if errors:
+        raise errors[0]
+    return results[0]

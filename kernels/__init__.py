@@ -1,0 +1,16 @@
+"""Compiled kernels: arrays and numbers in, arrays and numbers out. They trust their input."""
+
+from .cache import compile_listeners
+from .iterate import iterate_basis
+from .line import design_fourier, design_line, line_basis, line_gram
+from .relaxation import relax
+
+__all__ = [
+    "compile_listeners",
+    "design_fourier",
+    "design_line",
+    "iterate_basis",
+    "line_basis",
+    "line_gram",
+    "relax",
+]
