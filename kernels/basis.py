@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .jit import Array, inner
+from .jit import Array, inline, inner
 from .lanes import WIDTH, load, repeat, store, total
 from .vectors import clear
 
@@ -22,7 +22,7 @@ class Basis(NamedTuple):
 Four = tuple[complex, complex, complex, complex]
 
 
-@inner
+@inline
 def gather(basis: Basis, k: int, z: Array, low: int, high: int) -> Four:
     """What rows k to k + 3 give of Lᴴz, over points `low` to `high`.
 
@@ -42,7 +42,7 @@ def gather(basis: Basis, k: int, z: Array, low: int, high: int) -> Four:
     return a, b, c, d
 
 
-@inner
+@inline
 def scatter(rows: Array, k: int, y: Four, out: Array) -> None:
     """Add rows k to k + 3, times their coefficients, to `out`."""
     r0, r1, r2, r3 = rows[k], rows[k + 1], rows[k + 2], rows[k + 3]

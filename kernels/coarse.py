@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, inner, setup
+from .jit import Array, inline, inner, setup
 from .lanes import WIDTH, load, repeat, store, total
 from .operators import Hats, Operator, couple
 from .vectors import padded, zeros
@@ -67,7 +67,7 @@ def plan_coarse(runs: Array, cells_per_point: float, size: int, rank: int) -> Co
     return Coarse(hats, square[0], square[1], np.empty(count), np.empty(count))
 
 
-@inner
+@inline
 def _overlap(hats: Hats, j: int, a: Array, b: Array) -> float:
     """Σ hatⱼ·a·b."""
     sums = repeat(0.0)

@@ -1,4 +1,4 @@
-"""The three decorators that compile everything here, and the compiler flags they share."""
+"""The decorators that compile everything here, and the compiler flags they share."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar, cast
@@ -7,6 +7,7 @@ import numba
 from numpy.typing import NDArray
 
 from .cache import KernelCache
+from .pipeline import Pipeline
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -16,6 +17,7 @@ OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "reassoc", "nsz", "arcp"},
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
+    "pipeline_class": Pipeline,
 }
 INNER_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "_nrt": False}
 
@@ -29,9 +31,25 @@ def entry(function: Function) -> Function:
 
 def setup(function: Function) -> Function:
     """Compile a function that other kernels call, and that may allocate."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+    return _callee(function, {**OPTIONS, "no_cpython_wrapper": True})
 
 
 def inner(function: Function) -> Function:
-    """Compile a function without the memory runtime: it cannot allocate, and counts no references."""
-    return cast(Function, numba.njit(**INNER_OPTIONS)(function))
+    """Compile a function that cannot allocate, and so counts no references either."""
+    return _callee(function, INNER_OPTIONS)
+
+
+def inline(function: Function) -> Function:
+    """`inner`, for a formula or a short loop that belongs inside its caller."""
+    return _callee(function, {**INNER_OPTIONS, "forceinline": True})
+
+
+def _callee(function: Function, options: dict[str, Any]) -> Function:
+    dispatcher = numba.njit(**{"forceinline": False, **options})(function)
+    if dispatcher is not function:  # as it is with the JIT off
+        # Compile once for all integers, rather than once for each constant passed.
+        resolve = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda kinds, named: resolve(
+            tuple(map(numba.types.unliteral, kinds)), named
+        )
+    return cast(Function, dispatcher)

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from .basis import BLOCK, scatter
-from .jit import Array, inner, setup
+from .jit import Array, inline, inner, setup
 from .lanes import WIDTH, conj, if_less, imag, load, real, repeat, store
 from .vectors import add_scaled, along, blank, clear, copy, get, zeros
 
@@ -88,7 +88,7 @@ def _column(points: Points, size: int, f: Array, diagonal: Array, p: int, out: A
         store(out, i, if_less(imag(gap) * imag(gap), near, close, quotient))
 
 
-@inner
+@inline
 def _largest(values: Array, low: int, high: int) -> int:
     best, value = low, values[low]
     for i in range(low + 1, high):

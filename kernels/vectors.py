@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .jit import Array, inner, setup
+from .jit import Array, inline, inner, setup
 from .lanes import (
     WIDTH,
     Lanes,
@@ -21,11 +21,11 @@ from .lanes import (
     total,
 )
 
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(8, -1, -1))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, -1, -1))
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(9))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
 
 
-@inner
+@inline
 def padded(size: int) -> int:
     return (size + WIDTH - 1) // WIDTH * WIDTH
 
@@ -46,25 +46,25 @@ def zeros(rows: int, size: int) -> Array:
     return out
 
 
-@inner
+@inline
 def clear(rows: Array) -> None:
     for k in range(rows.shape[0]):
         for i in range(0, rows.shape[1], WIDTH):
             store(rows[k], i, 0.0)
 
 
-@inner
+@inline
 def copy(source: Array, out: Array) -> None:
     for i in range(0, out.shape[-1], WIDTH):
         store(out, i, load(source, i))
 
 
-@inner
+@inline
 def get(planes: Array, i: int) -> complex:
     return complex(planes[0, i], planes[1, i])
 
 
-@inner
+@inline
 def put(planes: Array, i: int, value: complex) -> None:
     planes[0, i], planes[1, i] = value.real, value.imag
 
@@ -83,39 +83,43 @@ def from_planes(planes: Array, out: Array) -> None:
         out[i] = get(planes, i)
 
 
-@inner
+@inline
 def power(z: Lanes) -> Lanes:
     return real(z) * real(z) + imag(z) * imag(z)
 
 
-@inner
+@inline
 def along(a: Lanes, b: Lanes) -> Lanes:
     """Re(conj(a)·b)."""
     return real(a) * real(b) + imag(a) * imag(b)
 
 
-@inner
+@inline
 def with_magnitude(z: Lanes, magnitude: Lanes) -> Lanes:
     """sgn(z)·magnitude, where sgn(0) = 1."""
     size = power(z)
     return if_less(size, 1e-300, pair(magnitude, 0.0), z * (magnitude / sqrt(size + 1e-308)))
 
 
-@inner
+@inline
+def _series(c: tuple[float, ...], x: Lanes) -> Lanes:
+    x2 = x * x
+    low = (c[0] + c[1] * x) + (c[2] + c[3] * x) * x2
+    high = (c[4] + c[5] * x) + (c[6] + c[7] * x + c[8] * x2) * x2
+    return low + high * (x2 * x2)
+
+
+@inline
 def phasor(turns: Lanes) -> Lanes:
     """exp(2πj·turns): a Taylor series on a quarter of the angle, squared twice."""
     angle = (turns - rint(turns)) * (math.pi / 2)
-    square = angle * angle
-    sine, cosine = repeat(_SINE[0]), repeat(_COSINE[0])
-    for k in range(1, len(_SINE)):
-        sine, cosine = sine * square + _SINE[k], cosine * square + _COSINE[k]
-    z = pair(cosine, sine * angle)
+    z = pair(_series(_COSINE, angle * angle), _series(_SINE, angle * angle) * angle)
     z = z * z
     z = z * z
     return z * (1.5 - 0.5 * power(z))
 
 
-@inner
+@inline
 def dot(a: Array, b: Array) -> float:
     sums = repeat(0.0)
     for i in range(0, a.size, WIDTH):
@@ -123,7 +127,7 @@ def dot(a: Array, b: Array) -> float:
     return float(total(sums))
 
 
-@inner
+@inline
 def inner_product(a: Array, b: Array) -> complex:
     """aᴴb of complex planes."""
     sums = repeat(0j)
@@ -132,7 +136,7 @@ def inner_product(a: Array, b: Array) -> complex:
     return complex(total(sums))
 
 
-@inner
+@inline
 def add_scaled(out: Array, factor: float, x: Array) -> None:
     for i in range(0, out.size, WIDTH):
         store(out, i, load(out, i) + factor * load(x, i))

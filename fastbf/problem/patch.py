@@ -74,6 +74,8 @@ class Patch(NamedTuple):
     ) -> tuple[Bools, Floats, Floats]:
         """Which directions the array cannot tell from one in the patch, and that one for each."""
         inside = self.holds(azimuth, elevation)
+        if self._faces(layout) and not elevation.any() and np.abs(azimuth).max(initial=0) <= 90:
+            return inside, azimuth, elevation
         vectors = unit_vectors(azimuth, elevation)
         if layout.normal is not None:
             az, el = angles_of(vectors - 2 * np.outer(vectors @ layout.normal, layout.normal))
@@ -83,6 +85,10 @@ class Patch(NamedTuple):
         else:
             return inside, azimuth, elevation
         return inside | alike, np.where(inside, azimuth, az), np.where(inside, elevation, el)
+
+    def _faces(self, layout: Layout) -> bool:
+        """Whether it lies on the horizon in front of a line, where it has no image."""
+        return layout.along_y and self[2:] == (0, 0) and self.left >= -90 and self.right <= 90
 
     def _on_cone(self, axis: Floats, cosines: Floats) -> tuple[Floats, Floats, Bools]:
         """For each cosine to a line's axis, a direction of the patch with that cosine, if any."""

@@ -213,11 +213,15 @@ def _sample_cut(request: Request, scene: Scene, cut: list[float]) -> Problem | N
         holes.append(hole)
         spans.append(span)
     spans.sort()
-    reach = math.nextafter(first, -math.inf)
+    before, reach = -math.inf, first
     for start, end in spans:
-        if start <= reach or end > last:
+        if start < reach or end > last:
             return None
-        reach = end
+        # Intervals may touch, if no grid point lies on the end that they share.
+        touching = start == reach and before > -math.inf
+        if touching and (start in (before, end) or cut[bisect_left(cut, start) % len(cut)] == start):
+            return None
+        before, reach = start, end
     rows = parts[0] if len(parts) == 1 else np.concatenate(parts)
     added = holes[0] if len(holes) == 1 else np.concatenate(holes) if holes else _NO_ROWS
     return Problem(scene, rows, added, np.array(runs), energies)
