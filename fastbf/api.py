@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import Complexes, finite_array, weight_vector
+from .constrained.solve import is_constrained, solve_constrained
 from .errors import SpecError, warn
 from .geometry.array import Array
 from .geometry.grid import Grid
@@ -68,9 +69,9 @@ def design(
         Numba where it imports, Numba, the NumPy reference, or one Numba path.
     tol : float, optional
         For the paper's methods, the relative step at which to stop (1e-8). For "auto", the
-        estimated relative excess of the cost (2e-8).
+        estimated relative excess of the cost (1e-6).
     max_iter : int, optional
-        The most iterations in one run: 100,000 for the paper's methods and 5,000 for "auto".
+        The most iterations in one run: 100,000 for the paper's methods and 20,000 for "auto".
     start : Design or array_like of complex, shape (M,), optional
         Weights to start from and stay near.
     loading : float or "auto"
@@ -146,19 +147,27 @@ def fulfil(request: Request, scene: Scene, options: Options) -> Design:
     notes = shortfalls(request, problem, solution)
     if not limited:
         return Design(request, solution, tuple(notes))
-    limits = margins(request, solution.weights)
+    limits = margins(request, solution.weights, solution.figures)
     result = Design(request, solution, (*notes, *misses(limits)))
     vars(result)["margin_db"] = min((limit.margin for limit in limits), default=None)
     return result
 
 
 def _solve_limited(request: Request, scene: Scene, options: Options) -> tuple[Problem, Solution]:
-    def solve(problem: Problem, last: Solution | None) -> Solution:
-        if last is None or scene.pitch is not None:
-            return solve_free(problem, options)._replace(finished=False)
-        return solve_free(problem, options._replace(start=last.weights, starts=1))
+    """Solve under a mask, hardware limits or nulls of a stated depth."""
+    constrained = is_constrained(request)
 
-    return solve_to_depth(request, scene, solve)
+    def solve(problem: Problem, last: Solution | None) -> Solution:
+        unique = scene.pitch is not None and not constrained
+        chosen = options if last is None or unique else options._replace(start=last.weights, starts=1)
+        if constrained:
+            return solve_constrained(request, problem, chosen)
+        return solve_free(problem, chosen)._replace(finished=False)
+
+    if request.mask is None and any(null.depth_db is not None for null in request.nulls):
+        return solve_to_depth(request, scene, solve)
+    problem = sample(request, scene)
+    return problem, solve(problem, None)
 
 
 def finish(request: Request, solution: Solution, start: Complexes | None = None) -> Solution:

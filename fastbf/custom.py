@@ -11,11 +11,11 @@ from .errors import SpecError, warn
 from .limits import MAX_DENSE_ELEMENTS
 from .results.shortfalls import not_converged
 from .solvers import reference
-from .solvers.matrix import DenseSolver, MatrixSolver, ReferenceSolver
+from .solvers.matrix import DenseRows, DenseSolver, MatrixSolver, ReferenceSolver
 from .solvers.options import make_options
 from .solvers.runtime import compiled
+from .solvers.spectrum import from_gram, from_triangle
 from .solvers.starts import solve_matrix
-from .solvers.whitening import inverse_cholesky, singular_whitener
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,13 +132,8 @@ def _solver(a: Complexes, b: Floats, shift: float, use_kernels: bool) -> MatrixS
         return ReferenceSolver(
             np.vstack([a, extra]), np.append(b, np.zeros(len(extra))), beam, runs
         )
-    whiten = None
-    if len(a) >= a.shape[1]:
-        gram = a.conj().T @ a
-        whiten = inverse_cholesky(gram, shift)
-        # The Gram matrix is quicker than QR, but loses digits with its condition number.
-        if whiten is not None and np.abs(whiten).max() ** 2 * np.abs(gram).max() > 1e4:
-            whiten = None
-    if whiten is None:
-        whiten = singular_whitener(np.linalg.qr(a, mode="r"), shift)
-    return DenseSolver(a[beam], whiten, b[beam], runs)
+    spectrum = from_gram(a.conj().T @ a)
+    # The Gram matrix is quicker than QR, but loses digits with its condition number.
+    if spectrum.values[0] + shift < 1e-5 * spectrum.values[-1]:
+        spectrum = from_triangle(np.linalg.qr(a, mode="r"))
+    return DenseSolver(DenseRows(spectrum, a[beam], a[:0]), shift, b[beam], runs)

@@ -15,7 +15,7 @@ from .lanes import WIDTH, load, repeat, store, total
 from .operators import Hats, Operator, couple
 from .vectors import padded, zeros
 
-MAX_HATS = 96
+MAX_HATS = 160
 
 
 class Coarse(NamedTuple):
@@ -27,9 +27,10 @@ class Coarse(NamedTuple):
 
 
 @inner
-def _segments(points: int, cells_per_point: float) -> int:
-    """How many pieces a run of points is cut into: more, slowly, as it holds more beamwidths."""
-    return min(points // 2, int(1.3 * math.log(1 + points * cells_per_point)) + 2)
+def _grading(points: int, cells_per_point: float) -> tuple[int, float]:
+    """How many pieces a run is cut into, and the log of how much they grow from end to middle."""
+    growth = math.log(1.1 + points * cells_per_point / 2)
+    return min(points // 2, int(growth * (1.1 + 0.4 * growth)) + 2), growth
 
 
 @setup
@@ -38,7 +39,7 @@ def plan_coarse(runs: Array, cells_per_point: float, size: int, rank: int) -> Co
     count = 0
     for n in range(runs.size - 1):
         if runs[n + 1] > runs[n]:
-            count += _segments(runs[n + 1] - runs[n], cells_per_point) + 1
+            count += _grading(runs[n + 1] - runs[n], cells_per_point)[0] + 1
     if count > MAX_HATS:
         count = 0
     shapes, spans = zeros(count, size), np.empty((count, 2), np.int64)
@@ -47,11 +48,12 @@ def plan_coarse(runs: Array, cells_per_point: float, size: int, rank: int) -> Co
         first, points = runs[n], runs[n + 1] - runs[n]
         if points == 0:
             continue
-        segments = _segments(points, cells_per_point)
+        segments, growth = _grading(points, cells_per_point)
         left = behind = first
         for piece in range(1, segments + 1):
-            t = piece / segments
-            spread = (points - 1 - segments) * t * t * (3 - 2 * t)
+            t = 2 * min(piece, segments - piece) / segments
+            share = 0.5 * math.expm1(t * growth) / math.expm1(growth)
+            spread = (points - 1 - segments) * (share if 2 * piece <= segments else 1 - share)
             right = first + piece + int(spread + 0.5)
             for i in range(left, right):
                 shapes[j + 1, i] = (i - left) / (right - left)

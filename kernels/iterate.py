@@ -24,7 +24,7 @@ def iterate(
     done = 0
     if run.method == AUTO:
         coarse = plan_coarse(runs, cells / target.size, target.size, rank)
-        period = 6 if rank else 8 + coarse.masses.size
+        period = 5 if rank else 8
         done, converged = iterate_newton(operator, target, z, run, coarse, period)
         if converged or done == run.max_iter or run.stop[0]:
             return done, converged

@@ -14,7 +14,9 @@ from .progress import Run, cost
 from .vectors import copy, dot, phasor, with_magnitude, zeros
 
 _DEPTH = 4
-_MAX_TURN = 2.0  # radians, root mean square, in one step
+_MAX_TURN = 0.35  # radians rms in one step; more can wind the phase into a slower basin
+_EASY = 12  # iterations after which the tolerance tightens
+_PATIENCE = 600  # iterations after which the run counts as stalled
 
 
 @inner
@@ -80,7 +82,7 @@ def _descend(
     for k in range(1, run.max_iter + 1):
         residual = _invert(target, stiffness, gradient, compliance)
         if age >= period:
-            refresh(coarse, operator, target, z, stiffness, math.sqrt(residual / scale) + 1e-9)
+            refresh(coarse, operator, target, z, stiffness, 0.1 * math.sqrt(residual / scale) + 1e-11)
             age = 0
         age += 1
         unwind(memory, stored, gradient, direction)
@@ -103,9 +105,11 @@ def _descend(
         if run.history.size:
             run.history[k - 1] = cost(target, z, field)
 
-        # The slope estimates what was left to gain. One small value can be luck.
-        calm = calm + 1 if -slope <= run.tolerance * (objective + 1e-9 * scale) else 0
-        if calm == 2 or run.stop[0]:
+        # The slope estimates what was left to gain. One small value can be luck, and a run
+        # that takes long is crossing plateaus, where the estimate is far too low.
+        tolerance = run.tolerance * min(max((_EASY / k) ** 6.0, 1e-5), 1.0)
+        calm = calm + 1 if -slope <= tolerance * (objective + 1e-9 * scale) else 0
+        if calm == 2 or k == _PATIENCE or run.stop[0]:
             return k, calm == 2
     return run.max_iter, False
 

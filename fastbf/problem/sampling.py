@@ -25,8 +25,8 @@ class Problem(NamedTuple):
 
     `beam` holds the rows where b is not zero, with b as their value; beam n owns rows
     `runs[n]` to `runs[n + 1]`, whose Σb² is `energies[n]`. The Gram matrix is the grid's plus
-    the rows in `added`, each times its value: ω² − 1 on the grid, and ω² off it. `direct` is
-    False for the beam rows that are mirror images, and None if there are none.
+    the rows in `added`, each times its value: ω² − 1 on the grid, ω² off it, and
+    `added_weight` in all. `direct` is False for the beam rows that are mirror images, and None if there are none.
     """
 
     scene: Scene
@@ -34,6 +34,7 @@ class Problem(NamedTuple):
     added: Floats
     runs: Ints
     energies: list[float]
+    added_weight: float
     direct: Bools | None = None
 
     @property
@@ -42,6 +43,10 @@ class Problem(NamedTuple):
 
     def rows(self, table: Floats) -> Complexes:
         return self.scene.array._rows(table[:, AZIMUTH], table[:, ELEVATION])
+
+    def field(self, weights: Complexes) -> Complexes:
+        """A·w on the beam rows."""
+        return self.scene.array._field(weights, self.beam[:, AZIMUTH], self.beam[:, ELEVATION])
 
     def power(self, weights: Complexes, table: Floats) -> Floats:
         return self.scene.array._power(weights, table[:, AZIMUTH], table[:, ELEVATION])
@@ -108,7 +113,8 @@ def sample(request: Request, scene: Scene, weights: Sequence[float] | None = Non
     runs = np.cumsum([0, *map(len, parts)], dtype=np.int64)
     energies = [float(part[:, VALUE] @ part[:, VALUE]) for part in parts]
     added = np.concatenate([added, own[own[:, VALUE] > 0]])
-    return Problem(scene, np.concatenate(parts), added, runs, energies, np.concatenate(flags))
+    rows, total = np.concatenate(parts), float(added[:, VALUE].sum())
+    return Problem(scene, rows, added, runs, energies, total, np.concatenate(flags))
 
 
 def _table(azimuth: Floats, elevation: Floats, value: float | Floats) -> Floats:
@@ -196,7 +202,7 @@ def _sample_cut(request: Request, scene: Scene, cut: list[float]) -> Problem | N
         parts.append(part)
         runs.append(runs[-1] + high - low)
         energies.append(energy)
-    holes = []
+    holes, total = [], 0.0
     for null in request.nulls:
         span, weight = null.azimuth, null.weight
         if null.elevation is not None or weight is None:
@@ -211,6 +217,7 @@ def _sample_cut(request: Request, scene: Scene, cut: list[float]) -> Problem | N
             hole = np.array([[span, 0.0, weight * weight, scene.points + len(holes)]])
             span = (span, span)
         holes.append(hole)
+        total += len(hole) * weight * weight
         spans.append(span)
     spans.sort()
     before, reach = -math.inf, first
@@ -224,4 +231,4 @@ def _sample_cut(request: Request, scene: Scene, cut: list[float]) -> Problem | N
         before, reach = start, end
     rows = parts[0] if len(parts) == 1 else np.concatenate(parts)
     added = holes[0] if len(holes) == 1 else np.concatenate(holes) if holes else _NO_ROWS
-    return Problem(scene, rows, added, np.array(runs), energies)
+    return Problem(scene, rows, added, np.array(runs), energies, total)

@@ -24,6 +24,7 @@ def bound_at(reduced: Reduced, z: Complexes) -> float:
 
 def lower_bound(reduced: Reduced) -> float:
     """The best bound found: at a local optimum, and failing that from the convex relaxation."""
+    reduced = reduced.compressed
     z = reduced.polish()
     bound, floor = bound_at(reduced, z), 1e-10 * float(reduced.target @ reduced.target)
     rng = np.random.default_rng(0)

@@ -1,6 +1,7 @@
 """Free weights for a sampled problem: choose the path, the loading and the starts."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,14 +11,14 @@ from ..problem.sampling import Problem
 from ..problem.scene import Scene
 from .certificate import lower_bound
 from .line import FLOORS, line_tables, reduce_line, rounding, solve_line
-from .matrix import matrix_solver
+from .matrix import DenseRows, matrix_solver
 from .options import Options, Solution
 from .runtime import compiled
-from .starts import random_starts, solve_matrix
-from .whitening import gram_floor
+from .spectrum import gram_floor
+from .starts import better, random_weights, solve_matrix
 
-LADDER = (1e-2, 1e-3, 1e-4, 1e-6)
-"""The loadings tried, over the elements' mean power, from the safest down."""
+LADDER = (1e-6, 1e-4, 1e-3, 1e-2)
+"""The loadings tried, over the elements' mean power."""
 
 _GAIN_KEPT = 10 ** (-0.4 / 10)
 
@@ -32,8 +33,9 @@ def structured(scene: Scene, backend: str) -> bool:
     return compiled(backend) and scene.pitch is not None and backend != "dense"
 
 
-def eigenvalue_floor(scene: Scene, backend: str) -> float:
-    return line_tables(scene).floor if structured(scene, backend) else gram_floor(scene)
+def is_safe(scene: Scene, backend: str) -> bool:
+    """Whether all weights radiate well enough onto the grid that none needs loading."""
+    return (line_tables(scene).floor if structured(scene, backend) else gram_floor(scene)) == FLOORS[0]
 
 
 def solve_free(
@@ -42,65 +44,58 @@ def solve_free(
     """The best free weights. On a line they come `finished` for the azimuth `aim` and `power`."""
     scene = problem.scene
     on_line = structured(scene, options.backend)
-    if options.loading is not None:
-        return _solve_loaded(problem, options, options.loading, on_line, aim, power)
-    floor = line_tables(scene).floor if on_line else gram_floor(scene)
-    if floor == FLOORS[0]:
-        return _solve_loaded(problem, options, 0.0, on_line, aim, power)
+    shared: list[DenseRows] = []
 
-    # Some weights barely radiate, and the fit would lean on them. Take the least loading
-    # that keeps nearly all the gain that heavy loading gives.
-    ladder = [step * scene.element_power for step in LADDER if step > floor / 10]
-    ladder += [0.0] * (floor > 0)
-    scout = Options(backend=options.backend, tol=1e-5, starts=1, start=options.start, trusted=True)
-    kept: list[Solution] = []
-    for loading in ladder:
-        trial = _solve_loaded(problem, scout, loading, on_line, aim, power)
-        if kept and _gain(problem, trial) < _GAIN_KEPT * _gain(problem, kept[0]):
-            break
-        kept.append(trial)
-    for rung in kept[::-1]:
-        solution = _solve_loaded(problem, options, rung.loading, on_line, aim, power)
-        if not solution.converged or _gain(problem, solution) >= 0.98 * _GAIN_KEPT * _gain(
-            problem, kept[0]
-        ):
-            break
-    return solution
+    def once(options: Options, loading: float) -> Solution:
+        solution = solve_line(problem, options, loading, aim, power) if on_line else None
+        if solution is None:
+            solution = _solve_dense(problem, options, loading, shared)
+        elif options.starts is not None:
+            for start in random_weights(scene.size, options):
+                other = options._replace(start=start)
+                solution = better(solution, solve_line(problem, other, loading, aim, power) or solution)
+        return solution
 
-
-def _gain(problem: Problem, solution: Solution) -> float:
-    return math.fsum(map(math.prod, zip(solution.gains, problem.energies, strict=True)))
-
-
-def _solve_loaded(
-    problem: Problem, options: Options, loading: float, on_line: bool, aim: float, power: float
-) -> Solution:
-    scene = problem.scene
-    solution = solve_line(problem, options, loading, aim, power) if on_line else None
-    if solution is None:
-        solution = _solve_dense(problem, options, loading)
-    elif options.starts not in (None, 1):
-        first = solution
-        solution = random_starts(
-            lambda other: solve_line(problem, other, loading, aim, power) or first, options, first
-        )
-    if (
-        options.start is not None
-        and scene.pitch
-        and options.method == "auto"
-        and not options.trusted
-    ):
+    def solve(options: Options, loading: float) -> Solution:
+        solution = once(options, loading)
+        if options.start is None or options.trusted or not scene.pitch or options.method != "auto":
+            return solution
         # A start may sit on a saddle point, as any symmetric taper does. A line's cold start
         # reaches the optimum, and shows it.
-        cold = _solve_loaded(problem, options._replace(start=None), loading, on_line, aim, power)
-        if cold.objective < solution.objective * (1 - 2e-6):
-            return cold
-    return solution
+        cold = once(options._replace(start=None), loading)
+        return cold if cold.objective < solution.objective * (1 - 2e-6) else solution
+
+    if options.loading is not None:
+        return solve(options, options.loading)
+    floor = line_tables(scene).floor if on_line else gram_floor(scene)
+    return solve(options, 0.0) if floor == FLOORS[0] else _least_loading(problem, options, floor, solve)
 
 
-def _solve_dense(problem: Problem, options: Options, loading: float) -> Solution:
+def _least_loading(
+    problem: Problem, options: Options, floor: float, solve: Callable[[Options, float], Solution]
+) -> Solution:
+    """Solve with the least loading that keeps nearly all the gain that heavy loading gives.
+
+    This is for scenes in which some weights barely radiate, so that the fit would lean on them.
+    """
+
+    def gain(solution: Solution) -> float:
+        return math.fsum(map(math.prod, zip(solution.gains, problem.energies, strict=True)))
+
+    *rungs, top = (step * problem.scene.element_power for step in LADDER if step > floor / 10)
+    scout = Options(backend=options.backend, tol=1e-4, starts=1, start=options.start, trusted=True)
+    wanted = _GAIN_KEPT * gain(solve(scout, top))
+    for loading in [0.0, *rungs] if floor else rungs:
+        if gain(solve(scout, loading)) >= wanted:
+            solution = solve(options, loading)
+            if gain(solution) >= 0.98 * wanted or not solution.converged:
+                return solution
+    return solve(options, top)
+
+
+def _solve_dense(problem: Problem, options: Options, loading: float, shared: list[DenseRows]) -> Solution:
     scene, active = problem.scene, problem.scene.array.active
-    solver = matrix_solver(problem, loading, compiled(options.backend))
+    solver = matrix_solver(problem, loading, compiled(options.backend), shared)
     if options.start is not None:
         options = options._replace(start=options.start[active])
     solution = solve_matrix(solver, options, convex=scene.pitch is not None)

@@ -9,7 +9,7 @@ from ..checks import Complexes, Floats
 from ..errors import SpecError
 from ..limits import check_matrix
 from ..problem.sampling import Problem
-from ..problem.scene import INDEX, VALUE, Scene, kept
+from ..problem.scene import INDEX, Scene, kept
 from .options import Options, Solution
 from .reduced import Reduced
 from .runtime import LONG_WORK, NEVER, NO_HISTORY, has_fft, history_buffer, interruptible, kernels
@@ -70,7 +70,7 @@ def _fourier_tables(scene: Scene) -> tuple[Complexes, Complexes, Complexes, int]
 def rounding(problem: Problem, tables: LineTables, loading: float) -> float:
     """About the relative error that forming the Gram matrix leaves in P."""
     scene = problem.scene
-    trace = scene.points + (float(problem.added[:, VALUE].sum()) if len(problem.added) else 0.0)
+    trace = scene.points + problem.added_weight
     least = ((0.5 if tables.floor == FLOORS[0] else tables.floor) + loading) * scene.points
     return 1e-16 * trace * scene.size / least if least else math.inf
 

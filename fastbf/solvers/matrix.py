@@ -1,7 +1,6 @@
 """Solvers that hold the problem as matrices: the compiled dense path, and the reference."""
 
 import functools
-from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -14,28 +13,47 @@ from . import reference
 from .options import PAPER_MAX_ITER, PAPER_TOLERANCE, Options, Solution
 from .reduced import Reduced
 from .runtime import history_buffer
-from .whitening import lapack, whitener, with_rows
+from .spectrum import Spectrum, grid_spectrum
+
+
+class DenseRows:
+    """The beam's rows of A and its added rows, already weighted, in the Gram matrix's eigenvectors."""
+
+    def __init__(self, spectrum: Spectrum, beam: Complexes, added: Complexes) -> None:
+        self.spectrum, self.plain = spectrum, beam
+        self.beam, self.added = beam @ spectrum.vectors, added @ spectrum.vectors
 
 
 class DenseSolver:
-    """The beam's rows of A, and a W that whitens all of A. Weights are for working elements."""
+    """The compiled path for any array. Weights are for the working elements.
 
-    def __init__(self, rows: Complexes, whiten: Complexes, target: Floats, runs: Ints) -> None:
-        self.rows, self.whiten, self.target, self.runs = rows, whiten, target, runs
-        self.factor = rows @ whiten
+    It changes variables, w = W·y, so that Wᴴ·G·W = I, and then L = A·W on the beam's rows.
+    """
 
-    @functools.cached_property
-    def reduced(self) -> Reduced:
-        return Reduced(_compress(self.factor), self.target, self.target + 0j, self.runs, True)
+    def __init__(self, rows: DenseRows, shift: float, target: Floats, runs: Ints) -> None:
+        self.rows, self.target = rows.plain, target
+        self._vectors = rows.spectrum.vectors
+        self._scale = 1 / np.sqrt(rows.spectrum.values + shift)
+        # The added rows enter by their own SVD, so that their weight is never squared.
+        _, singular, self._heavy = np.linalg.svd(rows.added * self._scale, full_matrices=False)
+        self._shrink = 1 - 1 / np.sqrt(1 + singular**2)
+        self._factor = self._lighten(rows.beam * self._scale)
+        self.reduced = Reduced(self._factor, target, target + 0j, runs, True)
+
+    def _lighten(self, rows: Complexes) -> Complexes:
+        if not len(self._heavy):
+            return rows
+        return np.asarray(rows - (rows @ self._heavy.conj().T * self._shrink) @ self._heavy)
 
     def weights(self, z: Complexes) -> Complexes:
         """A†·z."""
-        return np.asarray(self.whiten @ (z.conj() @ self.factor).conj().T)
+        return np.asarray(self._vectors @ (self._scale * self._lighten(z.conj() @ self._factor).conj()))
 
     def run(self, options: Options) -> Solution:
         z = _start(self.rows, self.target, options)
         history = history_buffer(options)
-        done, converged, objective = self.reduced.iterate(z, options.settings, history)
+        reduced = self.reduced if options.method == "auto" else self.reduced.compressed
+        done, converged, objective = reduced.iterate(z, options.settings, history)
         record = history[:done].copy() if options.history else None
         return Solution(self.weights(z), objective, [], done, converged, "dense", 0.0, record)
 
@@ -53,8 +71,8 @@ class ReferenceSolver:
         return Reduced(self.qr.q[self.beam], self.target, self.target + 0j, self.runs, False)
 
     def _everywhere(self, z: Complexes) -> Complexes:
-        full = np.zeros((self.b.size, *z.shape[:-1]), complex)
-        full[self.beam] = z.T
+        full = np.zeros(self.b.size, complex)
+        full[self.beam] = z
         return full
 
     def weights(self, z: Complexes) -> Complexes:
@@ -80,35 +98,23 @@ class ReferenceSolver:
 
 
 MatrixSolver: TypeAlias = DenseSolver | ReferenceSolver
-Runner: TypeAlias = Callable[[Options], Solution]
 
 
 def _start(rows: Complexes, target: Floats, options: Options) -> Complexes:
     return target + 0j if options.start is None else target * reference.sgn(rows @ options.start)
 
 
-def _compress(factor: Complexes) -> Complexes:
-    """Another L with the same L·Lᴴ and fewer columns, where finding it is worth the time."""
-    points, rank = factor.shape
-    if rank <= 32 or points > 4 * rank:
-        return factor
-    from scipy.linalg.blas import zherk
-
-    # The transpose is in Fortran order, and gives the conjugate of P.
-    gram = zherk(1.0, factor.T, trans=2, lower=True)
-    floor = 1e-13 * gram.diagonal().real.max()
-    lower, pivots, found, _ = lapack().zpstrf(gram, tol=floor, lower=True, overwrite_a=True)
-    if not 0 < found < rank:
-        return factor
-    return np.asarray(np.tril(lower[:, :found]).conj()[np.argsort(pivots)])
-
-
-def matrix_solver(problem: Problem, loading: float, compiled: bool) -> MatrixSolver:
+def matrix_solver(
+    problem: Problem, loading: float, compiled: bool, shared: list[DenseRows] | None = None
+) -> MatrixSolver:
+    """A solver for one loading. `shared` keeps the rows for the next loading of this problem."""
     scene, added = problem.scene, problem.added
     if compiled:
-        whiten = whitener(scene, loading)
-        whiten = with_rows(whiten, problem.rows(added) * np.sqrt(added[:, [VALUE]]))
-        return DenseSolver(problem.rows(problem.beam), whiten, problem.target, problem.runs)
+        spectrum, shared = grid_spectrum(scene, loading), [] if shared is None else shared
+        if not shared or shared[-1].spectrum is not spectrum:
+            weighted = problem.rows(added) * np.sqrt(added[:, [VALUE]])
+            shared.append(DenseRows(spectrum, problem.rows(problem.beam), weighted))
+        return DenseSolver(shared[-1], loading * scene.points, problem.target, problem.runs)
 
     check_matrix("the NumPy backend's grid points and elements", 3 * scene.points, scene.size)
     on_grid = added[:, INDEX] < scene.points

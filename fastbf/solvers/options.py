@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 from ..checks import Complexes, Floats, Ints, choice, flag, number, whole
 from ..errors import SpecError
 from ..limits import MAX_HISTORY, MAX_ITERATIONS, MAX_STARTS
+from ..problem.zones import MaskFigures
 
 METHODS = ("auto", "alternating", "projected", "accelerated")
 """In the order of the kernels' codes."""
 
 BACKENDS = ("auto", "numba", "numpy", "toeplitz", "fft", "dense")
-AUTO_TOLERANCE, PAPER_TOLERANCE = 2e-8, 1e-8
-AUTO_MAX_ITER, PAPER_MAX_ITER = 5_000, 100_000
+AUTO_TOLERANCE, PAPER_TOLERANCE = 1e-6, 1e-8
+AUTO_MAX_ITER, PAPER_MAX_ITER = 20_000, 100_000
 
 
 class Options(NamedTuple):
@@ -35,7 +36,9 @@ class Options(NamedTuple):
     def settings(self) -> tuple[int, float, int]:
         """The method's code, the tolerance and the most iterations."""
         if self.method == "auto":
-            return 0, self.tol or AUTO_TOLERANCE, self.max_iter or AUTO_MAX_ITER
+            # A warm run is over before the kernel can notice that the problem is a hard one.
+            usual = AUTO_TOLERANCE if self.start is None else AUTO_TOLERANCE / 30
+            return 0, self.tol or usual, self.max_iter or AUTO_MAX_ITER
         return (
             METHODS.index(self.method),
             self.tol or PAPER_TOLERANCE,
@@ -104,3 +107,4 @@ class Solution(NamedTuple):
     null_weights: tuple[float, ...] | None = None
     phase_codes: Ints | None = None
     gain_codes: Ints | None = None
+    figures: MaskFigures | None = None

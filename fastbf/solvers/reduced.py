@@ -38,6 +38,25 @@ class Reduced:
             return pack(self.factor)
         return np.pad(self.factor.T, ((0, 0), (0, -len(self.factor) % 8)))
 
+    @functools.cached_property
+    def compressed(self) -> "Reduced":
+        """The same P from fewer columns, by pivoted Cholesky: worth it before many iterations."""
+        factor = self.factor
+        points, limit = factor.shape
+        if limit <= 32 or not self.paired:
+            return self
+        left = np.sum(np.abs(factor) ** 2, axis=1)
+        floor, gram = 1e-13 * left.max(), factor.conj() @ factor.T if points <= 2 * limit else None
+        rows = np.empty((min(points, 3 * limit // 4), points), complex)
+        for rank in range(len(rows)):
+            p = int(left.argmax())
+            column = factor @ factor[p].conj() if gram is None else gram[p]
+            rows[rank] = (column - rows[:rank, p].conj() @ rows[:rank]) / np.sqrt(left[p] + 1e-300)
+            left -= np.abs(rows[rank]) ** 2
+            if left.max() <= floor or rank + 1 == points:
+                return Reduced(rows[: rank + 1].T, self.target, self.origin, self.runs, self.compiled)
+        return self
+
     def field(self, z: Complexes) -> Complexes:
         """P·z, for one vector or for each row."""
         if not self.paired:
@@ -56,6 +75,13 @@ class Reduced:
         arguments = self.rows, self.paired, self.target, z, self.runs, settings, history
         work = (self.rows.size + 32 * z.size) * settings[2]
         return interruptible(work, lambda stop: kernels().iterate_basis(*arguments, stop))
+
+    def settle(self, z: Complexes) -> float:
+        """Move z, in place, near enough to a local optimum to rank it. Returns the objective."""
+        if self.compiled:
+            return self.iterate(z, (0, 1e-3, 40))[2]
+        z[:] = self.relax(z[None], 1e-4, 300)[0]
+        return self.objective(z)
 
     def polish(self) -> Complexes:
         """A local optimum from the paper's start, to the last digit."""

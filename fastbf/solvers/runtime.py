@@ -15,8 +15,8 @@ Result = TypeVar("Result")
 
 NEVER: Ints = np.zeros(1, np.int64)
 NO_HISTORY: Floats = np.zeros(0)
-LONG_WORK = 2e9
-"""Multiply-adds that may take a third of a second."""
+LONG_WORK = 3e9
+"""Multiply-adds that may take half a second."""
 
 _notified = threading.Event()
 

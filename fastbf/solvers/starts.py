@@ -1,14 +1,17 @@
 """Several starts, for arrays on which the cost has local minima."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..checks import Complexes
-from .matrix import MatrixSolver, Runner
+from .matrix import MatrixSolver
 from .options import Options, Solution
+from .reference import sgn
 
-MOST_STARTS = 48
-_WORK = 3e7
-"""The budget: starts times the size of L. It gives `MOST_STARTS` to small arrays, and at least 4."""
+MOST_STARTS = 200
+_WORK = 2e6
+"""The budget, as starts times the size of L. Few elements have few minima, and get fewer."""
 
 
 def noise(rng: np.random.Generator, size: int) -> Complexes:
@@ -20,35 +23,43 @@ def better(best: Solution, other: Solution) -> Solution:
     return other if other.objective < best.objective * (1 - 2e-7) else best
 
 
-def random_starts(run: Runner, options: Options, first: Solution) -> Solution:
-    """The best of the first solution and seeded random starts, `options.starts` in all."""
-    rng, best = np.random.default_rng(options.seed), first
-    for _ in range(1, options.starts or 1):
-        best = better(best, run(options._replace(start=noise(rng, first.weights.size))))
-    return best
+def random_weights(size: int, options: Options) -> Iterator[Complexes]:
+    """Seeded starts, to make `options.starts` with the usual one."""
+    rng = np.random.default_rng(options.seed)
+    return (noise(rng, size) for _ in range(1, options.starts or 1))
 
 
 def search(solver: MatrixSolver, options: Options, first: Solution) -> Solution:
-    """Improve on the first solution.
+    """Improve on the first solution, by rough runs from many starts and a full one from the best.
 
-    Starts alternate between random mixtures of the relaxation's columns and kicks to the best
-    weights so far. They end when the relaxation shows that nothing is left to gain.
+    The starts are single elements, random mixtures of the relaxation's columns, and at last
+    kicks to the best weights so far. None is tried if the relaxation shows nothing to gain.
     """
-    reduced, rng = solver.reduced, np.random.default_rng(options.seed)
-    size = reduced.factor.size * (10 if reduced.compiled else 400)
-    count = options.starts or int(np.clip(_WORK / size, 4, MOST_STARTS))
-    z = reduced.relax(reduced.spread(reduced.origin, 4, rng), 1e-5, 150)
-    floor, columns = reduced.objective(z), solver.weights(z)
-    best = first
+    reduced, rng = solver.reduced.compressed, np.random.default_rng(options.seed)
+    b, size = reduced.target, first.weights.size
+    affordable = _WORK / reduced.factor.size / (1 if reduced.compiled else 20)
+    count = options.starts or int(np.clip(affordable, 4, min(size * size / 5 + 4, MOST_STARTS)))
+    relaxed = reduced.relax(reduced.spread(reduced.origin, 4, rng), 1e-5, 100)
+    enough = reduced.objective(relaxed) * (1 + 1e-4) + 1e-12 * (b @ b)
+    columns, elements = reduced.field(relaxed), rng.permutation(size)
+    best, weights = first.objective, first.weights
     for n in range(1, count):
-        if best.objective <= floor * (1 + 1e-4) + 1e-12 * (reduced.target @ reduced.target):
+        if best <= enough:
             break
-        if n % 3:
-            start = columns @ noise(rng, 4)
+        if n > 0.7 * count:
+            field = solver.rows @ (weights / np.linalg.norm(weights) + noise(rng, size) * (1.5 / size) ** 0.5)
+        elif n % 3 == 1:
+            mixtures = noise(rng, 32).reshape(8, 4) @ columns
+            field = mixtures[np.argmax(np.abs(mixtures) @ b / np.linalg.norm(mixtures, axis=1))]
         else:
-            start = best.weights + noise(rng, best.weights.size) * 0.5 * np.abs(best.weights).mean()
-        best = better(best, solver.run(options._replace(start=start)))
-    return best
+            lone = noise(rng, size) * (0.2 / size**0.5)
+            lone[elements[(n - (n + 2) // 3) % size]] += 1
+            field = solver.rows @ lone
+        z = b * sgn(field)
+        objective = reduced.settle(z)
+        if objective < best:
+            best, weights = objective, solver.weights(z)
+    return first if weights is first.weights else better(first, solver.run(options._replace(start=weights)))
 
 
 def solve_matrix(solver: MatrixSolver, options: Options, convex: bool = False) -> Solution:

@@ -1,0 +1,1 @@
+"""Weights under a mask or hardware limits: one descent, with interchangeable parts."""

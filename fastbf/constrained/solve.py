@@ -1,0 +1,152 @@
+"""A constrained design from end to end: seed, scout, polish, quantise."""
+
+import math
+
+import numpy as np
+
+from ..checks import Complexes, Ints
+from ..errors import SpecError
+from ..limits import MAX_CONSTRAINED_ELEMENTS
+from ..problem.constraints import Hardware
+from ..problem.request import Request
+from ..problem.sampling import Problem
+from ..solvers.free import is_safe, solve_free
+from ..solvers.options import Options, Solution
+from ..solvers.runtime import compiled
+from ..solvers.starts import noise
+from .amplitudes import bounds_of, clipped, satisfies
+from .engine import Bounds, descend
+from .goals import FitGoal, Goal, MaskGoal
+from .model import grid_rows
+from .quantise import Lattice, quantise
+from .seeds import chirps, offspring, reflected
+from .twins import PHASES
+
+_FREE = Hardware()
+_MOST_ROOTS = 512
+_EFFICIENCY_KEPT = 0.7
+"""The share of a least-squares design's efficiency that a masked one must keep."""
+
+_BOUNDED_LOADING = 0.03
+"""Elements that cannot be turned down would pour their spare power where no grid point sees it."""
+
+
+def is_constrained(request: Request) -> bool:
+    return request.mask is not None or request.hardware not in (None, _FREE)
+
+
+def solve_constrained(request: Request, problem: Problem, options: Options) -> Solution:
+    scene, hardware = problem.scene, request.hardware or _FREE
+    _check(problem, options)
+    active, bounds, fast = scene.array.active, bounds_of(hardware), compiled(options.backend)
+    rng = np.random.default_rng(options.seed)
+    plain = Options(backend=options.backend, loading=options.loading, seed=options.seed, start=options.start)
+    safe = options.loading is None and is_safe(scene, options.backend)
+    guarded = request.mask is not None and options.loading != 0 and not (safe and (scene.pitch or 0) >= 0.5)
+    free = solve_free(problem, plain) if bounds.mode != PHASES or guarded else None
+
+    loading = options.loading or (free.loading if free else 0.0)
+    if options.loading is None and not safe and bounds != Bounds() and request.mask is None:
+        loading = _BOUNDED_LOADING * scene.element_power if bounds.mode == PHASES else max(loading, 0.01 * scene.element_power)
+    goal: Goal
+    if request.mask is None:
+        goal = FitGoal(problem, loading, options, fast)
+    else:
+        efficiency = 0.0
+        if guarded and free is not None:
+            seen = np.linalg.norm(grid_rows(scene, 0.0) @ free.weights[active]) / np.linalg.norm(free.weights)
+            efficiency = _EFFICIENCY_KEPT * float(seen) ** 2
+        goal = MaskGoal(request, problem, efficiency, options, fast)
+
+    designs = _continuous(goal, problem, bounds, None if free is None else free.weights[active], rng)
+    lattice, weights = Lattice(hardware, bounds), np.zeros(scene.size, complex)
+    weights[active] = quantise(goal, lattice, designs, rng) if lattice.moves.size else designs[0]
+    codes: list[Ints] = [np.zeros(scene.size, np.int64) for _ in range(2)]
+    if lattice.moves.size:
+        codes[0][active], codes[1][active] = lattice.codes(weights[active])
+    weights /= np.linalg.norm(weights)
+
+    field, wanted = problem.field(weights), math.fsum(problem.energies)
+    energy = np.linalg.norm(grid_rows(scene, loading) @ weights[active]) ** 2
+    objective = wanted - float(problem.target @ np.abs(field)) ** 2 / (float(energy) + 1e-300)
+    masked = isinstance(goal, MaskGoal)
+    return Solution(
+        weights,
+        objective,
+        problem.gains(field),
+        goal.iterations,
+        goal.converged,
+        "dense" if fast else "numpy",
+        loading,
+        goal.history * (1.0 if masked else wanted) if options.history else None,
+        phase_codes=codes[0] if hardware.phase_bits else None,
+        gain_codes=codes[1] if hardware.gain_step_db else None,
+        figures=goal.figures_of(weights[active]) if isinstance(goal, MaskGoal) else None,
+    )
+
+
+def _check(problem: Problem, options: Options) -> None:
+    if options.method != "auto":
+        raise SpecError(
+            f"method {options.method!r} fits free weights by least squares: with a mask or "
+            "hardware limits, choose method 'auto'"
+        )
+    if options.backend in ("toeplitz", "fft"):
+        raise SpecError(
+            f"backend {options.backend!r} fits free weights by least squares: with a mask or "
+            "hardware limits, choose backend 'auto'"
+        )
+    if problem.scene.working > MAX_CONSTRAINED_ELEMENTS:
+        raise SpecError(
+            f"{problem.scene.working:,} elements are past the limit for a mask or hardware limits: "
+            f"use at most {MAX_CONSTRAINED_ELEMENTS:,}"
+        )
+
+
+def _continuous(
+    goal: Goal, problem: Problem, bounds: Bounds, free: Complexes | None, rng: np.random.Generator
+) -> Complexes:
+    """Good weights within the bounds, as rows from the best down, each with a peak of 1."""
+    scene, options = problem.scene, goal.options
+    if options.start is not None and (options.starts or 1) == 1:
+        start = options.start[scene.array.active]
+        return goal.polish(clipped(start + 1e-6 * np.abs(start).max() * noise(rng, start.size), bounds), bounds)[None]
+    seeds = []
+    if free is not None and bounds.mode != PHASES:
+        free = free / np.abs(free).max()
+        if isinstance(goal, MaskGoal):
+            # Noise breaks any symmetry that would hold the descent on a saddle.
+            free = goal.polish(free + 1e-3 * noise(rng, free.size), Bounds(), fresh=True)
+        if scene.pitch is not None and bounds.mean and scene.size <= _MOST_ROOTS:
+            free = reflected(free, 1 / bounds.mean, rng)
+        optimal = scene.pitch is not None or isinstance(goal, FitGoal)
+        if optimal and satisfies(free, bounds):
+            return (free / np.abs(free).max())[None]
+        seeds.append(clipped(free, bounds))
+    if options.start is not None:
+        seeds.append(clipped(options.start[scene.array.active], bounds))
+
+    found = _scout(goal, problem, bounds, seeds, rng)
+    best = goal.polish(found[0], bounds)
+    return np.array([clipped(weights, bounds) for weights in (best, *found[1:])])
+
+
+def _scout(goal: Goal, problem: Problem, bounds: Bounds, seeds: list[Complexes], rng: np.random.Generator) -> Complexes:
+    """Rough descents from chirps, then from variations on the best so far. Returns the best few."""
+    stages, size = goal.scouting(bounds), problem.scene.working
+    effort = goal.rough.rows.size * sum(stage.max_iter for stage in stages) * (1 if goal.compiled else 30)
+    if isinstance(goal, MaskGoal):
+        usual = 160 if bounds.mode == PHASES else 24
+    else:
+        usual = min(size * len(problem.energies), 96)
+    count = goal.options.starts or int(np.clip(2e9 / effort, 2, max(usual, 8)))
+    first = max(count // 2 if count > 16 else count, len(seeds))
+    starts = np.array([*seeds, *chirps(problem, first - len(seeds), rng)]) if seeds else chirps(problem, first, rng)
+    weights, merits, _ = descend(goal.rough, bounds, stages, starts, goal.compiled)
+    rounds = min((count - first) // 8, 6) or 1
+    for _ in range(rounds if count > first else 0):
+        children = offspring(weights[:2], max((count - first) // rounds, 2), rng)
+        more, their, _ = descend(goal.rough, bounds, stages, children, goal.compiled)
+        order = np.argsort(np.append(merits, their), kind="stable")[:8]
+        weights, merits = np.vstack([weights, more])[order], np.append(merits, their)[order]
+    return weights[:8]

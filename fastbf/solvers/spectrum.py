@@ -1,0 +1,68 @@
+"""Eigenvectors of a Gram matrix, in which loading and whitening are both diagonal."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Complexes, Floats
+from ..errors import SpecError
+from ..geometry.array import chunks
+from ..limits import MAX_DENSE_ELEMENTS
+from ..problem.scene import Scene, kept
+from .line import FLOORS
+from .reference import numerical_rank
+from .runtime import interruptible
+
+
+class Spectrum(NamedTuple):
+    """G = vectors·diag(values)·vectorsᴴ, on the numerical range of G."""
+
+    values: Floats
+    vectors: Complexes
+
+
+def from_gram(gram: Complexes) -> Spectrum:
+    values, vectors = interruptible(30 * len(gram) ** 3, lambda _: np.linalg.eigh(gram))
+    return Spectrum(np.maximum(values, 0), vectors)
+
+
+def from_triangle(triangle: Complexes) -> Spectrum:
+    """From the R of A = Q·R, which keeps the digits that the Gram matrix squares away."""
+    _, singular, vh = interruptible(
+        60 * len(triangle) ** 3, lambda _: np.linalg.svd(triangle, full_matrices=False)
+    )
+    rank = numerical_rank(singular)
+    return Spectrum(singular[:rank] ** 2, vh[:rank].conj().T)
+
+
+@functools.lru_cache(maxsize=4)
+def _quick(scene: Scene) -> Spectrum:
+    if scene.working > MAX_DENSE_ELEMENTS:
+        raise SpecError(
+            f"this design needs the dense path, and {scene.working:,} elements are past its limit: "
+            f"use at most {MAX_DENSE_ELEMENTS:,}, or a whole ULA with lighter nulls"
+        )
+    return from_gram(scene.array._gram(scene.grid.azimuth, scene.grid.elevation))
+
+
+@functools.lru_cache(maxsize=2)
+def _exact(scene: Scene) -> Spectrum:
+    triangle, grid = np.zeros((0, scene.working), complex), scene.grid
+    for part in chunks(scene.points, min(scene.size, 256)):
+        rows = scene.array._rows(grid.azimuth[part], grid.elevation[part])
+        triangle = np.linalg.qr(np.vstack([triangle, rows]), mode="r")
+    return from_triangle(triangle)
+
+
+@kept
+def gram_floor(scene: Scene) -> float:
+    """The highest of `FLOORS` that the Gram matrix's eigenvalues exceed, over their mean, or 0."""
+    least = _quick(scene).values[0] / (scene.points * scene.element_power)
+    return next((level for level in FLOORS if least > level), 0.0)
+
+
+def grid_spectrum(scene: Scene, loading: float) -> Spectrum:
+    """The spectrum of the plain grid's Gram matrix, accurate enough to use with this loading."""
+    enough = gram_floor(scene) + loading / scene.element_power >= FLOORS[-1]
+    return _quick(scene) if enough else _exact(scene)
