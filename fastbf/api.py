@@ -97,17 +97,25 @@ def design(
     DesignWarning
         Where the result falls short of the request.
     """
-    request, scene = make_request(array, beams, nulls, grid, power, mask, hardware)
-    options = make_options(method, backend, tol, max_iter, loading, starts, seed, history)
-    result = fulfil(
-        request, scene, options if start is None else with_start(options, start, request)
+    asked = array, beams, nulls, grid, power, mask, hardware
+    result = quiet_design(
+        *asked, method, backend, tol, max_iter, start, loading, starts, seed, history
     )
     for note in result._notes:
         warn(note)
     return result
 
 
-def with_start(options: Options, start: Any, request: Request) -> Options:
+def quiet_design(*arguments: Any) -> Design:
+    """`design` from all its arguments in order, with shortfalls left in the result's notes."""
+    request, scene = make_request(*arguments[:7])
+    options, start = make_options(*arguments[7:11], *arguments[12:]), arguments[11]
+    return _fulfil(
+        request, scene, options if start is None else _with_start(options, start, request)
+    )
+
+
+def _with_start(options: Options, start: Any, request: Request) -> Options:
     size = len(request.array)
     if isinstance(start, Design) and start.weights.size == size:
         trusted = start.converged and _near(start._request, request)
@@ -131,8 +139,7 @@ def _near(old: Request, new: Request) -> bool:
     return True
 
 
-def fulfil(request: Request, scene: Scene, options: Options) -> Design:
-    """Design for a checked request. Shortfalls are kept in the result's notes, not yet warned of."""
+def _fulfil(request: Request, scene: Scene, options: Options) -> Design:
     low, high = ends(request.beams[0].azimuth)
     limited = request.mask is not None
     for null in request.nulls:
@@ -159,7 +166,9 @@ def _solve_limited(request: Request, scene: Scene, options: Options) -> tuple[Pr
 
     def solve(problem: Problem, last: Solution | None) -> Solution:
         unique = scene.pitch is not None and not constrained
-        chosen = options if last is None or unique else options._replace(start=last.weights, starts=1)
+        chosen = (
+            options if last is None or unique else options._replace(start=last.weights, starts=1)
+        )
         if constrained:
             return solve_constrained(request, problem, chosen)
         return solve_free(problem, chosen)._replace(finished=False)
@@ -184,8 +193,9 @@ def finish(request: Request, solution: Solution, start: Complexes | None = None)
         turn = complex(np.vdot(weights, start))
     else:
         az, el = (np.array([angle]) for angle in Patch.of(request.beams[0]).centre)
-        steering = request.array._steer(az, el)[0] * request.array._offset(az, el)
-        turn = complex(np.vdot(weights, steering))
+        turn = complex(np.vdot(weights, request.array._steer(az, el)[0]))
+        if request.array._origin.any():
+            turn *= request.array._offset(az, el)[0]
     factor = (turn / abs(turn) if turn else 1) * math.sqrt(request.power / energy)
     return Solution(weights * factor + 0.0, *solution[1:])
 

@@ -81,6 +81,14 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
+def suggestion(name: object, known: Collection[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else all of them."""
+    import difflib
+
+    nearest = difflib.get_close_matches(str(name).lower(), known, 1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+
+
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise SpecError(f"{name} is {show(value)}: give True or False")

@@ -225,7 +225,15 @@ def descend(
         for s in range(stages.shape[0]):
             stage = Stage(int(stages[s, 0]), stages[s, 1])
             freedom = Freedom(
-                bounds[0], count, bounds[1], bounds[2], stages[s, 2], start, current, gradient, field
+                bounds[0],
+                count,
+                bounds[1],
+                bounds[2],
+                stages[s, 2],
+                start,
+                current,
+                gradient,
+                field,
             )
             if terms.size:
                 # Take out what the p-norms add to the true maxima.
@@ -235,8 +243,12 @@ def descend(
             stopping = (stages[s, 3], int(stages[s, 4]))
             done = _minimise(model, stage, freedom, inverse, work, stopping, history, stop)
             value = _evaluate(model, stage, freedom, work[0], work[2])
+            # A blunter norm needs far more force, which would crush the next stage's pattern.
+            carried = s + 1 == stages.shape[0] or stages[s + 1, 0] == stages[s, 0]
             for k in range(terms.shape[1]):
-                terms[MULTIPLIER, k] = terms[FORCE, k] if terms[ROLE, k] == HARD else 0.0
+                terms[MULTIPLIER, k] = (
+                    terms[FORCE, k] if carried and terms[ROLE, k] == HARD else 0.0
+                )
             merits[n] = merit(model, value)
         from_planes(current, weights[n])
     return done

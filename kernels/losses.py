@@ -13,8 +13,9 @@ BEAM, TRANSITION, SIDELOBE, NULL, GRID = range(5)
 and the power that is fed in over the power that the grid sees."""
 
 UNUSED, GOAL, HARD = range(3)
-ROLE, LIMIT, OFFSET, REACHED, SMOOTH, FORCE, MULTIPLIER = range(7)
-"""Rows of `Model.terms`, all in natural logarithms of power."""
+ROLE, LIMIT, OFFSET, REACHED, SMOOTH, FORCE, MULTIPLIER, SCALE = range(8)
+"""Rows of `Model.terms`, in natural logarithms of power. SCALE is about how much of the goal
+a unit of a hard limit is worth, and sets the strength of its penalty."""
 
 MOST_FORCE = 60.0
 """The steepest that a hard limit's penalty gets, so that an impossible one leaves a beam."""
@@ -134,9 +135,10 @@ def _weigh_terms(terms: Array, squarings: int) -> float:
             terms[FORCE, k] = math.exp(p * (excess - worst))
             whole += terms[FORCE, k]
         elif terms[ROLE, k] == HARD:
-            push = max(terms[MULTIPLIER, k] + 2 * p * excess, 0.0)
-            force = terms[FORCE, k] = min(push, MOST_FORCE)
-            loss += force * (2 * push - force) / (4 * p)
+            stiffness = (p + 16) * terms[SCALE, k]
+            push = max(terms[MULTIPLIER, k] + 2 * stiffness * excess, 0.0)
+            force = terms[FORCE, k] = min(push, MOST_FORCE * max(terms[SCALE, k], 0.2))
+            loss += force * (2 * push - force) / (4 * stiffness)
     for k in range(terms.shape[1]):
         if terms[ROLE, k] == GOAL:
             terms[FORCE, k] /= whole
@@ -146,7 +148,12 @@ def _weigh_terms(terms: Array, squarings: int) -> float:
 @inner
 def _mask_loss(model: Model, stage: Stage, field: Array, fed: float, slope: bool) -> float:
     zones, terms = model.zones, model.terms
-    inverse, highs, lows, peaks = model.scratch[0], model.scratch[1], model.scratch[2], model.scratch[3]
+    inverse, highs, lows, peaks = (
+        model.scratch[0],
+        model.scratch[1],
+        model.scratch[2],
+        model.scratch[3],
+    )
     for i in range(0, zones[GRID], WIDTH):
         level = power(load(field, i)) + 1e-200
         store(highs, i, level)
@@ -197,5 +204,5 @@ def merit(model: Model, value: float) -> float:
         if terms[ROLE, k] == GOAL:
             worst = max(worst, excess)
         elif terms[ROLE, k] == HARD:
-            missed += max(excess, 0.0) * min(2 * terms[MULTIPLIER, k] + 2, MOST_FORCE)
+            missed += max(excess, 0.0) * (2 * terms[MULTIPLIER, k] + 0.4)
     return worst + missed if terms.shape[1] else value

@@ -82,7 +82,9 @@ def _descend(
     for k in range(1, run.max_iter + 1):
         residual = _invert(target, stiffness, gradient, compliance)
         if age >= period:
-            refresh(coarse, operator, target, z, stiffness, 0.1 * math.sqrt(residual / scale) + 1e-11)
+            refresh(
+                coarse, operator, target, z, stiffness, 0.1 * math.sqrt(residual / scale) + 1e-11
+            )
             age = 0
         age += 1
         unwind(memory, stored, gradient, direction)

@@ -40,5 +40,7 @@ def clipped(weights: Complexes, bounds: Bounds) -> Complexes:
         return sgn(weights) * under(too_high)
     for _ in range(50):
         middle = (enough + too_high) / 2
-        enough, too_high = (middle, too_high) if np.mean(under(middle) ** 2) >= bounds.mean else (enough, middle)
+        enough, too_high = (
+            (middle, too_high) if np.mean(under(middle) ** 2) >= bounds.mean else (enough, middle)
+        )
     return sgn(weights) * under(enough)

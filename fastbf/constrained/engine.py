@@ -62,7 +62,17 @@ def descend(
     merits = np.empty(len(weights))
     inverse = blank_inverse(bounds, weights.shape[1]) if inverse is None else inverse
     table = np.array([(*stage[2:], *stage[:2]) for stage in stages], float)
-    given = model.zones, model.shape, model.terms, tuple(bounds), table, weights, merits, inverse, history
+    given = (
+        model.zones,
+        model.shape,
+        model.terms,
+        tuple(bounds),
+        table,
+        weights,
+        merits,
+        inverse,
+        history,
+    )
     if compiled:
         work = 8 * model.rows.size * len(weights) * sum(stage.max_iter for stage in stages)
         done = interruptible(work, lambda stop: kernels().descend(model.rows, *given, stop))

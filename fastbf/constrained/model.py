@@ -14,10 +14,10 @@ from ..solvers.reduced import pack
 from ..solvers.spectrum import grid_spectrum
 
 UNUSED, GOAL, HARD = range(3)
-ROLE, LIMIT, OFFSET, REACHED, SMOOTH, FORCE, MULTIPLIER = range(7)
+ROLE, LIMIT, OFFSET, REACHED, SMOOTH, FORCE, MULTIPLIER, SCALE = range(8)
 """The rows of `Model.terms`, as the kernels number them."""
 
-_NO_TERMS: Floats = np.zeros((7, 0))
+_NO_TERMS: Floats = np.zeros((8, 0))
 
 
 class Model(NamedTuple):
@@ -51,7 +51,7 @@ def assemble(parts: Sequence[Complexes], shape: Floats, terms: Floats = _NO_TERM
     return Model(matrix, pack(matrix), zones, levels, terms)
 
 
-def grid_rows(scene: Scene, loading: float) -> Complexes:
+def energy_rows(scene: Scene, loading: float) -> Complexes:
     """M rows whose energy is the whole grid's, with the loading."""
     values, vectors = grid_spectrum(scene, scene.element_power)
     return np.asarray((vectors * np.sqrt(values + loading * scene.points)).conj().T)
@@ -71,16 +71,24 @@ def fit_models(problem: Problem, loading: float) -> FitModels:
     if len(nulls) > 8:
         _, singular, vh = np.linalg.svd(nulls, full_matrices=False)
         nulls = (singular[:, None] * vh)[singular > 1e-5]
-    rest = rows[:0], rows[:0], nulls, grid_rows(scene, loading)
+    rest = rows[:0], rows[:0], nulls, energy_rows(scene, loading)
     b = b / np.linalg.norm(b)
     exact = assemble([beam, *rest], b)
 
     # Along a cut, a few rows for each beamwidth can stand for their neighbours.
-    stride = 1 if all(scene.grid._axes) else int(1 / (5 * scene.grid._step * scene.array._layout.aperture + 1e-3))
+    stride = (
+        1
+        if all(scene.grid._axes)
+        else int(1 / (5 * scene.grid._step * scene.array._layout.aperture + 1e-3))
+    )
     if stride < 2:
         return FitModels(exact, exact)
     runs = problem.runs.tolist()
-    counts = [(low, high, -(-(high - low) // stride)) for low, high in zip(runs, runs[1:], strict=False)]
-    edges = np.array([low + (high - low) * k // n for low, high, n in counts for k in range(n)] + [b.size])
+    counts = [
+        (low, high, -(-(high - low) // stride)) for low, high in zip(runs, runs[1:], strict=False)
+    ]
+    edges = np.array(
+        [low + (high - low) * k // n for low, high, n in counts for k in range(n)] + [b.size]
+    )
     middles = (edges[:-1] + edges[1:] - 1) // 2
     return FitModels(exact, assemble([beam[middles], *rest], np.add.reduceat(b, edges[:-1])))

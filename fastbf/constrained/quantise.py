@@ -17,7 +17,7 @@ DEEPEST_DB = 80.0
 _WORK = 6e7
 """The budget of a search: steps, times moves, times the rows that price each."""
 
-_BEAM_KEPT = 1.05
+_BEAM_KEPT = 1.08
 """How much the cost without the nulls may rise to deepen them."""
 
 
@@ -28,20 +28,24 @@ class Lattice:
         self.states = 2**hardware.phase_bits if hardware.phase_bits else 0
         self.fixed = bounds.mode == PHASES
         self.step_db = 0.0 if self.fixed else hardware.gain_step_db or 0.0
-        least = bounds.least or (10 ** (-max(DEEPEST_DB, self.step_db) / 10) if self.step_db else 0.0)
+        least = bounds.least or (
+            10 ** (-max(DEEPEST_DB, self.step_db) / 10) if self.step_db else 0.0
+        )
         self.bounds = bounds._replace(least=least)
+        self.deepest = int(-10 * np.log10(least) / self.step_db + 1e-6) if self.step_db else 0
         turns = [1, -1][: min(self.states - 1, 2)] if self.states else []
         gains = [10 ** (self.step_db / 20), 10 ** (-self.step_db / 20)] if self.step_db else []
-        self.moves = np.array([*(np.exp(2j * np.pi * k / self.states) for k in turns), *gains], complex)
+        self.moves = np.array(
+            [*(np.exp(2j * np.pi * k / self.states) for k in turns), *gains], complex
+        )
 
     def codes(self, weights: Complexes) -> tuple[Ints, Ints]:
         """The nearest phase and gain codes. Phase codes are the excitations', so they count down."""
         phases = np.rint(-np.angle(weights) * self.states / (2 * np.pi)).astype(np.int64)
         gains = np.zeros(weights.size, np.int64)
         if self.step_db:
-            deepest = int(-10 * np.log10(self.bounds.least) / self.step_db + 1e-6)
             attenuation = -20 * np.log10(np.abs(weights) + 1e-100)
-            gains = np.clip(np.rint(attenuation / self.step_db), 0, deepest).astype(np.int64)
+            gains = np.clip(np.rint(attenuation / self.step_db), 0, self.deepest).astype(np.int64)
             gains -= gains.min()
             while np.mean(10 ** (-gains * self.step_db / 10)) < self.bounds.mean:
                 gains = np.maximum(gains - 1, 0)
@@ -49,12 +53,16 @@ class Lattice:
 
     def rounded(self, weights: Complexes) -> Complexes:
         phases, gains = self.codes(weights)
-        sizes = 10 ** (-gains * self.step_db / 20) if self.step_db or self.fixed else np.abs(weights)
+        sizes = (
+            10 ** (-gains * self.step_db / 20) if self.step_db or self.fixed else np.abs(weights)
+        )
         angles = -2 * np.pi * phases / self.states if self.states else np.angle(weights)
         return np.asarray(sizes * np.exp(1j * angles))
 
 
-def quantise(goal: Goal, lattice: Lattice, designs: Complexes, rng: np.random.Generator) -> Complexes:
+def quantise(
+    goal: Goal, lattice: Lattice, designs: Complexes, rng: np.random.Generator
+) -> Complexes:
     """The best setting found near some continuous designs, given as rows from the best down."""
     model, size = goal.exact, designs.shape[1]
     budget = _WORK / (1 if goal.compiled else 150) / (len(model.matrix) * size * lattice.moves.size)
@@ -70,19 +78,25 @@ def quantise(goal: Goal, lattice: Lattice, designs: Complexes, rng: np.random.Ge
     trials = [lattice.rounded(sources[n % len(sources)] * shift) for n, shift in enumerate(shifts)]
 
     def walk(start: Complexes, steps: float, share: float) -> tuple[float, Complexes]:
-        return _walk(goal, lattice, start, int(np.clip(steps, min(size, 12), 2000)) if steps else 0, share)
+        return _walk(
+            goal, lattice, start, int(np.clip(steps, min(size, 12), 2000)) if steps else 0, share
+        )
 
     trials.sort(key=lambda start: walk(start, 0, first_share)[0])
     tries = int(np.clip(budget / (2 * size), 1, 4 if nulled else 24))
     steps = min(budget / tries / (4 if nulled else 1), 3 * size)
-    best = min((walk(start, steps, first_share) for start in trials[:tries]), key=lambda found: found[0])[1]
+    best = min(
+        (walk(start, steps, first_share) for start in trials[:tries]), key=lambda found: found[0]
+    )[1]
     if not (isinstance(goal, FitGoal) and nulled):
         return best
 
     # The full weight of a null would buy it by giving up the beam. Raise it only while the beam stays.
     def parts(weights: Complexes) -> tuple[float, float]:
         field = model.matrix @ weights
-        leak = np.linalg.norm(model.zone(NULL) @ weights) / np.linalg.norm(model.zone(GRID) @ weights)
+        leak = np.linalg.norm(model.zone(NULL) @ weights) / np.linalg.norm(
+            model.zone(GRID) @ weights
+        )
         return twins.misfit(model, 0.0, field)[0], float(leak)
 
     allowed, share = _BEAM_KEPT * max(parts(trials[0])[0], parts(designs[0])[0]), first_share
@@ -98,14 +112,18 @@ def quantise(goal: Goal, lattice: Lattice, designs: Complexes, rng: np.random.Ge
     return best
 
 
-def _walk(goal: Goal, lattice: Lattice, start: Complexes, steps: int, share: float) -> tuple[float, Complexes]:
+def _walk(
+    goal: Goal, lattice: Lattice, start: Complexes, steps: int, share: float
+) -> tuple[float, Complexes]:
     """Search the quantised part of the weights, then let the continuous part, if any, follow."""
     model, coupling = goal.exact, np.zeros((0, 0), complex)
     if isinstance(goal, FitGoal) and goal.heaviest > 10 and steps:
         grid, nulls = model.zone(GRID), model.zone(NULL)
         coupling = grid.conj().T @ grid + share * nulls.conj().T @ nulls
     bounds = lattice.bounds._replace(mean=lattice.bounds.mean * (not lattice.fixed))
-    merit, weights = search_lattice(model, share, coupling, lattice.moves, bounds, steps, start, goal.compiled)
+    merit, weights = search_lattice(
+        model, share, coupling, lattice.moves, bounds, steps, start, goal.compiled
+    )
     weights = lattice.rounded(weights)
     if not steps or (lattice.states and (lattice.fixed or lattice.step_db)):
         return merit, weights
@@ -114,5 +132,7 @@ def _walk(goal: Goal, lattice: Lattice, start: Complexes, steps: int, share: flo
     stages = [Stage(1e-6, 50 + 4 * start.size, k, share, 4.0**k * limited) for k in (3, 6, 9)]
     moved = descend(model, free, stages, weights, goal.compiled).weights[0]
     moved = lattice.rounded(clipped(moved, bounds) if lattice.states else moved)
-    followed = search_lattice(model, share, coupling, lattice.moves, bounds, 0, moved, goal.compiled)
+    followed = search_lattice(
+        model, share, coupling, lattice.moves, bounds, 0, moved, goal.compiled
+    )
     return followed if followed[0] < merit else (merit, weights)

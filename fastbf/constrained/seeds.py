@@ -17,32 +17,49 @@ def chirps(problem: Problem, count: int, rng: np.random.Generator) -> Complexes:
     vectors = unit_vectors(problem.beam[:, AZIMUTH], problem.beam[:, ELEVATION])
     beams = [slice(a, b) for a, b in zip(problem.runs, problem.runs[1:], strict=False) if b > a]
     axis = array._layout.axis
+    # A chirp suits a long aperture. A short one does better from noise, which later rows drown in.
+    radians = 0.05 + np.arange(count) * (max(4000 / len(positions) ** 2, 0.7) / count)
     if axis is not None:
-        turns = _along_line(positions @ axis, vectors @ axis, problem.beam[:, VALUE], beams, count, rng)
-        return phasors(turns + rng.normal(size=turns.shape) * np.linspace(0.01, 0.12, count)[:, None])
+        turns = _along_line(
+            positions @ axis, vectors @ axis, problem.beam[:, VALUE], beams, count, rng
+        )
+        return phasors(turns + rng.standard_normal(turns.shape) * (radians[:, None] / (2 * np.pi)))
     total = np.zeros((count, len(positions)), complex)
     reach = np.abs(positions).max(axis=0) + 1e-9
     for rows in beams:
         seen = vectors[rows] if problem.direct is None else vectors[rows][problem.direct[rows]]
         rates = np.ptp(seen, axis=0) / (4 * reach) * rng.uniform(0.6, 1.3, (count, 3))
-        turns = (rates * rng.choice([-1, 1], (count, 3))) @ (positions**2).T + positions @ seen.mean(axis=0)
+        turns = (rates * rng.choice([-1, 1], (count, 3))) @ (
+            positions**2
+        ).T + positions @ seen.mean(axis=0)
         total += phasors(turns + rng.random((count, 1))) * np.linalg.norm(problem.beam[rows, VALUE])
-    return kicked(np.exp(1j * np.angle(total)), np.linspace(0.05, 0.8, count), rng)
+    return kicked(np.exp(1j * np.angle(total)), radians, rng)
 
 
 def _along_line(
-    places: Floats, sines: Floats, target: Floats, beams: list[slice], count: int, rng: np.random.Generator
+    places: Floats,
+    sines: Floats,
+    target: Floats,
+    beams: list[slice],
+    count: int,
+    rng: np.random.Generator,
 ) -> Floats:
     """Phases in turns, by stationary phase: the slope at each place points at the sine it serves."""
     order = np.argsort(places)
     gaps, quantiles = np.diff(places[order]), np.arange(1, places.size) / places.size
     slopes = np.empty((count, places.size - 1))
-    for n, squeeze in enumerate(rng.uniform(0.75, 1.15, count)):
-        if n < 1 or (len(beams) > 1 and n < 16):
-            rows = np.concatenate([np.arange(beams[k].start, beams[k].stop)[:: rng.choice([-1, 1])] for k in rng.permutation(len(beams))])
-            shares = np.cumsum(target[rows] ** 2)
-        wanted = (0.5 + (quantiles - 0.5) * squeeze) * shares[-1]
-        slopes[n] = sines[rows[np.minimum(shares.searchsorted(wanted), rows.size - 1)]]
+    wanted = 0.5 + (quantiles - 0.5) * rng.uniform(0.75, 1.15, (count, 1))
+    # The beams can be served in any order, and each from either end.
+    routes = min(count, 1 if len(beams) == 1 else 32, places.size // 4 + 1)
+    backward, ranks = (rng.random((2, routes, len(beams))) - 0.5).tolist()
+    for n in range(routes):
+        legs = sorted(zip(ranks[n], backward[n], beams, strict=True), key=lambda leg: leg[0])
+        rows = np.concatenate(
+            [np.arange(s.start, s.stop)[:: -1 if back < 0 else 1] for _, back, s in legs]
+        )
+        shares = np.cumsum(target[rows] ** 2)
+        served = shares[:-1].searchsorted(wanted[n::routes] * shares[-1])
+        slopes[n::routes] = sines[rows[served]]
     turns = np.zeros((count, places.size))
     turns[:, order[1:]] = np.cumsum(slopes * gaps, axis=1)
     return turns
@@ -62,7 +79,9 @@ def offspring(parents: Complexes, count: int, rng: np.random.Generator) -> Compl
     offsets, kind = (np.arange(size) - centres) / widths, rng.integers(3, size=(count, 1))
     noise = rng.normal(size=(count, size))
     jump = np.tanh(offsets) * rng.uniform(-np.pi, np.pi, (count, 1))
-    turn = np.where(kind == 0, 0.7 * noise, np.where(kind == 1, 2 * noise * (np.abs(offsets) < 1), jump))
+    turn = np.where(
+        kind == 0, 0.7 * noise, np.where(kind == 1, 2 * noise * (np.abs(offsets) < 1), jump)
+    )
     return np.asarray(children * np.exp(1j * turn))
 
 
@@ -87,7 +106,10 @@ def reflected(weights: Complexes, cap: float, rng: np.random.Generator) -> Compl
             spectra = current * np.where(flipped[:, None], flips.conj(), flips)
             candidates = np.fft.ifft(spectra)
             levels = np.abs(candidates) ** 2 / scale
-            peaks, spreads = levels.max(axis=1), np.sum(np.maximum(levels - 0.6 * cap, 0) ** 3, axis=1)
+            peaks, spreads = (
+                levels.max(axis=1),
+                np.sum(np.maximum(levels - 0.6 * cap, 0) ** 3, axis=1),
+            )
             if peaks.min() < lowest:
                 best, lowest = candidates[peaks.argmin()], peaks.min()
             if lowest <= cap or spreads.min() >= spread:

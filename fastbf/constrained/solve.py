@@ -15,11 +15,13 @@ from ..solvers.options import Options, Solution
 from ..solvers.runtime import compiled
 from ..solvers.starts import noise
 from .amplitudes import bounds_of, clipped, satisfies
-from .engine import Bounds, descend
-from .goals import FitGoal, Goal, MaskGoal
-from .model import grid_rows
+from .engine import Bounds
+from .goals import FitGoal, Goal
+from .mask import MaskGoal, seed_problem
+from .model import energy_rows
 from .quantise import Lattice, quantise
-from .seeds import chirps, offspring, reflected
+from .scouting import scout
+from .seeds import reflected
 from .twins import PHASES
 
 _FREE = Hardware()
@@ -40,34 +42,52 @@ def solve_constrained(request: Request, problem: Problem, options: Options) -> S
     _check(problem, options)
     active, bounds, fast = scene.array.active, bounds_of(hardware), compiled(options.backend)
     rng = np.random.default_rng(options.seed)
-    plain = Options(backend=options.backend, loading=options.loading, seed=options.seed, start=options.start)
+    plain = Options(
+        backend=options.backend, loading=options.loading, seed=options.seed, start=options.start
+    )
     safe = options.loading is None and is_safe(scene, options.backend)
-    guarded = request.mask is not None and options.loading != 0 and not (safe and (scene.pitch or 0) >= 0.5)
-    free = solve_free(problem, plain) if bounds.mode != PHASES or guarded else None
+    guarded = (
+        request.mask is not None
+        and options.loading != 0
+        and not (safe and (scene.pitch or 0) >= 0.5)
+    )
+    free = None
+    if bounds.mode != PHASES or guarded:
+        free = solve_free(
+            problem if request.mask is None else seed_problem(request, problem), plain
+        )
 
     loading = options.loading or (free.loading if free else 0.0)
     if options.loading is None and not safe and bounds != Bounds() and request.mask is None:
-        loading = _BOUNDED_LOADING * scene.element_power if bounds.mode == PHASES else max(loading, 0.01 * scene.element_power)
+        loading = (
+            _BOUNDED_LOADING * scene.element_power
+            if bounds.mode == PHASES
+            else max(loading, 0.01 * scene.element_power)
+        )
     goal: Goal
     if request.mask is None:
         goal = FitGoal(problem, loading, options, fast)
     else:
         efficiency = 0.0
         if guarded and free is not None:
-            seen = np.linalg.norm(grid_rows(scene, 0.0) @ free.weights[active]) / np.linalg.norm(free.weights)
+            seen = np.linalg.norm(energy_rows(scene, 0.0) @ free.weights[active]) / np.linalg.norm(
+                free.weights
+            )
             efficiency = _EFFICIENCY_KEPT * float(seen) ** 2
         goal = MaskGoal(request, problem, efficiency, options, fast)
 
-    designs = _continuous(goal, problem, bounds, None if free is None else free.weights[active], rng)
+    designs = _continuous(
+        goal, problem, bounds, None if free is None else free.weights[active], rng
+    )
     lattice, weights = Lattice(hardware, bounds), np.zeros(scene.size, complex)
     weights[active] = quantise(goal, lattice, designs, rng) if lattice.moves.size else designs[0]
-    codes: list[Ints] = [np.zeros(scene.size, np.int64) for _ in range(2)]
+    codes: list[Ints] = [np.full(scene.size, idle, np.int64) for idle in (0, lattice.deepest)]
     if lattice.moves.size:
         codes[0][active], codes[1][active] = lattice.codes(weights[active])
     weights /= np.linalg.norm(weights)
 
     field, wanted = problem.field(weights), math.fsum(problem.energies)
-    energy = np.linalg.norm(grid_rows(scene, loading) @ weights[active]) ** 2
+    energy = np.linalg.norm(energy_rows(scene, loading) @ weights[active]) ** 2
     objective = wanted - float(problem.target @ np.abs(field)) ** 2 / (float(energy) + 1e-300)
     masked = isinstance(goal, MaskGoal)
     return Solution(
@@ -110,13 +130,15 @@ def _continuous(
     scene, options = problem.scene, goal.options
     if options.start is not None and (options.starts or 1) == 1:
         start = options.start[scene.array.active]
-        return goal.polish(clipped(start + 1e-6 * np.abs(start).max() * noise(rng, start.size), bounds), bounds)[None]
+        return goal.polish(
+            clipped(start + 1e-6 * np.abs(start).max() * noise(rng, start.size), bounds), bounds
+        )[None]
     seeds = []
     if free is not None and bounds.mode != PHASES:
         free = free / np.abs(free).max()
         if isinstance(goal, MaskGoal):
             # Noise breaks any symmetry that would hold the descent on a saddle.
-            free = goal.polish(free + 1e-3 * noise(rng, free.size), Bounds(), fresh=True)
+            free = goal.polish(free + 1e-3 * noise(rng, free.size), Bounds())
         if scene.pitch is not None and bounds.mean and scene.size <= _MOST_ROOTS:
             free = reflected(free, 1 / bounds.mean, rng)
         optimal = scene.pitch is not None or isinstance(goal, FitGoal)
@@ -126,27 +148,6 @@ def _continuous(
     if options.start is not None:
         seeds.append(clipped(options.start[scene.array.active], bounds))
 
-    found = _scout(goal, problem, bounds, seeds, rng)
-    best = goal.polish(found[0], bounds)
-    return np.array([clipped(weights, bounds) for weights in (best, *found[1:])])
-
-
-def _scout(goal: Goal, problem: Problem, bounds: Bounds, seeds: list[Complexes], rng: np.random.Generator) -> Complexes:
-    """Rough descents from chirps, then from variations on the best so far. Returns the best few."""
-    stages, size = goal.scouting(bounds), problem.scene.working
-    effort = goal.rough.rows.size * sum(stage.max_iter for stage in stages) * (1 if goal.compiled else 30)
-    if isinstance(goal, MaskGoal):
-        usual = 160 if bounds.mode == PHASES else 24
-    else:
-        usual = min(size * len(problem.energies), 96)
-    count = goal.options.starts or int(np.clip(2e9 / effort, 2, max(usual, 8)))
-    first = max(count // 2 if count > 16 else count, len(seeds))
-    starts = np.array([*seeds, *chirps(problem, first - len(seeds), rng)]) if seeds else chirps(problem, first, rng)
-    weights, merits, _ = descend(goal.rough, bounds, stages, starts, goal.compiled)
-    rounds = min((count - first) // 8, 6) or 1
-    for _ in range(rounds if count > first else 0):
-        children = offspring(weights[:2], max((count - first) // rounds, 2), rng)
-        more, their, _ = descend(goal.rough, bounds, stages, children, goal.compiled)
-        order = np.argsort(np.append(merits, their), kind="stable")[:8]
-        weights, merits = np.vstack([weights, more])[order], np.append(merits, their)[order]
-    return weights[:8]
+    found = scout(goal, problem, bounds, seeds, rng)
+    found[0] = goal.polish(found[0], bounds)
+    return found if bounds.mode == PHASES else np.array([clipped(w, bounds) for w in found])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import Complexes, Floats
 from ..problem.zones import BEAM, GRID, NULL
-from .model import FORCE, GOAL, HARD, LIMIT, MULTIPLIER, OFFSET, REACHED, ROLE, SMOOTH, Model
+from .model import FORCE, GOAL, HARD, LIMIT, MULTIPLIER, OFFSET, REACHED, ROLE, SCALE, SMOOTH, Model
 
 BOTH, PHASES, MAGNITUDES = range(3)
 """What may move in a descent, as the kernels number it."""
@@ -39,7 +39,9 @@ def _soft_max(logs: Floats, p: float) -> tuple[Floats, Floats]:
     return logs.max() + np.array([0, np.log(shares.sum()) / p]), shares / shares.sum()
 
 
-def mask_loss(model: Model, squarings: int, field: Complexes, fed: float) -> tuple[float, Complexes]:
+def mask_loss(
+    model: Model, squarings: int, field: Complexes, fed: float
+) -> tuple[float, Complexes]:
     """A mask's smoothed objective and its gradient in the field. Updates `model.terms`."""
     p, terms, beam = 2.0**squarings, model.terms, _part(model, BEAM)
     power = np.abs(field) ** 2 + 1e-200
@@ -52,15 +54,18 @@ def mask_loss(model: Model, squarings: int, field: Complexes, fed: float) -> tup
     terms[[REACHED, SMOOTH], GRID] = np.log(fed / seen)
 
     excess, goals = terms[SMOOTH] - terms[OFFSET] - terms[LIMIT], terms[ROLE] == GOAL
-    push = np.maximum(terms[MULTIPLIER] + 2 * p * excess, 0) * (terms[ROLE] == HARD)
+    stiffness = (p + 16) * terms[SCALE]
+    push = np.maximum(terms[MULTIPLIER] + 2 * stiffness * excess, 0) * (terms[ROLE] == HARD)
     force = terms[FORCE]
-    force[:] = np.minimum(push, MOST_FORCE)
-    value = force @ (2 * push - force) / (4 * p)
+    force[:] = np.minimum(push, MOST_FORCE * np.maximum(terms[SCALE], 0.2))
+    value = force @ ((2 * push - force) / (4 * stiffness))
     worst, force[goals] = _soft_max(excess[goals], p)
 
     shares = np.concatenate([f * high[1] for f, high in zip(force, highs, strict=False)])
     shares[beam] -= force[BEAM] * low_shares + force[BEAM + 1 : GRID].sum() * peak_shares
-    slopes = np.append(shares / power[: shares.size], np.full(field.size - shares.size, -force[GRID] / seen))
+    slopes = np.append(
+        shares / power[: shares.size], np.full(field.size - shares.size, -force[GRID] / seen)
+    )
     return float(value + worst[1]), 2 * slopes * field
 
 
@@ -70,7 +75,7 @@ def merit(model: Model, value: float) -> float:
     if not terms.size:
         return value
     excess = terms[REACHED] - terms[LIMIT]
-    prices = np.minimum(2 * terms[MULTIPLIER] + 2, MOST_FORCE) * (terms[ROLE] == HARD)
+    prices = (2 * terms[MULTIPLIER] + 0.4) * (terms[ROLE] == HARD)
     return float(excess[terms[ROLE] == GOAL].max() + prices @ np.maximum(excess, 0))
 
 
@@ -98,7 +103,9 @@ def evaluate(
     excess = levels - np.clip(levels, least, 1)
     short = max(1 - levels.mean() / mean, 0) if mean else 0
     value += stiffness * (np.mean(excess**2) + short**2)
-    gradient += 2 * weights * (slopes + 2 * stiffness * (excess - short / (mean or 1)) / weights.size)
+    gradient += (
+        2 * weights * (slopes + 2 * stiffness * (excess - short / (mean or 1)) / weights.size)
+    )
     if mode == MAGNITUDES:
         return value, (start.conj() * gradient).real
     return value, np.append(gradient.real, gradient.imag)
@@ -163,7 +170,7 @@ def descend(
         x = np.zeros(size)
         if len(weights) > 1:
             inverse[0, 0], terms[MULTIPLIER] = 0, 0
-        for stage in stages:
+        for stage, following in zip(stages, [*stages[1:], stages[-1]], strict=True):
             objective = functools.partial(evaluate, model, bounds, stage, start)
             objective(x)
             terms[OFFSET] = terms[SMOOTH] - terms[REACHED]
@@ -173,7 +180,7 @@ def descend(
 
             done = _minimise(objective, x, inverse[:size, :size], enough, int(stage[4]), history)
             value = objective(x)[0]
-            terms[MULTIPLIER] = terms[FORCE] * (terms[ROLE] == HARD)
+            terms[MULTIPLIER] = terms[FORCE] * (terms[ROLE] == HARD) * (following[0] == stage[0])
             merits[n] = merit(model, value)
         weights[n] = _placed(bounds[0], start, x)
     return done
@@ -206,18 +213,28 @@ def search_lattice(
         changes, levels = new - weights[element], np.abs(new) ** 2
         after = fed + levels - np.abs(weights[element]) ** 2
         inside = (levels >= bounds[0] * (1 - 1e-9)) & (levels <= 1 + 1e-9) & (after >= bounds[1])
-        allowed = np.flatnonzero((free_at[element] <= step) & (inside | (np.abs(after - fed) < 1e-12)))
+        allowed = np.flatnonzero(
+            (free_at[element] <= step) & (inside | (np.abs(after - fed) < 1e-12))
+        )
         if step == steps or not allowed.size:
             continue
         movers, changes = element[allowed], changes[allowed]
         shifts = (model.matrix[:, movers] * changes).T
-        rises = np.array([score(field + s, a)[0] for s, a in zip(shifts, after[allowed], strict=True)]) - now
+        rises = (
+            np.array([score(field + s, a)[0] for s, a in zip(shifts, after[allowed], strict=True)])
+            - now
+        )
         chosen = [int(rises.argmin())]
         if coupling.size:
             links = (changes.conj()[:, None] * coupling[np.ix_(movers, movers)] * changes).real
-            pairs = np.where(movers[:, None] > movers, rises[:, None] + rises + 2 * slope * links, np.inf)
+            pairs = np.where(
+                movers[:, None] > movers, rises[:, None] + rises + 2 * slope * links, np.inf
+            )
             pair = list(divmod(int(pairs.argmin()), movers.size))
-            if pairs.min() < np.inf and score(field + shifts[pair].sum(axis=0), fed)[0] - now < rises.min():
+            if (
+                pairs.min() < np.inf
+                and score(field + shifts[pair].sum(axis=0), fed)[0] - now < rises.min()
+            ):
                 chosen = pair
         weights[movers[chosen]] += changes[chosen]
         free_at[movers[chosen]] = step + 2 + step * 7 % (2 + min(best.size // 5, 8))

@@ -14,8 +14,12 @@ def wrap(azimuth: Any) -> Any:
 
 
 def unit_vectors(azimuth: Any, elevation: Any) -> Floats:
-    az, el = np.broadcast_arrays(np.radians(azimuth), np.radians(elevation))
-    return np.stack([np.cos(el) * np.cos(az), np.cos(el) * np.sin(az), np.sin(el)], axis=-1)
+    az, el = np.radians(azimuth), np.radians(elevation)
+    level = np.cos(el)
+    forward = level * np.cos(az)
+    vectors = np.empty((*forward.shape, 3))
+    vectors[..., 0], vectors[..., 1], vectors[..., 2] = forward, level * np.sin(az), np.sin(el)
+    return vectors
 
 
 def angles_of(vectors: Floats) -> tuple[Floats, Floats]:

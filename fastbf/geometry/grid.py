@@ -114,6 +114,11 @@ class Grid(Frozen):
         """Whether azimuth varies, and whether elevation does."""
         return self._arc[1] > 0, self._elevations[1] > self._elevations[0]
 
+    @property
+    def _ring(self) -> bool:
+        """Whether it goes all round at one elevation."""
+        return self._arc[1] == 360 and not self._axes[1]
+
     @functools.cached_property
     def _order(self) -> Any:
         """For a cut along one axis, the indices in order along it."""

@@ -20,7 +20,7 @@ class _Lattice(Array):
     """Element m lies at (m // columns)·up + (m % columns)·across.
 
     Each steering vector is then an outer product, so a pattern needs rows + columns
-    exponentials in each direction, and the Gram matrix depends on index differences alone.
+    phasors in each direction, and the Gram matrix depends on index differences alone.
     """
 
     _columns: int
@@ -31,12 +31,15 @@ class _Lattice(Array):
     ) -> tuple[Complexes, Complexes]:
         turns = unit_vectors(azimuth, elevation) @ self._strides.T
         rows, columns = -(-len(self) // self._columns), self._columns
-        up = phasors(np.outer(turns[:, 0], np.arange(rows)))
-        across = phasors(np.outer(turns[:, 1], np.arange(1 - columns if lags else 0, columns)))
+        up, across = _powers(phasors(turns[:, 0]), rows), _powers(phasors(turns[:, 1]), columns)
+        if lags:
+            across = np.hstack([across[:, :0:-1].conj(), across])
         element = self._element_field(azimuth, elevation)
         return up * (np.abs(element) ** 2 if lags else element)[:, None], across
 
     def _steer(self, azimuth: Floats, elevation: Floats) -> Complexes:
+        if azimuth.size < 8:
+            return super()._steer(azimuth, elevation)
         up, across = self._factors(azimuth, elevation)
         products = up[:, :, None] * across[:, None, :]
         return products.reshape(azimuth.size, up.shape[1] * self._columns)[:, : len(self)]
@@ -61,6 +64,14 @@ class _Lattice(Array):
         place = (row * lags.shape[1] + column).astype(np.int32)
         gram: Complexes = lags.ravel()[np.subtract.outer(place, place) + lags.size // 2]
         return gram
+
+
+def _powers(z: Complexes, count: int) -> Complexes:
+    """z⁰ to z^(count − 1), as columns."""
+    powers = np.ones((count, z.size), complex)
+    for k in range(1, count):
+        np.multiply(powers[k // 2], powers[k - k // 2] if k > 1 else z, out=powers[k])
+    return powers.T
 
 
 def _unit_suffix(array: Array) -> str:

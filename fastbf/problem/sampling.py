@@ -14,7 +14,7 @@ from ..limits import MAX_DB
 from .fitting import check_sectors, covers, fitted_patch, widened
 from .patch import Patch
 from .request import Request
-from .scene import AZIMUTH, ELEVATION, INDEX, VALUE, Scene
+from .scene import AZIMUTH, ELEVATION, INDEX, VALUE, Scene, kept
 from .sectors import Beam, Null
 
 _NO_ROWS = np.zeros((0, 4))
@@ -42,11 +42,15 @@ class Problem(NamedTuple):
         return np.ascontiguousarray(self.beam[:, VALUE])
 
     def rows(self, table: Floats) -> Complexes:
-        return self.scene.array._rows(table[:, AZIMUTH], table[:, ELEVATION])
+        """The rows of A, for the working elements, in a table's directions."""
+        scene = self.scene
+        if scene.points * scene.size <= 2**18 and table[:, INDEX].max(initial=0) < scene.points:
+            return _grid_rows(scene)[table[:, INDEX].astype(int)]
+        return scene.array._rows(table[:, AZIMUTH], table[:, ELEVATION])
 
     def field(self, weights: Complexes) -> Complexes:
         """A·w on the beam rows."""
-        return self.scene.array._field(weights, self.beam[:, AZIMUTH], self.beam[:, ELEVATION])
+        return self.rows(self.beam) @ weights[self.scene.array.active]
 
     def power(self, weights: Complexes, table: Floats) -> Floats:
         return self.scene.array._power(weights, table[:, AZIMUTH], table[:, ELEVATION])
@@ -65,6 +69,11 @@ class Problem(NamedTuple):
         return [
             float(s / e) if e else 0.0 for s, e in zip(np.diff(sums), self.energies, strict=True)
         ]
+
+
+@kept
+def _grid_rows(scene: Scene) -> Complexes:
+    return scene.array._rows(scene.grid.azimuth, scene.grid.elevation)
 
 
 def sample(request: Request, scene: Scene, weights: Sequence[float] | None = None) -> Problem:
@@ -226,7 +235,9 @@ def _sample_cut(request: Request, scene: Scene, cut: list[float]) -> Problem | N
             return None
         # Intervals may touch, if no grid point lies on the end that they share.
         touching = start == reach and before > -math.inf
-        if touching and (start in (before, end) or cut[bisect_left(cut, start) % len(cut)] == start):
+        if touching and (
+            start in (before, end) or cut[bisect_left(cut, start) % len(cut)] == start
+        ):
             return None
         before, reach = start, end
     rows = parts[0] if len(parts) == 1 else np.concatenate(parts)

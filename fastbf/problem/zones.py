@@ -82,19 +82,29 @@ class MaskZones:
         elif self.flat:
             parts = [seen.lattice(self.aperture, 1.8 * density, 9)]
         else:
-            grid = standard_grid("uv", n) if seen.right - seen.left <= 180 and abs(seen.centre[0]) < 1 else None
+            grid = (
+                standard_grid("uv", n)
+                if seen.right - seen.left <= 180 and abs(seen.centre[0]) < 1
+                else None
+            )
             grid = grid or standard_grid("sphere", min(3 * n, 1440))
             parts = [(grid.azimuth, grid.elevation), self._outline(seen, density)]
         steps = np.arange(0, 1.2, 1 / density) ** 2 * cell if self.flat else np.array([0, cell / 8])
         for patch, skirt in zip(self.patches, self.skirts, strict=True):
-            parts.append(patch.lattice(self.aperture, 0, 5) if self.flat else patch.lattice(self.aperture, density / 2, 5))
+            parts.append(
+                patch.lattice(self.aperture, 0, 5)
+                if self.flat
+                else patch.lattice(self.aperture, density / 2, 5)
+            )
             parts.append(self._outline(patch, density))
             if self.flat:
                 along = np.array([0, 0, 1, 1]) != self.scene.grid._axes[0]
                 low, high = np.array(skirt)[along]
                 inner_low, inner_high = np.array(patch)[along]
                 inward = steps[steps < inner_high - inner_low]
-                moved = np.concatenate([low - steps, high + steps, inner_low + inward, inner_high - inward])
+                moved = np.concatenate(
+                    [low - steps, high + steps, inner_low + inward, inner_high - inward]
+                )
                 still = np.full(moved.size, seen.bottom if along[0] else seen.left)
                 parts.append((moved, still) if along[0] else (still, moved))
             else:
@@ -109,7 +119,9 @@ class MaskZones:
         left, right, bottom, top = patch
         if self.flat:
             return np.array([left, right]), np.array([bottom, top])
-        sides = [(left, right, y, y) for y in (bottom, top)] + [(x, x, bottom, top) for x in (left, right)]
+        sides = [(left, right, y, y) for y in (bottom, top)] + [
+            (x, x, bottom, top) for x in (left, right)
+        ]
         lines = [Patch(*side).lattice(self.aperture, 1.5 * density, 3) for side in sides]
         azimuth, elevation = map(np.concatenate, zip(*lines, strict=True))
         return azimuth, elevation
@@ -152,7 +164,9 @@ class MaskZones:
             power = array._power(weights, found.azimuth, found.elevation)
         beam = found.zone == BEAM
         levelled, peak = power[beam] / found.level[beam], power[beam].max() + 1e-300
-        transition, sidelobe = (power[found.zone == z].max(initial=0) / peak for z in (TRANSITION, SIDELOBE))
+        transition, sidelobe = (
+            power[found.zone == z].max(initial=0) / peak for z in (TRANSITION, SIDELOBE)
+        )
         ripple = -to_db(levelled.min() / (levelled.max() + 1e-300))
         return MaskFigures(float(ripple), float(to_db(transition)), float(to_db(sidelobe))), found
 
@@ -166,7 +180,9 @@ class MaskZones:
         rows = rows[near][np.argsort(-height[near])]
         scale = math.radians(2) * self.aperture
         cells = np.floor(found.azimuth[rows] * scale) + 1j * np.floor(found.elevation[rows] * scale)
-        return np.asarray(rows[np.sort(np.unique(cells, return_index=True)[1])[: 2 * self.scene.size + 8]])
+        return np.asarray(
+            rows[np.sort(np.unique(cells, return_index=True)[1])[: 2 * self.scene.size + 8]]
+        )
 
     def _climb(self, found: Directions, weights: Complexes, zone: int, sign: int) -> Directions:
         seen, starts = view(self.scene), found.only(found.zone == zone)
@@ -175,7 +191,9 @@ class MaskZones:
             inside = seen.holds(azimuth, elevation, 1e-9)
             there = self.classify(azimuth, elevation)
             power = self.scene.array._power(weights, azimuth, elevation)
-            return np.where(inside & (there.zone == zone), _height(power, there.level, sign), -np.inf)
+            return np.where(
+                inside & (there.zone == zone), _height(power, there.level, sign), -np.inf
+            )
 
         if not starts.zone.size:
             return starts
@@ -189,4 +207,6 @@ _KINDS = ((BEAM, 1), (BEAM, -1), (BEAM, 0), (TRANSITION, 0), (SIDELOBE, 0))
 
 
 def _height(power: Floats, level: Floats, sign: int) -> Floats:
-    return np.log(power + 1e-300) if sign == 0 else sign * np.log((power + 1e-300) / (level + 1e-200))
+    return (
+        np.log(power + 1e-300) if sign == 0 else sign * np.log((power + 1e-300) / (level + 1e-200))
+    )

@@ -200,7 +200,7 @@ class Design(Patterned):
     @functools.cached_property
     def lower_bound(self) -> float:
         """No weights on this array and grid have a lower `objective`. Computed on first use."""
-        backend = "numpy" if self.backend == "numpy" else "auto"
+        backend = "numpy" if self.backend == "numpy" and self.iterations else "auto"
         return bound_of(self._problem, self.loading, self.objective, backend)
 
     @functools.cached_property
@@ -225,8 +225,7 @@ class Design(Patterned):
         from ..plot import pattern
 
         if polar is None:
-            ring = self.grid._arc[1] == 360 and not self.grid._axes[1]
-            polar = ring if ax is None else ax.name == "polar"
+            polar = self.grid._ring and ax is None
         return pattern(self, polar=polar, ax=ax)
 
     def save(self, path: str | os.PathLike[str]) -> None:

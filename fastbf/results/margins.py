@@ -20,7 +20,9 @@ class Limit(NamedTuple):
         return self.allowed - self.reached
 
 
-def margins(request: Request, weights: Complexes, figures: MaskFigures | None = None) -> list[Limit]:
+def margins(
+    request: Request, weights: Complexes, figures: MaskFigures | None = None
+) -> list[Limit]:
     """Every stated limit. `figures` are the mask's, where they are known already."""
     limits = []
     if (mask := request.mask) is not None:

@@ -35,7 +35,9 @@ def structured(scene: Scene, backend: str) -> bool:
 
 def is_safe(scene: Scene, backend: str) -> bool:
     """Whether all weights radiate well enough onto the grid that none needs loading."""
-    return (line_tables(scene).floor if structured(scene, backend) else gram_floor(scene)) == FLOORS[0]
+    return (
+        line_tables(scene).floor if structured(scene, backend) else gram_floor(scene)
+    ) == FLOORS[0]
 
 
 def solve_free(
@@ -53,7 +55,9 @@ def solve_free(
         elif options.starts is not None:
             for start in random_weights(scene.size, options):
                 other = options._replace(start=start)
-                solution = better(solution, solve_line(problem, other, loading, aim, power) or solution)
+                solution = better(
+                    solution, solve_line(problem, other, loading, aim, power) or solution
+                )
         return solution
 
     def solve(options: Options, loading: float) -> Solution:
@@ -68,7 +72,11 @@ def solve_free(
     if options.loading is not None:
         return solve(options, options.loading)
     floor = line_tables(scene).floor if on_line else gram_floor(scene)
-    return solve(options, 0.0) if floor == FLOORS[0] else _least_loading(problem, options, floor, solve)
+    return (
+        solve(options, 0.0)
+        if floor == FLOORS[0]
+        else _least_loading(problem, options, floor, solve)
+    )
 
 
 def _least_loading(
@@ -93,7 +101,9 @@ def _least_loading(
     return solve(options, top)
 
 
-def _solve_dense(problem: Problem, options: Options, loading: float, shared: list[DenseRows]) -> Solution:
+def _solve_dense(
+    problem: Problem, options: Options, loading: float, shared: list[DenseRows]
+) -> Solution:
     scene, active = problem.scene, problem.scene.array.active
     solver = matrix_solver(problem, loading, compiled(options.backend), shared)
     if options.start is not None:

@@ -47,7 +47,9 @@ class DenseSolver:
 
     def weights(self, z: Complexes) -> Complexes:
         """A†·z."""
-        return np.asarray(self._vectors @ (self._scale * self._lighten(z.conj() @ self._factor).conj()))
+        return np.asarray(
+            self._vectors @ (self._scale * self._lighten(z.conj() @ self._factor).conj())
+        )
 
     def run(self, options: Options) -> Solution:
         z = _start(self.rows, self.target, options)

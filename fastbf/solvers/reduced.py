@@ -54,7 +54,9 @@ class Reduced:
             rows[rank] = (column - rows[:rank, p].conj() @ rows[:rank]) / np.sqrt(left[p] + 1e-300)
             left -= np.abs(rows[rank]) ** 2
             if left.max() <= floor or rank + 1 == points:
-                return Reduced(rows[: rank + 1].T, self.target, self.origin, self.runs, self.compiled)
+                return Reduced(
+                    rows[: rank + 1].T, self.target, self.origin, self.runs, self.compiled
+                )
         return self
 
     def field(self, z: Complexes) -> Complexes:

@@ -21,6 +21,10 @@ LONG_WORK = 3e9
 _notified = threading.Event()
 
 
+def on_compile() -> None:
+    """Called before a kernel is compiled. The command puts its own notice here."""
+
+
 @functools.cache
 def _import_failure(module: str) -> str | None:
     try:
@@ -35,6 +39,7 @@ def kernels() -> Any:
     """The compiled package, imported on first use because Numba takes a while to."""
     from .. import _kernels
 
+    _kernels.compile_listeners.append(lambda: on_compile())
     return _kernels
 
 

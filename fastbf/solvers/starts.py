@@ -47,7 +47,9 @@ def search(solver: MatrixSolver, options: Options, first: Solution) -> Solution:
         if best <= enough:
             break
         if n > 0.7 * count:
-            field = solver.rows @ (weights / np.linalg.norm(weights) + noise(rng, size) * (1.5 / size) ** 0.5)
+            field = solver.rows @ (
+                weights / np.linalg.norm(weights) + noise(rng, size) * (1.5 / size) ** 0.5
+            )
         elif n % 3 == 1:
             mixtures = noise(rng, 32).reshape(8, 4) @ columns
             field = mixtures[np.argmax(np.abs(mixtures) @ b / np.linalg.norm(mixtures, axis=1))]
@@ -59,7 +61,11 @@ def search(solver: MatrixSolver, options: Options, first: Solution) -> Solution:
         objective = reduced.settle(z)
         if objective < best:
             best, weights = objective, solver.weights(z)
-    return first if weights is first.weights else better(first, solver.run(options._replace(start=weights)))
+    return (
+        first
+        if weights is first.weights
+        else better(first, solver.run(options._replace(start=weights)))
+    )
 
 
 def solve_matrix(solver: MatrixSolver, options: Options, convex: bool = False) -> Solution:

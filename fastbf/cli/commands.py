@@ -1,0 +1,271 @@
+"""What each subcommand does. Each returns its exit status."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import api, warming
+from ..checks import number, positive, whole
+from ..codebook import CodebookError, design_many
+from ..errors import SpecError, import_extra
+from ..files.disk import check_writable, replacing
+from ..files.readers import array_in, weights_in
+from ..files.saving import check_output
+from ..files.spec import GEOMETRIES, Spec, build_array, design_arguments
+from ..files.stored import load, pairs, result_record
+from ..files.table import Table
+from ..limits import MAX_CODEBOOK
+from ..problem.fitting import view
+from ..problem.request import make_request
+from ..problem.sampling import sample
+from ..problem.scene import scene_of
+from ..problem.sectors import Beam
+from ..results.codebook import Codebook
+from ..results.design import Design
+from ..results.summary import metric_lines
+from .options import (
+    FILE,
+    array_options,
+    beam_option,
+    design_options,
+    gather,
+    json_option,
+    null_options,
+    numbers,
+)
+
+_OUTPUT = click.option(
+    "--output", type=FILE, multiple=True, help="Write .csv, .json, .npz, .mat or .h. Repeatable."
+)
+
+
+def _check_outputs(outputs: Sequence[Path], spec: Spec) -> None:
+    source = spec.get("array", {}).get("positions")
+    for path in outputs:
+        check_output(path)
+        if isinstance(source, Path) and source.resolve() == path.resolve():
+            raise SpecError(
+                f"--output {path} would replace the array's own file: choose another name"
+            )
+
+
+def _status(designs: Sequence[Design]) -> int:
+    return int(any((design.margin_db or 0) < 0 for design in designs))
+
+
+def _blank_figure(path: Path) -> Any:
+    figure = import_extra("matplotlib.figure", "plot").Figure((7.2, 4.4), layout="constrained")
+    if path.suffix[1:].lower() not in ("png", "pdf", "svg", "jpg", "jpeg", "eps"):
+        raise SpecError(f"--plot {path} has no known format: end its name in .png, .pdf or .svg")
+    check_writable(path)
+    return figure
+
+
+@click.command()
+@click.argument("file", metavar="[SPEC.toml]", type=FILE, required=False)
+@array_options
+@beam_option
+@null_options
+@design_options
+@_OUTPUT
+@click.option("--plot", type=FILE, help="Draw the pattern as .png, .pdf or .svg.")
+@json_option
+def design(
+    file: Path | None, output: tuple[Path, ...], plot: Path | None, as_json: bool, **options: Any
+) -> int:
+    """Design one beam, from options, a TOML file or both."""
+    spec = gather(file, options)
+    _check_outputs(output, spec)
+    figure = None if plot is None else _blank_figure(plot)
+    result = api.design(build_array(spec.get("array", {})), **design_arguments(spec))
+    for path in output:
+        result.save(path)
+    if plot is not None and figure is not None:
+        result.plot(figure.add_subplot(projection="polar" if result.grid._ring else None))
+        with replacing(plot) as image:
+            figure.savefig(image, format=plot.suffix[1:].lower(), dpi=150)
+    if as_json:
+        click.echo(json.dumps(result_record(result)))
+    else:
+        click.echo(result)
+        if not output:
+            click.echo("\n  element  excitation amplitude  phase (deg)")
+            for n, x in enumerate(result.excitations.tolist()):
+                click.echo(
+                    f"  {n:7}  {abs(x):20.6f}  {math.degrees(math.atan2(x.imag, x.real)):11.2f}"
+                )
+    return _status([result])
+
+
+@click.command()
+@click.argument("file", metavar="WEIGHTS", type=FILE)
+@click.argument("spec_file", metavar="[SPEC.toml]", type=FILE, required=False)
+@array_options
+@beam_option
+@null_options
+@click.option(
+    "--holds",
+    type=click.Choice(["weights", "excitations"]),
+    help="What the table holds, where its header does not say.",
+)
+@json_option
+def evaluate(
+    file: Path, spec_file: Path | None, holds: str | None, as_json: bool, **options: Any
+) -> int:
+    """Measure the weights in a table, or in a saved design."""
+    spec = gather(spec_file, options)
+    asked, described = design_arguments(spec), spec.get("array", {})
+    beams, nulls, grid = asked["beams"], asked["nulls"], asked.get("grid")
+    own = not any(key in described for key in GEOMETRIES) and described.keys() <= {"failed"}
+    if file.suffix.lower() == ".json":
+        saved = load(file)
+        if not isinstance(saved, Design):
+            raise SpecError(f"{file} is a codebook: give a single design")
+        weights, array = saved.weights, saved.array if own else None
+        beams, nulls, grid = (
+            beams or saved.beams,
+            nulls or saved.nulls,
+            grid or (saved.grid if own else None),
+        )
+    else:
+        table = Table(file)
+        weights = weights_in(table, holds)
+        array = array_in(table, None) if own and table.find("x", "y", "z", "position") else None
+    array = build_array(described) if array is None else array.without(described.get("failed", []))
+    if weights.size != len(array):
+        raise SpecError(
+            f"{file} has {weights.size} weights for {len(array)} elements: check the array, and that the file is whole"
+        )
+    metrics = api.evaluate(array, weights, beams, nulls, grid=grid)
+    if as_json:
+        cost = sample(*make_request(array, beams, nulls, grid, 1.0)).objective(
+            weights / abs(weights).max()
+        )
+        click.echo(
+            json.dumps(
+                {"weights": pairs(weights), "cost": cost, "metrics": dataclasses.asdict(metrics)}
+            )
+        )
+    else:
+        click.echo("\n".join([f"Weights for {array}", *metric_lines(metrics)]))
+    return 0
+
+
+def _scan(text: str) -> list[float]:
+    first, last, step = (
+        number("--scan", x) for x in numbers("--scan", text, "FIRST:LAST:STEP, in degrees", (3,))
+    )
+    if not step or (last - first) / step < 0:
+        raise SpecError(f"--scan {text} never reaches its end: change the step")
+    count = whole(
+        "the number of beams in --scan",
+        min((last - first) / step + 1e-9, 1e18) // 1 + 1,
+        1,
+        MAX_CODEBOOK,
+    )
+    return [round(first + n * step, 12) for n in range(count)]
+
+
+@click.command()
+@click.argument("file", metavar="[SPEC.toml]", type=FILE, required=False)
+@array_options
+@click.option(
+    "--scan", required=True, metavar="FIRST:LAST:STEP", help="The beams' centres, in degrees."
+)
+@click.option(
+    "--width",
+    type=float,
+    metavar="DEG",
+    help="Each beam's width. The narrowest possible if left out.",
+)
+@click.option("--elevation", metavar="EL", help="Each beam's elevation: LOW:HIGH or one angle.")
+@null_options
+@design_options
+@click.option("--workers", type=int, metavar="N", help="Threads. One for each core if left out.")
+@_OUTPUT
+@json_option
+def codebook(
+    file: Path | None,
+    scan: str,
+    width: float | None,
+    elevation: str | None,
+    workers: int | None,
+    output: tuple[Path, ...],
+    as_json: bool,
+    **options: Any,
+) -> int:
+    """Design a beam for each step of a scan."""
+    spec, centres = gather(file, options), _scan(scan)
+    _check_outputs(output, spec)
+    array, shared = build_array(spec.get("array", {})), design_arguments(spec)
+    if shared.pop("beams"):
+        raise SpecError(f"{file} has beams, and --scan gives others: take them out of the file")
+    half = 0.0 if width is None else positive("--width", width) / 2
+    levels = (
+        None if elevation is None else numbers("--elevation", elevation, "LOW:HIGH or one angle")
+    )
+    seen = view(scene_of(array, shared.get("grid"), levels is not None))
+
+    def beam(centre: float) -> Beam:
+        low, high = centre - half, centre + half
+        if seen.right - seen.left < 360 and seen.left <= centre <= seen.right:
+            low, high = max(low, seen.left), min(high, seen.right)
+        turn = 360 * (high > 360)
+        return Beam((low - turn, high - turn) if half else centre, elevation=levels)
+
+    slow = len(centres) * (200 if shared.keys() & {"mask", "hardware"} else 1) >= 2000
+    specs = [{"beams": [beam(centre)]} for centre in centres]
+    try:
+        book = design_many(array, specs, workers=workers, progress=slow, **shared)
+    except CodebookError as error:
+        if not error.designs or not output:
+            raise
+        # Under another name, as a table with gaps must not pass for the one asked for.
+        partial = [path.with_suffix(f".partial{path.suffix}") for path in output]
+        for path in partial:
+            Codebook(error.designs.values()).save(path)
+        raise SpecError(f"{error}. The others are in {partial[0]}") from None
+    for path in output:
+        book.save(path)
+    if as_json:
+        records = [result_record(entry) for entry in book]
+        click.echo(
+            json.dumps(
+                {"azimuth": centres, **{key: [r[key] for r in records] for key in records[0]}}
+            )
+        )
+    else:
+        click.echo(
+            f"Codebook of {len(book)} beams for {array}, from {centres[0]:g} to {centres[-1]:g} degrees"
+        )
+    return _status(book)
+
+
+@click.command()
+@click.option(
+    "--output",
+    type=FILE,
+    default="figures",
+    show_default=True,
+    metavar="DIR",
+    help="The folder for the figures.",
+)
+def reproduce(output: Path) -> int:
+    """Compute the paper's tables and draw its figures."""
+    from ..paper.report import reproduce
+
+    click.echo(reproduce(output))
+    return 0
+
+
+@click.command()
+def warmup() -> int:
+    """Compile the kernels now, so that later runs start at once."""
+    warming.warmup()
+    click.echo("Ready.")
+    return 0

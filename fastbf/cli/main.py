@@ -1,0 +1,85 @@
+"""The entry point: exit statuses, and messages of one line."""
+
+import contextlib
+import functools
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+from ..errors import DesignWarning, SpecError
+from ..solvers import runtime
+from ..version import __version__
+from . import commands
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="fastbf")
+def cli() -> None:
+    """Design transmit beams for phased arrays.
+
+    Exit status: 0 done, 1 written but short of a stated limit, 2 bad input.
+    """
+
+
+for _command in (
+    commands.design,
+    commands.evaluate,
+    commands.codebook,
+    commands.reproduce,
+    commands.warmup,
+):
+    cli.add_command(_command)
+
+
+def _say(kind: str, message: object) -> None:
+    click.echo(f"{kind}: {' '.join(str(message).split())}", err=True)
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    _say(
+        "note", "compiling the kernels, which takes a while once; later runs load them from a cache"
+    )
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    _say("warning", message)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    runtime.on_compile = _announce_compiling
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", DesignWarning)
+            warnings.showwarning = _show_warning
+            return int(cli.main(arguments, prog_name="fastbf", standalone_mode=False))
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+    except click.ClickException as error:
+        _say("error", error.format_message())
+    except click.Abort:
+        _say("error", "interrupted")
+        return 130
+    except (SpecError, ImportError) as error:
+        _say("error", error)
+    except OSError as error:
+        _say(
+            "error",
+            f"{error.filename or 'the output'} cannot be written ({error.strerror or error}): check the folder and its free space",
+        )
+    return 2
+
+
+def main() -> NoReturn:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(
+            stream, io.TextIOWrapper
+        ):  # a degree sign must not end a run on an ASCII console
+            with contextlib.suppress(ValueError):
+                stream.reconfigure(errors="replace")
+    sys.exit(run())

@@ -1,0 +1,158 @@
+"""Options that several commands share, and the specification that they add up to."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ..errors import SpecError
+from ..files.numbers import tidy
+from ..files.spec import GEOMETRIES, Spec, read_spec
+from ..solvers.options import BACKENDS, METHODS
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+FILE = click.Path(path_type=Path)
+
+
+def _group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for option in options[::-1]:
+            command = option(command)
+        return command
+
+    return apply
+
+
+def _number(name: str, help: str, metavar: str = "N") -> Callable[[Any], Any]:
+    return click.option(name, type=int if metavar == "N" else float, metavar=metavar, help=help)
+
+
+array_options = _group(
+    _number("--elements", "A uniform line of N elements."),
+    _number("--rows", "A uniform panel, with --columns."),
+    _number("--columns", "The panel's elements along y."),
+    _number("--ring", "A uniform ring of N elements."),
+    click.option("--positions", type=FILE, help="A table of positions or of measured responses."),
+    click.option(
+        "--spacing",
+        metavar="D[:D]",
+        help="In wavelengths, or in metres with --frequency. ROWS:COLUMNS for a panel.",
+    ),
+    _number("--radius", "The ring's radius, in the same unit.", "R"),
+    _number("--frequency", "The frequency, such as 10.4e6.", "HZ"),
+    click.option(
+        "--failed", multiple=True, metavar="I,J", help="Failed elements, counting from 0."
+    ),
+    _number("--cosine", "Each element's field is cos^Q of the angle from boresight.", "Q"),
+    click.option("--grid", metavar="KIND:N", help="angle:N, sine:N, circle:N or uv:N."),
+)
+beam_option = click.option(
+    "--beam",
+    multiple=True,
+    metavar="AZ[/EL][@DB]",
+    help="A beam in degrees, such as -35:-25, 10 or 10:40/-20:0@-3 (with elevation and level). Repeatable.",
+)
+null_options = _group(
+    click.option(
+        "--null",
+        multiple=True,
+        metavar="AZ[/EL][@DB]",
+        help="A null, such as -5:5, or -5:5@-80 with a depth. Repeatable.",
+    ),
+    _number("--null-weight", "The weight of each --null without a depth (1000).", "W"),
+)
+design_options = _group(
+    _number("--power-dbm", "Total power (30 dBm, which is 1 W).", "DBM"),
+    click.option("--phase-only", is_flag=True, default=None, help="Equal magnitudes."),
+    _number("--peak-db", "Cap the strongest element's power over the mean.", "DB"),
+    _number("--phase-bits", "Bits of each phase shifter."),
+    _number("--gain-step-db", "Step of each attenuator.", "DB"),
+    _number("--gain-range-db", "Greatest attenuation.", "DB"),
+    _number("--transition", "A mask: degrees from beam to sidelobes.", "DEG"),
+    _number("--ripple-db", "The mask's ripple limit.", "DB"),
+    _number("--sidelobe-db", "The mask's sidelobe limit, negative.", "DB"),
+    click.option("--method", metavar="NAME", help=", ".join(METHODS) + "."),
+    click.option("--backend", metavar="NAME", help=", ".join(BACKENDS) + "."),
+    _number("--tol", "Stopping tolerance.", "TOL"),
+    _number("--max-iter", "Most iterations."),
+    click.option("--loading", metavar="DELTA", help="Diagonal loading, or auto."),
+    click.option("--starts", metavar="N", help="Starting points to try, or auto."),
+    _number("--seed", "Seeds those starts."),
+    click.option("--start", type=FILE, help="A saved design to start from."),
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+_SECTIONS = {
+    "array": (*GEOMETRIES, "columns", "spacing", "radius", "frequency", "failed", "cosine"),
+    "hardware": ("phase_only", "peak_db", "phase_bits", "gain_step_db", "gain_range_db"),
+    "mask": ("transition", "ripple_db", "sidelobe_db"),
+}
+
+
+def numbers(
+    option: str, text: str, form: str, counts: tuple[int, ...] = (1, 2), whole: str = ""
+) -> Any:
+    """One number, or a list of those between colons."""
+    try:
+        values = [float(tidy(part)) for part in text.split(":")]
+    except ValueError:
+        values = []
+    if len(values) not in counts:
+        raise SpecError(f"{option} {whole or text!r} is not understood: write {form}")
+    return values[0] if len(values) == 1 else values
+
+
+def _sector(option: str, text: str, level: str) -> Spec:
+    form = "LOW:HIGH or one angle, in degrees, then perhaps /ELEVATION and @DB"
+    place, has_level, decibels = text.partition("@")
+    azimuth, has_elevation, elevation = place.partition("/")
+    sector = {"azimuth": numbers(option, azimuth, form, whole=text)}
+    if has_elevation:
+        sector["elevation"] = numbers(option, elevation, form, whole=text)
+    if has_level:
+        sector[level] = numbers(option, decibels.lower().removesuffix("db"), form, (1,), text)
+    return sector
+
+
+def gather(path: Path | None, options: dict[str, Any]) -> Spec:
+    """The file's specification, if there is one, with the options given in place of its own."""
+    spec = {} if path is None else read_spec(path)
+    given = {key: value for key, value in options.items() if value is not None and value != ()}
+    if "spacing" in given:
+        given["spacing"] = numbers("--spacing", given["spacing"], "a number, or ROWS:COLUMNS")
+    if "failed" in given:
+        indices = ",".join(given["failed"]).split(",")
+        given["failed"] = [
+            numbers("--failed", index, "indices such as 3,7", (1,)) for index in indices
+        ]
+    if "grid" in given:
+        kind, _, size = (text := given["grid"]).partition(":")
+        form = "angle:N, sine:N, circle:N or uv:N"
+        given["grid"] = {
+            kind: numbers(
+                "--grid", size * (kind in ("angle", "sine", "circle", "uv")), form, (1,), text
+            )
+        }
+    for key in "loading", "starts":
+        if given.get(key, "auto") != "auto":
+            given[key] = numbers(f"--{key}", given[key], "a number or auto", (1,))
+    if "beam" in given:
+        given["beams"] = [_sector("--beam", text, "level_db") for text in given.pop("beam")]
+    if "null" in given:
+        given["nulls"] = [_sector("--null", text, "depth_db") for text in given.pop("null")]
+    if "null_weight" in given:
+        weight, plain = (
+            given.pop("null_weight"),
+            [n for n in given.get("nulls", []) if "depth_db" not in n],
+        )
+        if not plain:
+            raise SpecError("--null-weight has no --null to apply to: add one without a depth")
+        for null in plain:
+            null["weight"] = weight
+    if "power_dbm" in given:
+        spec.pop("power", None)
+    for section, keys in _SECTIONS.items():
+        if changes := {key: given.pop(key) for key in keys if key in given}:
+            spec[section] = {**spec.get(section, {}), **changes}
+    return spec | given

@@ -1,0 +1,243 @@
+"""A mask as the goal of a constrained design."""
+
+import math
+
+import numpy as np
+
+from ..checks import Complexes, Floats
+from ..problem.fitting import view
+from ..problem.patch import Patch
+from ..problem.request import Request
+from ..problem.sampling import Problem, sample
+from ..problem.sectors import Beam
+from ..problem.zones import (
+    BEAM,
+    GRID,
+    NULL,
+    SIDELOBE,
+    TRANSITION,
+    Directions,
+    MaskFigures,
+    MaskZones,
+)
+from ..solvers.depth import null_levels
+from ..solvers.options import Options
+from .amplitudes import clipped
+from .engine import Bounds, Stage, blank_inverse
+from .goals import Goal, limited
+from .model import (
+    GOAL,
+    HARD,
+    LIMIT,
+    MULTIPLIER,
+    REACHED,
+    ROLE,
+    SCALE,
+    SMOOTH,
+    Model,
+    assemble,
+    energy_rows,
+)
+from .twins import MOST_FORCE, PHASES
+
+_NEPER = math.log(10) / 10  # natural log of power, in one dB
+
+
+LOWEST_SIDELOBE_DB = -100.0
+"""Sidelobes that are being minimised go no lower than this."""
+
+_FLOOR = 5
+"""A sixth, constant term, which takes over as the goal at that level."""
+
+_SPARE = np.array([0.003, 0.0, 0.015, 0.2, 0.0, 0.0]) * _NEPER
+"""How far inside each hard limit the descent aims."""
+
+_HIDDEN = np.array([0.02, 0.0, 0.08, 0.0, 0.0, 0.0]) * _NEPER
+"""How much worse a minimised figure may be between the rows than on them."""
+
+
+def seed_problem(request: Request, problem: Problem) -> Problem:
+    """Flat beams that take in the transition bands, whose least-squares fit starts a mask.
+
+    A descent narrows a wide beam readily, but can stall in flattening a pencil beam.
+    """
+    assert request.mask is not None
+    seen, beams = view(problem.scene), []
+    across, up = (request.mask.transition * varies for varies in request.grid._axes)
+    for beam, energy, points in zip(
+        request.beams, problem.energies, np.diff(problem.runs), strict=True
+    ):
+        asked = Patch.of(beam)
+        left, right, bottom, top = asked.grown(across, up)
+        if seen.right - seen.left < 360:
+            turn = asked.centre[0] - float(seen.unwrapped(asked.centre[0]))
+            left, right = (
+                max(left, min(seen.left + turn, asked.left)),
+                min(right, max(seen.right + turn, asked.right)),
+            )
+        if up:
+            bottom, top = (
+                max(bottom, min(seen.bottom, asked.bottom)),
+                min(top, max(seen.top, asked.top)),
+            )
+        turn = 360 * (right > 360)
+        elevation = (bottom, top) if bottom or top else None
+        level = 10 * math.log10(energy / points) if points else -100.0
+        beams.append(Beam((left - turn, right - turn), elevation=elevation, level_db=level))
+    return sample(request._replace(beams=tuple(beams), nulls=()), problem.scene)
+
+
+class MaskGoal(Goal):
+    """A mask's figures, with nulls as further limits.
+
+    `efficiency` is the least share of the power fed in that must reach the grid, as ‖Aw‖²/‖w‖².
+    """
+
+    def __init__(
+        self,
+        request: Request,
+        problem: Problem,
+        efficiency: float,
+        options: Options,
+        compiled: bool,
+    ) -> None:
+        super().__init__(options, compiled)
+        mask, scene = request.mask, problem.scene
+        assert mask is not None
+        self.request, self.mask, self.scene = request, mask, scene
+        self.zones = MaskZones(request, scene)
+        self.directions = self.zones.attainable(self.zones.coarse)
+        self._measured: tuple[Complexes, MaskFigures] | None = None
+        self.terms = np.zeros((8, 6))
+        self.terms[SCALE] = 1.0 if mask.ripple_db is not None else 0.1 if request.hardware else 0.01
+        self.terms[SCALE, BEAM] = max(1.0, 2 / (mask.ripple_db or 1))
+        self.terms[ROLE, _FLOOR] = GOAL * (mask.sidelobe_db is None)
+        self.terms[[REACHED, SMOOTH], _FLOOR] = LOWEST_SIDELOBE_DB * _NEPER
+        both = mask.ripple_db is not None and mask.sidelobe_db is not None
+        for zone, limit in (BEAM, mask.ripple_db), (SIDELOBE, mask.sidelobe_db):
+            self.terms[ROLE, zone] = GOAL if limit is None or both else HARD
+            self.terms[LIMIT, zone] = (limit or 0) * _NEPER
+        self.terms[ROLE, TRANSITION] = HARD
+        self.terms[ROLE, NULL] = HARD * bool(request.nulls)
+        self.terms[ROLE, GRID], self.terms[LIMIT, GRID] = (
+            HARD * (efficiency > 0),
+            -math.log(efficiency or 1),
+        )
+        self._grid = (
+            energy_rows(scene, 0.0) if efficiency else np.zeros((0, scene.working), complex)
+        )
+        self._nulls = np.vstack([self._grid[:0], *map(self._null_rows, range(len(request.nulls)))])
+        self.exact = self.rough = self._model()
+
+    def _depth_db(self, n: int) -> float:
+        """A null given by its weight ω is held at 1/ω² of the peak, if the phase shifters can."""
+        null, hardware = self.request.nulls[n], self.request.hardware
+        if null.depth_db is not None:
+            return null.depth_db
+        depth = -20 * math.log10(null.weight or 1)
+        if hardware and hardware.phase_bits:
+            depth = max(depth, -6.0 * hardware.phase_bits - 3)
+        return depth
+
+    def _null_rows(self, n: int) -> Complexes:
+        density, least = (10, 33) if self.zones.flat else (4, 9)
+        directions = Patch.of(self.request.nulls[n]).lattice(self.zones.aperture, density, least)
+        return np.asarray(self.scene.array._rows(*directions) * 10 ** (-self._depth_db(n) / 20))
+
+    def _model(self) -> Model:
+        found = self.directions
+        rows, beam = self.scene.array._rows(found.azimuth, found.elevation), found.zone == BEAM
+        shape = found.level[beam] / found.level.max()
+        bands = (rows[found.zone == zone] for zone in (TRANSITION, SIDELOBE))
+        parts = [rows[beam] / np.sqrt(shape)[:, None], *bands, self._nulls, self._grid]
+        return assemble(parts, shape, self.terms)
+
+    def _stages(
+        self, bounds: Bounds, squarings: list[int], tolerance: float, steps: int
+    ) -> list[Stage]:
+        return [
+            Stage(tolerance / 2**k, steps, k, 1.0, 2.0 ** (k + 3) * limited(bounds))
+            for k in squarings
+        ]
+
+    def usual_starts(self, bounds: Bounds) -> int:
+        return 128 if bounds.mode == PHASES else 24
+
+    def heats(self, bounds: Bounds) -> list[list[Stage]]:
+        size = self.scene.working
+        return [
+            self._stages(bounds, [1, 3, 5], 3e-2, 20 + size),
+            self._stages(bounds, [5, 6, 8], 1e-2, 40 + 3 * size),
+        ]
+
+    def polish(self, start: Complexes, bounds: Bounds) -> Complexes:
+        """Sharpen the maxima, and add the directions where the limits fail between the rows."""
+        size = self.scene.working
+        steps, inverse = (
+            min(100 + 10 * size, int(3e9 / self.exact.rows.size) + 50),
+            blank_inverse(bounds, size),
+        )
+        self.terms[MULTIPLIER] = 0
+        stages = self._stages(bounds, [5, 7, 9, 11, 11], 1e-2, steps)
+        asked, weights, hard = self.terms[LIMIT].copy(), start, self.terms[ROLE] == HARD
+        self.terms[LIMIT] -= _SPARE * hard
+        for attempt in range(8):
+            weights = self._run(bounds, stages, weights, inverse)
+            weights = clipped(weights, bounds) if limited(bounds) else weights
+            excess, worst = self._check(weights, asked)
+            on_rows, forces = (self.terms[REACHED] - asked) * hard, self.terms[MULTIPLIER]
+            hidden = (excess + asked - self.terms[REACHED]) * (self.terms[ROLE] == GOAL)
+            wasted = forces @ np.maximum(self.terms[LIMIT] - self.terms[REACHED], 0)
+            settled = attempt > 3 or ((hidden <= _HIDDEN).all() and wasted < 0.03 * _NEPER)
+            hopeless = on_rows.max() > 0.02 and attempt > (
+                2 if (forces >= MOST_FORCE * np.maximum(self.terms[SCALE], 0.2)).any() else 4
+            )
+            if hopeless or (excess[hard].max() <= 0 and settled) or not self.converged:
+                break
+            stages = self._stages(bounds, [11, 11], 1e-2, steps)
+            if attempt > 1 and on_rows.max() > 0:
+                # The descent cannot finish at this depth: settle for sidelobes a little higher.
+                self.terms[[REACHED, SMOOTH], _FLOOR] = (
+                    self.terms[REACHED, SIDELOBE] + 0.1 * attempt**2
+                )
+            if on_rows.max() > 0.02:
+                # Far from the limits, blunter norms and a firmer penalty find the way.
+                stages, inverse = (
+                    self._stages(bounds, [1, 3, 5, 7, 9, 11, 11], 1e-2, steps),
+                    0 * inverse,
+                )
+                self.terms[SCALE] = np.maximum(self.terms[SCALE], 0.3)
+                continue
+            self.terms[LIMIT] -= (
+                np.clip(excess, 0, 0.2) * hard * [attempt > 1, attempt > 1, attempt > 1, 1, 1, 0]
+            )
+            self.directions = self.directions.joined(worst)
+            self.exact = self._model()
+        self.terms[LIMIT] = asked
+        return weights
+
+    def _with_failed(self, weights: Complexes) -> Complexes:
+        full = np.zeros(self.scene.size, complex)
+        full[self.scene.array.active] = weights
+        return full
+
+    def figures_of(self, weights: Complexes) -> MaskFigures:
+        """The figures of weights of unit power, which the last check may have measured already."""
+        if self._measured and np.abs(self._measured[0] - weights).max() < 1e-15:
+            return self._measured[1]
+        return self.zones.measure(self._with_failed(weights))[0]
+
+    def _check(self, weights: Complexes, asked: Floats) -> tuple[Floats, Directions]:
+        """How far each term is past its limit between the rows too, and where."""
+        full = self._with_failed(weights)
+        figures, found = self.zones.measure(full)
+        self._measured = weights / np.linalg.norm(weights), figures
+        worst = self.zones.attainable(found)
+        reached = np.array([*figures, -700, -700, -7000]) * _NEPER
+        reached[TRANSITION] -= 0.008 * _NEPER
+        if worst.zone.size < found.zone.size:  # grating lobes, which nothing lowers
+            reached[[TRANSITION, SIDELOBE]] = self.terms[REACHED, [TRANSITION, SIDELOBE]] - 0.001
+        if self.request.nulls:
+            depths = [self._depth_db(n) for n in range(len(self.request.nulls))]
+            reached[NULL] = (null_levels(self.request, full) - depths).max() * _NEPER
+        return reached - asked, worst

@@ -1,0 +1,152 @@
+"""What the name at the head of a column means."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+LENGTHS = {
+    "m": 1.0,
+    "km": 1e3,
+    "cm": 1e-2,
+    "mm": 1e-3,
+    "um": 1e-6,
+    "in": 0.0254,
+    "ft": 0.3048,
+    "mil": 2.54e-5,
+}
+"""Metres in each unit of length, other than the wavelength."""
+
+
+def _table(**groups: str) -> dict[str, str]:
+    return {word: meaning for meaning, words in groups.items() for word in words.split()}
+
+
+_UNITS = _table(
+    m="m metre metres meter meters",
+    km="km",
+    cm="cm centimetre centimetres centimeter centimeters",
+    mm="mm millimetre millimetres millimeter millimeters",
+    um="um μm micron microns",
+    ft="ft foot feet",
+    mil="mil mils",
+    wavelength="wavelength wavelengths lambda lambdas λ wl",
+    deg="deg degs degree degrees °",
+    rad="rad rads radian radians",
+    db="db dbi",
+    linear="lin linear v",
+) | {"in": "in", "inch": "in", "inches": "in"}
+_KINDS = _table(
+    x="x posx xpos",
+    y="y posy ypos",
+    z="z posz zpos",
+    real="re real i",
+    imag="im imag imaginary q",
+    magnitude="mag magnitude amp ampl amplitude abs",
+    gain="gain",
+    phase="phase ph pha arg",
+    azimuth="az azi azim azimuth phi",
+    angle="angle ang theta",
+    elevation="elevation elev",
+    active="active",
+)
+_HOLDS = _table(weights="w weight weights", excitations="exc excitation excitations")
+_PLACE = {"pos", "position", "positions", "coord", "coordinate", "coordinates", "location", "loc"}
+_COUNTER = {
+    "element",
+    "elements",
+    "elem",
+    "antenna",
+    "ant",
+    "channel",
+    "ch",
+    "port",
+    "index",
+    "idx",
+    "id",
+    "n",
+    "no",
+    "nr",
+    "number",
+    "e",
+}
+_FILLER = {
+    "part",
+    "of",
+    "value",
+    "values",
+    "response",
+    "responses",
+    "complex",
+    "axis",
+    "rx",
+    "tx",
+    "s",
+    "a",
+}
+
+
+class Column(NamedTuple):
+    """`kind` is "" for a column that means nothing here.
+
+    `element` is the number in a name such as "re 3", `holds` is "weights" or "excitations" where
+    the name says so, and `unit` is "?" for one in brackets that is not known.
+    """
+
+    name: str
+    kind: str = ""
+    unit: str = ""
+    element: int | None = None
+    holds: str = ""
+
+
+def _words(text: str) -> list[str]:
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    words = re.findall(r"[^\W\d_]+|\d{1,9}|°", text.lower())
+    # "in" before a unit is the preposition.
+    return [
+        w
+        for w, after in zip(words, [*words[1:], ""], strict=False)
+        if w != "in" or after not in _UNITS
+    ]
+
+
+def unit_in(text: str) -> str:
+    """The unit that is all a cell holds, or ""."""
+    words = _words(text)
+    return _UNITS.get(words[0], "") if len(words) == 1 else ""
+
+
+def stated_length(note: str) -> str:
+    """The unit of length in a title such as "Positions in mm" or "Units: cm", or ""."""
+    found = re.findall(r"(?:\bin\s+|\bunits?\s*[:=;,]?\s*|[(\[])(\w+)\b", note, re.IGNORECASE)
+    units = {_UNITS.get(unicodedata.normalize("NFKC", word).lower(), "") for word in found}
+    units &= {*LENGTHS, "wavelength"}
+    return units.pop() if len(units) == 1 else ""
+
+
+def read_name(name: str) -> Column:
+    words = _words(name[:200])
+    bracketed = re.search(r"[(\[]([^)\]]*)[)\]]\s*$", name[:200])
+    unit = next((_UNITS[word] for word in words if word in _UNITS), "")
+    holds = next((_HOLDS[word] for word in words if word in _HOLDS), "")
+    numbers = [int(word) for word in words if word.isdecimal()]
+    kinds = [_KINDS[word] for word in words if word in _KINDS]
+    known = _UNITS.keys() | _HOLDS.keys() | _KINDS.keys() | _PLACE | _COUNTER | _FILLER
+    strange = {word for word in words if word not in known and not word.isdecimal()}
+    if len(kinds) == 2 and kinds[1] == "angle":  # "phase angle", "azimuth angle"
+        del kinds[1]
+    if bracketed and not unit and kinds and strange and strange <= set(_words(bracketed[1])):
+        strange, unit = set(), "?"
+    if words == ["el"]:
+        kind = "elevation"
+    elif strange - {"el"} or len(kinds) > 1 or len(numbers) > 1 or not words:
+        kind = ""
+    elif kinds:
+        kind = kinds[0]
+    elif _PLACE & set(words):
+        kind = "position"
+    elif numbers or holds or {"response", "value", "complex"} & set(words):
+        kind = "complex"
+    else:
+        kind = "element" if set(words) <= _COUNTER else ""
+    return Column(name.strip(), kind, unit, numbers[0] if numbers else None, holds)

@@ -1,0 +1,107 @@
+"""Whole files in and out."""
+
+import codecs
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, TypeAlias
+
+from ..checks import show
+from ..errors import SpecError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB ", b"\x93NUMPY", b"\x1f\x8b")
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise SpecError(f"the path is {show(path)}: give a file name")
+    return Path(path).expanduser()
+
+
+def read_text(path: PathLike, limit: int) -> str:
+    """A file in any usual encoding, with plain newlines. Refuses more than `limit` bytes."""
+    try:
+        with as_path(path).open("rb") as file:
+            data = b"" if os.fstat(file.fileno()).st_size > limit else file.read(limit + 1)
+            too_large = max(len(data), os.fstat(file.fileno()).st_size) > limit
+    except OSError as error:
+        raise SpecError(f"{path} cannot be read ({error.strerror}): check the path") from error
+    if too_large:
+        raise SpecError(
+            f"{path} is past the limit of {limit // 2**20} MiB: check that it is the right file"
+        )
+    if data.startswith(_BINARY):
+        raise SpecError(f"{path} is a workbook or other binary file: save it as text, such as CSV")
+    text = _decode(data, path)
+    if "\0" in text.rstrip("\0"):
+        raise SpecError(f"{path} is not text, or is damaged: save it again as UTF-8")
+    return (
+        text.rstrip("\0\x1a")
+        .replace("\ufeff", "")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+    )
+
+
+def _decode(data: bytes, path: PathLike) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if encoding is None and max(even, odd) > len(data[:400]) / 4:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise SpecError(
+                f"{path} is cut short, or is not valid {encoding}: save it again"
+            ) from None
+    # Numbers and column names read the same in every legacy code page, so any will do.
+    return data.decode("cp1252", errors="replace")
+
+
+@contextlib.contextmanager
+def replacing(path: PathLike) -> Iterator[IO[bytes]]:
+    """Write a file whole or not at all: it takes the place of any other only at the end."""
+    target = as_path(path).resolve()
+    if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+        with target.open("wb") as file:
+            yield file
+        return
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        error.filename, error.filename2 = os.fspath(path), None
+        raise
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def check_writable(path: PathLike) -> None:
+    target = as_path(path)
+    if not target.resolve().parent.is_dir():
+        raise SpecError(
+            f"{path} cannot be written, as there is no folder {target.parent}: create it"
+        )
+    if target.is_dir():
+        raise SpecError(f"{path} is a folder: give a file name")

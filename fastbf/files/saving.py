@@ -1,0 +1,31 @@
+"""Saving in the format that a suffix names."""
+
+from collections.abc import Sequence
+
+from ..errors import SpecError
+from ..results.design import Design
+from .disk import PathLike, as_path, check_writable, replacing
+from .exports import write_csv, write_header, write_mat, write_npz
+from .stored import write_json
+
+_WRITERS = {".json": write_json, ".csv": write_csv, ".npz": write_npz, ".mat": write_mat}
+
+
+def check_output(path: PathLike) -> str:
+    """The suffix of a path that can be saved to."""
+    suffix = as_path(path).suffix.lower()
+    if suffix not in (*_WRITERS, ".h"):
+        raise SpecError(f"{path} has no known format: end its name in {', '.join(_WRITERS)} or .h")
+    check_writable(path)
+    return suffix
+
+
+def save(designs: Sequence[Design], path: PathLike, codebook: bool) -> None:
+    suffix = check_output(path)
+    if not designs:
+        raise SpecError("the codebook is empty, so there is nothing to save")
+    with replacing(path) as file:
+        if suffix == ".h":
+            write_header(designs, file, codebook, as_path(path).stem)
+        else:
+            _WRITERS[suffix](designs, file, codebook)

@@ -1,0 +1,243 @@
+"""Specifications: TOML files, and the command's options in the same shape."""
+
+import dataclasses
+import re
+import tomllib
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..checks import Floats, finite_array, number, positive, show, suggestion
+from ..errors import SpecError
+from ..geometry.array import Array
+from ..geometry.directions import wrap
+from ..geometry.grid import Grid, standard_grid
+from ..geometry.regular import UCA, ULA, URA
+from ..geometry.samples import Samples
+from ..limits import MAX_TABLE_BYTES
+from ..problem.constraints import Hardware, Mask
+from ..problem.sectors import Beam, Null, ends
+from ..units import from_dbm, wavelength
+from .disk import PathLike, as_path, read_text
+from .readers import read_array
+from .stored import load
+
+Spec: TypeAlias = dict[str, Any]
+
+_PLAIN = ("power", "method", "backend", "tol", "max_iter", "loading", "starts", "seed", "history")
+_KEYS: dict[str, Collection[str]] = {
+    "": ("array", "beams", "nulls", "grid", "mask", "hardware", "power_dbm", "start", *_PLAIN),
+    "array": (
+        "elements",
+        "rows",
+        "columns",
+        "ring",
+        "positions",
+        "spacing",
+        "radius",
+        "frequency",
+        "failed",
+        "element",
+        "cosine",
+    ),
+    "grid": ("angle", "sine", "circle", "uv", "azimuth", "elevation"),
+    "beams": ("azimuth", "elevation", "level_db"),
+    "nulls": ("azimuth", "elevation", "weight", "depth_db"),
+    "mask": [field.name for field in dataclasses.fields(Mask)],
+    "hardware": [field.name for field in dataclasses.fields(Hardware)],
+    "level_db": ("azimuth", "elevation", "values"),
+    "element": ("azimuth", "elevation", "values"),
+}
+GEOMETRIES = ("elements", "rows", "ring", "positions")
+
+
+def read_spec(path: PathLike) -> Spec:
+    """A TOML file with its keys checked, and the files that it names found beside it."""
+    text = read_text(path, MAX_TABLE_BYTES)
+    try:
+        spec = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError):
+        try:  # as a word processor or a web page leaves it
+            spec = tomllib.loads(text.translate(str.maketrans("“”‘’−–\u00a0", "\"\"''-- ")))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise SpecError(f"{path} is not valid TOML: {error}: correct it") from None
+    _check_keys(spec, "", path, text)
+    for holder, key in (spec, "start"), (spec.get("array", {}), "positions"):
+        if isinstance(holder.get(key), str):
+            holder[key] = as_path(path).parent / Path(holder[key].replace("\\", "/")).expanduser()
+    return spec
+
+
+def _check_keys(table: Spec, section: str, path: PathLike, text: str) -> None:
+    for key, value in table.items():
+        found = None
+        if key not in _KEYS[section] or (
+            key in ("array", "grid", "mask", "hardware") and not isinstance(value, dict)
+        ):
+            found = re.search(rf"(?<![\w-]){re.escape(key)}\"?\s*[=\].]", text)
+            before = text[: found.start() if found else 0]
+            place = f"{path}, line {before.count(chr(10)) + 1}, column {len(before) - before.rfind(chr(10))}"
+            if key in _KEYS[section]:
+                raise SpecError(f"{place}: {key} is {show(value)}: make it a section, [{key}]")
+            homes = [
+                f"[{name}]" if name else "the top of the file, before any section"
+                for name, keys in _KEYS.items()
+                if key in keys
+            ]
+            remedy = f"move it to {homes[0]}" if homes else suggestion(key, _KEYS[section])
+            raise SpecError(
+                f"{place}: unknown key {key!r}{f' in {section}' * bool(section)}: {remedy}"
+            )
+        for item in value if isinstance(value, list) else [value]:
+            if isinstance(item, dict) and key in _KEYS:
+                _check_keys(item, key, path, text)
+
+
+def design_arguments(spec: Spec) -> Spec:
+    """The arguments of `fastbf.design` that a specification stands for, but for the array."""
+    arguments = {key: spec[key] for key in _PLAIN if key in spec}
+    for key, kind in ("beams", Beam), ("nulls", Null):
+        items = spec.get(key, [])
+        items = [items] if isinstance(items, dict) else items
+        if (
+            key == "nulls"
+            and isinstance(items, list)
+            and len(items) == 2
+            and all(map(np.isscalar, items))
+        ):
+            items = tuple(items)  # one sector or two directions: refused as ambiguous
+        arguments[key] = (
+            [_sector(kind, item) for item in items] if isinstance(items, list) else items
+        )
+    if "power_dbm" in spec:
+        if "power" in spec:
+            raise SpecError("both power and power_dbm are given: keep one")
+        arguments["power"] = from_dbm(spec["power_dbm"])
+    if "grid" in spec:
+        arguments["grid"] = _grid(spec["grid"])
+    if "mask" in spec:
+        if "transition" not in spec["mask"]:
+            raise SpecError("the mask has no transition: give the degrees from beam to sidelobes")
+        arguments["mask"] = Mask(**spec["mask"])
+    if "hardware" in spec:
+        arguments["hardware"] = Hardware(**spec["hardware"])
+    if isinstance(start := spec.get("start"), str | Path):
+        arguments["start"] = load(start)
+    elif start is not None:
+        parts = finite_array("start", start)
+        arguments["start"] = parts @ [1, 1j] if parts.shape[1:] == (2,) else parts
+    return arguments
+
+
+def _sector(kind: type[Beam] | type[Null], item: Any) -> Any:
+    if not isinstance(item, dict):
+        return item
+    if "azimuth" not in item:
+        raise SpecError(f"the {kind.__name__.lower()} {show(item)} has no azimuth: give one")
+    if not isinstance(item.get("level_db"), list | dict):
+        return kind(**item)
+    shape = _samples("level_db", item["level_db"])
+    beam = Beam(**{**item, "level_db": shape})
+    edges = wrap(np.array(ends(beam.azimuth)))
+    if shape.azimuth.size > 1 and (
+        edges.min() < shape.azimuth[0] or edges.max() > shape.azimuth[-1]
+    ):
+        raise SpecError(f"the level_db table does not reach the ends of {beam}: extend it")
+    return beam
+
+
+def _samples(name: str, table: Any) -> Samples:
+    """A function from rows of [azimuth, value], or from axes and a row of values per elevation."""
+    if isinstance(table, dict):
+        azimuth, elevation = (
+            finite_array(f"{name}.{axis}", table.get(axis, [0])).ravel()
+            for axis in ("azimuth", "elevation")
+        )
+        values = finite_array(f"{name}.values", table.get("values", []))
+    else:
+        rows = finite_array(name, table)
+        azimuth, values = rows.T if rows.shape[1:] == (2,) else (rows.ravel(), np.zeros(0))
+        elevation = np.zeros(1)
+    lattice = values.shape == (elevation.size, azimuth.size) or (
+        values.ndim == 1 and 1 in (azimuth.size, elevation.size)
+    )
+    if not lattice or not values.size or values.size != azimuth.size * elevation.size:
+        raise SpecError(
+            f"{name} is {show(table)}: give rows of [azimuth, value], or azimuth, elevation and "
+            "values with a row for each elevation"
+        )
+    values = values.reshape(elevation.size, azimuth.size)
+    if np.abs(azimuth).max() > 180:  # through the seam, or as 0° to 360°
+        order = np.argsort(azimuth)
+        seam = [
+            np.interp(180 if azimuth.max() > 180 else -180, azimuth[order], row[order])
+            for row in values
+        ]
+        azimuth, values = (
+            np.append(wrap(azimuth), [-180, 180]),
+            np.column_stack([values, seam, seam]),
+        )
+    (azimuth, across), (elevation, up) = (
+        np.unique(axis, return_index=True) for axis in (azimuth, elevation)
+    )
+    return Samples(azimuth, elevation, values[np.ix_(up, across)])
+
+
+def _grid(table: Spec) -> Grid:
+    if table.keys() <= {"azimuth", "elevation"} and "azimuth" in table:
+        return Grid(**table)
+    if len(table) != 1 or "elevation" in table:
+        raise SpecError(
+            f"the grid is {show(table)}: give one of angle, sine, circle, uv or azimuth"
+        )
+    return standard_grid(*next(iter(table.items())))
+
+
+@dataclasses.dataclass(frozen=True)
+class _Cosine:
+    """A field of cosᵠ of the angle from +x in front, and none behind."""
+
+    exponent: float
+
+    def __call__(self, azimuth: Floats, elevation: Floats) -> Floats:
+        forward = np.cos(np.radians(azimuth)) * np.cos(np.radians(elevation))
+        return np.where(forward > 0, np.abs(forward) ** self.exponent, 0.0)
+
+
+def build_array(table: Spec) -> Array:
+    """Lengths are in wavelengths, or in metres where a frequency is given."""
+    kinds = [key for key in GEOMETRIES if key in table]
+    if len(kinds) != 1 or ("rows" in table) != ("columns" in table):
+        given = " and ".join(key for key in (*GEOMETRIES, "columns") if key in table) or "nothing"
+        raise SpecError(
+            f"the array is given by {given}: give one of elements, rows and columns, ring, or positions"
+        )
+    for key, owners in ("spacing", ("elements", "rows")), ("radius", ("ring",)):
+        if key in table and kinds[0] not in owners:
+            raise SpecError(f"{key} does not apply to an array given by {kinds[0]}: leave it out")
+    if "element" in table and "cosine" in table:
+        raise SpecError("both element and cosine give the element pattern: keep one")
+    metres = wavelength(positive("frequency", table["frequency"])) if "frequency" in table else None
+    element: Any = _samples("element", table["element"]) if "element" in table else None
+    if "cosine" in table:
+        element = _Cosine(number("cosine", table["cosine"], 0, 1000))
+    shared: Spec = {"wavelength": metres or 1.0, "element": element}
+    array: Array
+    if "elements" in table:
+        array = ULA(table["elements"], table.get("spacing"), **shared)
+    elif "rows" in table:
+        array = URA(table["rows"], table["columns"], table.get("spacing"), **shared)
+    elif "ring" in table:
+        array = UCA(table["ring"], table.get("radius"), **shared)
+    elif not isinstance(table["positions"], str | Path):
+        array = Array(table["positions"], **shared)
+    else:
+        array = read_array(table["positions"], wavelength=metres)
+        if element is not None and type(array) is not Array:
+            raise SpecError(
+                "measured responses include the element pattern: leave out element and cosine"
+            )
+        array = array if element is None else array._replace(element=element)
+    return array.without(table.get("failed", []))

@@ -1,0 +1,221 @@
+"""The one reader of tables: any usual separator, with titles, comments and empty rows."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Complexes, Floats, show
+from ..errors import SpecError
+from ..limits import MAX_TABLE_BYTES
+from .columns import Column, read_name, unit_in
+from .disk import PathLike, read_text
+from .numbers import decimal_mark, is_number, parse, tidy
+
+_COMMENT = re.compile(r'\s*"?(?:#|%|//|!)+\s*')
+_SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|mean|average)\b", re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Table:
+    """A file's data rows. Without a header, `columns` have no kind. `notes` are the other lines."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = path
+        lines = read_text(path, MAX_TABLE_BYTES).split("\n")
+        self._separator = _separator(lines)
+        rows = list(self._split(lines))
+        head = _find_header(rows, lines)
+        self.has_header = head is not None
+        body = [row for row in rows if not _COMMENT.match(lines[row.line - 1])]
+        if head is None:
+            self.columns, body = self._headless(body)
+        else:
+            self.columns, body = self._headed(head, [row for row in body if row.line > head.line])
+        while (
+            body
+            and not any(map(is_number, body[-1].cells))
+            and sum(map(bool, body[-1].cells)) == 1 < len(self.columns)
+        ):
+            body.pop()  # a closing remark
+        self.rows = [row for row in body if not any(map(_SUMMARY.match, row.cells[:2]))]
+        if not self.rows:
+            raise SpecError(
+                f"{path} has no rows of numbers: check that it is the right file, and whole"
+            )
+        self.notes = " ".join(line for line in lines[: (head or self.rows[0]).line - 1])
+        self._check_widths()
+        used = [n for n, column in enumerate(self.columns) if column.kind or not self.has_header]
+        cells = [
+            tidy(row.cells[n])
+            for row in self.rows
+            for n in used
+            if "," in row.cells[n] or "." in row.cells[n]
+        ]
+        self._mark = decimal_mark(cells) if any("," in cell for cell in cells) else "."
+        if self._mark is None and self._separator == ";":
+            self._mark = ","
+
+    def _split(self, lines: list[str]) -> Iterator[Row]:
+        """The rows that hold anything. A comment is split too, as it may be the header."""
+        plain = [
+            _COMMENT.sub("", line, 1) if _COMMENT.match(line) and line.lstrip()[0] != '"' else line
+            for line in lines
+        ]
+        if self._separator == " ":
+            yield from (Row(n, _words(line)) for n, line in enumerate(plain, 1) if line.strip())
+            return
+        reader = csv.reader(
+            (line + "\n" for line in plain), delimiter=self._separator, skipinitialspace=True
+        )
+        line = 1
+        try:
+            for cells in reader:
+                cells = [cell.strip().strip("\u200b") for cell in cells]
+                if any(cells):
+                    yield Row(line, cells)
+                line = reader.line_num + 1
+        except csv.Error as error:
+            raise SpecError(f"{self.path}, line {line}: {error}: check its quotes") from None
+
+    def _headless(self, body: list[Row]) -> tuple[list[Column], list[Row]]:
+        first = next((n for n, row in enumerate(body) if _is_data(row)), len(body))
+        width = _width(body[first]) if body[first:] else 0
+        if first and _width(body[first - 1]) == width > 1:
+            raise SpecError(
+                f"{self.path}, line {body[first - 1].line}: the header {show(body[first - 1].cells)} "
+                "names no known column: use names such as x, y, z, azimuth, real, imag or phase"
+            )
+        return [Column(str(n + 1)) for n in range(width)], body[first:]
+
+    def _headed(self, head: Row, body: list[Row]) -> tuple[list[Column], list[Row]]:
+        names = head.cells[: _width(head)]
+        if body and any(map(unit_in, body[0].cells)) and not any(map(is_number, body[0].cells)):
+            units, body = body[0].cells + [""] * len(names), body[1:]
+            names = [
+                f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name
+                for name, unit in zip(names, units, strict=False)
+            ]
+        body = [row for row in body if row.cells != head.cells]
+        if len(names) == 1 and self._separator == ",":  # one column, with decimal commas
+            body = [Row(row.line, [",".join(row.cells[: _width(row)])]) for row in body]
+        return [read_name(name) for name in names], body
+
+    def _check_widths(self) -> None:
+        width = len(self.columns)
+        for row in self.rows:
+            if _width(row) > width or (self._separator == " " and _width(row) < width):
+                raise SpecError(
+                    f"{self.path}, line {row.line}, column {min(_width(row), width) + 1}: the row has "
+                    f"{_width(row)} cells where {width} are expected: check its separators and "
+                    "decimal marks, and that the file is whole"
+                )
+            row.cells.extend([""] * (width - len(row.cells)))
+
+    def find(self, *kinds: str) -> list[int]:
+        return [n for n, column in enumerate(self.columns) if column.kind in kinds]
+
+    def error(self, row: int | None, column: int, problem: str) -> SpecError:
+        line = "" if row is None else f", line {self.rows[row].line}"
+        name = f" ({self.columns[column].name})" if self.has_header else ""
+        return SpecError(f"{self.path}{line}, column {column + 1}{name}: {problem}")
+
+    def complexes(self, column: int) -> Complexes:
+        values = np.empty(len(self.rows), complex)
+        for n, row in enumerate(self.rows):
+            cell = row.cells[column]
+            try:
+                plain = (
+                    self._mark == "."
+                    and cell.isascii()
+                    and cell.replace(".", "", 1).lstrip("-").isdigit()
+                )
+                values[n] = float(cell) if plain else parse(tidy(cell), self._mark)
+            except ValueError as error:
+                problem = f"{show(cell)} {error}" if cell else "the cell is empty"
+                raise self.error(
+                    n, column, f"{problem}: write a plain number such as 1234.5"
+                ) from None
+        if not np.isfinite(values).all():
+            raise self.error(
+                int(np.isfinite(values).argmin()), column, "the number is too large: correct it"
+            )
+        return values
+
+    def reals(self, column: int) -> Floats:
+        values = self.complexes(column)
+        if values.imag.any():
+            raise self.error(
+                int(np.flatnonzero(values.imag)[0]),
+                column,
+                "the number is complex: give a real one",
+            )
+        return values.real.copy()
+
+
+def _width(row: Row) -> int:
+    return max((n + 1 for n, cell in enumerate(row.cells) if cell), default=0)
+
+
+def _is_data(row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    return 2 * sum(map(is_number, filled[:50])) > len(filled[:50])
+
+
+def _words(line: str) -> list[str]:
+    """Cells between blanks. A unit in brackets, or the rest of "1 + 2i", stays with its cell."""
+    line = re.sub(r"(?<=\d) ([-+]) (?=[\d.][\d.eE+-]*[ij])", r"\1", line)
+    found = re.findall(r'"[^"]*"|\S+(?:\s[(\[][^\W\d][^)\]]{0,20}[)\]])?', line)
+    return [cell.strip('"') for cell in found]
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator that makes the most of the last lines into numbers."""
+    if hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
+        return hint[1]
+    sample = [line[:2000] for line in lines if line.strip() and not _COMMENT.match(line)][-40:]
+
+    def score(separator: str) -> float:
+        if separator == " ":
+            rows = [_words(line) for line in sample]
+        else:
+            rows = [next(csv.reader([line], delimiter=separator)) for line in sample]
+        return sum(
+            len(row) > 1 and _is_data(Row(0, [cell.strip() for cell in row])) for row in rows
+        )
+
+    # A tab or a semicolon in most lines is the separator, even where text outnumbers the numbers.
+    for separator in "\t;|":
+        if 2 * sum(separator in line.strip() for line in sample) > len(sample) and not (
+            separator == "\t" and score(",") > score("\t")
+        ):
+            return separator
+    spaced = score(" ") > score(",") or (
+        score(" ") == score(",") > 0 and not any(", " in line for line in sample)
+    )
+    return " " if spaced and score(" ") else ","
+
+
+def _find_header(rows: list[Row], lines: list[str]) -> Row | None:
+    """The row before the numbers that names the most columns. A comment must name them all."""
+    best, most = None, 0
+    for row in rows[:200]:
+        kinds = [read_name(cell).kind for cell in row.cells if cell and not is_number(cell)]
+        named = sum(kind not in ("", "element") for kind in kinds)
+        commented = bool(_COMMENT.match(lines[row.line - 1]))
+        if _is_data(row) and not commented and not {"azimuth", "angle"} & set(kinds):
+            if best is not None or _width(row) > 1:
+                break
+        elif (
+            named
+            and named >= most
+            and (not commented or (all(kinds) and _width(row) == _width(rows[-1])))
+        ):
+            best, most = row, named
+    return best

@@ -1,0 +1,67 @@
+"""What all plots share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..checks import show
+from ..errors import SpecError, import_extra
+
+CURVES = ("tab:blue", "tab:orange", "tab:purple", "tab:brown", "tab:cyan", "tab:gray")
+RELATIVE = "Power relative to peak (dB)"
+
+
+def axes_for(ax: Any, polar: bool = False) -> Any:
+    if ax is None:
+        figure = import_extra("matplotlib.pyplot", "plot").figure(
+            figsize=(7.2, 4.4), layout="constrained"
+        )
+        return figure.add_subplot(projection="polar" if polar else None)
+    if polar and ax.name != "polar":
+        raise SpecError("ax is not polar: make it with projection='polar', or leave it out")
+    return ax
+
+
+def plain(text: object) -> str:
+    """A label that Matplotlib neither reads as mathematics nor hides for its underscore."""
+    escaped = str(text).replace("$", r"\$")
+    return " " + escaped if escaped.startswith("_") else escaped
+
+
+def names_for(
+    designs: Sequence[Any], kind: type, labels: Sequence[str] | None, usual: list[str]
+) -> list[str]:
+    if not designs or not all(isinstance(design, kind) for design in designs):
+        raise SpecError(
+            f"there is nothing to plot in {show(designs)}: give designs, each as an argument"
+        )
+    if labels is None:
+        distinct = len(set(usual)) == len(usual)
+        return usual if distinct else [f"Design {n + 1}: {name}" for n, name in enumerate(usual)]
+    if isinstance(labels, str) or len(labels) != len(designs):
+        raise SpecError(
+            f"labels is {show(labels)}: give a list with one for each of {len(designs)} designs"
+        )
+    return [plain(label) for label in labels]
+
+
+def add_legend(axes: Any) -> None:
+    """Above the axes, where it hides no lobe."""
+    if count := len(axes.get_legend_handles_labels()[1]):
+        height = (
+            1.09
+            if axes.name == "polar" and axes.get_thetamax() - axes.get_thetamin() > 200
+            else 1.0
+        )
+        axes.legend(
+            loc="lower center",
+            bbox_to_anchor=(0.5, height),
+            ncols=min(count, 4),
+            frameon=False,
+            fontsize=9,
+        )
+
+
+def degree_ticks(axis: Any, width: float) -> None:
+    if width >= 90:
+        locator = import_extra("matplotlib.ticker", "plot").MultipleLocator
+        axis.set_major_locator(locator(60 if width > 200 else 30))

@@ -1,0 +1,168 @@
+"""Patterns as cuts, polar plots and maps."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+
+from ..checks import Floats
+from ..errors import import_extra
+from ..problem.fitting import view
+from ..problem.patch import Patch
+from ..problem.zones import BEAM, SIDELOBE, MaskZones
+from ..results.design import Design, Patterned
+from ..units import to_db
+from .axes import CURVES, RELATIVE, add_legend, axes_for, degree_ticks, names_for
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BEAM, _NULL, _MASK = "tab:green", "tab:red", "black"
+
+
+def pattern(
+    *designs: Patterned,
+    polar: bool = False,
+    ax: "Axes | None" = None,
+    labels: Sequence[str] | None = None,
+) -> "Axes":
+    """Draw patterns in dB on a common peak, with the first one's beams, nulls and mask.
+
+    One design on a grid in azimuth and elevation is drawn as a map. Several, or a polar plot,
+    show the azimuth cut through the first beam.
+
+    Parameters
+    ----------
+    *designs : Design or MimoDesign
+    polar : bool
+        Draw on polar axes, with boresight up.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. A new figure if left out.
+    labels : sequence of str, optional
+        A legend entry for each design.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    names = names_for(designs, Patterned, labels, [repr(getattr(d, "array", "")) for d in designs])
+    axes, first = axes_for(ax, polar), designs[0]
+    polar, seen = axes.name == "polar", view(first._request.scene)
+    if first.grid._axes[1] and len(designs) == 1 and not polar and first.grid._axes[0]:
+        return _map(axes, first, seen)
+    upright = first.grid._axes == (False, True)
+    points = int(np.clip(64 * max(d.array._layout.aperture for d in designs), 2001, 40_001))
+    angles = np.linspace(*(seen[2:] if upright else seen[:2]), points)
+    level = Patch.of(first.beams[0]).centre[1] if first.grid._axes[1] else seen.bottom
+    cut = (0 * angles + seen.left, angles) if upright else (angles, 0 * angles + level)
+    powers = [design.pattern(*cut) for design in designs]
+    peak = max(*(power.max() for power in powers), *(design._peak for design in designs))
+    floor = _floor(designs)
+    x = np.radians(angles) if polar else angles
+    for n, (power, name) in enumerate(zip(powers, names, strict=True)):
+        levels = np.maximum(to_db(power / peak), floor if polar else floor - 10)
+        axes.plot(x, levels, lw=1.2, color=CURVES[n % len(CURVES)], label=name)
+    for sectors, colour, name in (first.beams, _BEAM, "Beam"), (first.nulls, _NULL, "Null"):
+        spans = [span for s in sectors for span in _spans(Patch.of(s), seen, upright)]
+        for n, span in enumerate(np.radians(spans) if polar else spans):
+            style = {"color": colour, "label": None if n else name, "zorder": 0}
+            if span[1] > span[0]:
+                axes.fill_between(np.linspace(*span, 90), floor, 3, alpha=0.17, lw=0, **style)
+            else:
+                axes.plot(span, [floor, 3], ls="--", lw=1, **style)
+    if isinstance(first, Design):
+        _draw_limits(axes, first, x, cut, peak)
+    axes.set_ylim(floor, 3)
+    along = (
+        "Elevation (°)" if upright else "Azimuth (°)" + f" at elevation {level:g}°" * bool(level)
+    )
+    if polar:
+        _dress_polar(axes, angles, along)
+    else:
+        axes.set(xlim=(angles[0], angles[-1]), xlabel=along, ylabel=RELATIVE)
+        degree_ticks(axes.xaxis, angles[-1] - angles[0])
+        axes.grid(alpha=0.3)
+    add_legend(axes)
+    return cast("Axes", axes)
+
+
+def _floor(designs: Sequence[Patterned]) -> float:
+    """Low enough to show the sidelobes and the depth of any wide null."""
+    figures = [d.metrics for d in designs]
+    levels = [(m.psl_db or 0) - 30 for m in figures] + [
+        max(m.null_depth_db or 0, -100) - 15 for m in figures
+    ]
+    return float(np.clip(10 * np.floor(min(levels) / 10), -130, -40))
+
+
+def _spans(patch: Patch, seen: Patch, upright: bool = False) -> list[tuple[float, float]]:
+    """The pieces of a patch along the axis shown: two, where it crosses the seam."""
+    if upright:
+        return [(patch.bottom, patch.top)]
+    pieces = (
+        (max(patch.left + t, seen.left), min(patch.right + t, seen.right)) for t in (-360, 0, 360)
+    )
+    return [(a, b) for a, b in pieces if b > a or (a == b and patch.left == patch.right)]
+
+
+def _draw_limits(
+    axes: Any, design: Design, x: Floats, cut: tuple[Floats, Floats], peak: float
+) -> None:
+    limits = np.full((2, x.size), np.nan)
+    if (mask := design.mask) is not None:
+        zones = MaskZones(design._request, design._request.scene)
+        figures, worst = zones.measure(design.weights)
+        worst, found = worst.only(worst.zone == BEAM), zones.classify(*cut)
+        power, beam = design.pattern(worst.azimuth, worst.elevation), found.zone == BEAM
+        sidelobe = figures.sidelobe_db if mask.sidelobe_db is None else mask.sidelobe_db
+        limits[0] = to_db(power.max() / peak) + sidelobe * (found.zone == SIDELOBE)
+        limits[0, beam] = to_db(found.level[beam] * (power / worst.level).max() / peak)
+        limits[1, beam] = limits[0, beam] - (mask.ripple_db or figures.ripple_db)
+    for null in design.nulls:
+        if null.depth_db is not None:
+            limits[0, Patch.of(null).holds(*cut)] = null.depth_db + to_db(design._peak / peak)
+    if np.isfinite(limits).any():
+        axes.plot(x, limits[0], color=_MASK, lw=0.9, label="Mask" if mask else "Depth asked")
+        axes.plot(x, limits[1], color=_MASK, lw=0.9)
+
+
+def _dress_polar(axes: Any, angles: Floats, along: str) -> None:
+    axes.set_theta_zero_location("N")
+    axes.set_theta_direction(-1)
+    ticks = np.arange(np.ceil(angles[0] / 30) * 30, min(angles[-1] + 1, angles[0] + 359), 30)
+    axes.set_thetagrids(ticks, [f"{tick:g}°".replace("-", "−") for tick in ticks])
+    axes.set_thetalim(*np.radians(angles[[0, -1]]))
+    axes.yaxis.set_major_locator(
+        import_extra("matplotlib.ticker", "plot").MaxNLocator(5, steps=[1, 2, 4, 5])
+    )
+    axes.tick_params(axis="y", labelsize=8)
+    axes.set_xlabel(f"{along}; radius is power relative to peak (dB)")
+
+
+def _map(axes: Any, design: Patterned, seen: Patch) -> "Axes":
+    points = int(np.clip(24 * design.array._layout.aperture, 241, 601))
+    azimuth, elevation = np.linspace(*seen[:2], points), np.linspace(*seen[2:], points)
+    levels = design.pattern_db(azimuth, elevation[:, None])
+    mesh = axes.pcolormesh(
+        azimuth, elevation, levels, vmin=max(_floor([design]), -70), vmax=0, rasterized=True
+    )
+    axes.figure.colorbar(mesh, ax=axes, label=RELATIVE)
+    outlines = [(Patch.of(beam), "Beam", _MASK, "-") for beam in design.beams]
+    if (mask := design._request.mask) is not None:
+        grown = (Patch.of(beam).grown(mask.transition, mask.transition) for beam in design.beams)
+        outlines += [(patch, "Sidelobes start", _MASK, "--") for patch in grown]
+    outlines += [(Patch.of(null), "Null", _NULL, "-") for null in design.nulls]
+    for patch, name, colour, line in outlines:
+        for left, right in _spans(patch, seen):
+            across, up = (
+                [left, right, right, left, left],
+                [patch.bottom] * 2 + [patch.top] * 2 + [patch.bottom],
+            )
+            point = "x" if left == right and patch.top == patch.bottom else ""
+            label = None if name in axes.get_legend_handles_labels()[1] else name
+            axes.plot(across, up, color=colour, ls=line, marker=point, lw=1.2, label=label)
+    axes.set(xlabel="Azimuth (°)", ylabel="Elevation (°)", xlim=seen[:2], ylim=seen[2:])
+    degree_ticks(axes.xaxis, seen.right - seen.left)
+    degree_ticks(axes.yaxis, seen.top - seen.bottom)
+    add_legend(axes)
+    return cast("Axes", axes)

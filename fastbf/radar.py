@@ -1,0 +1,145 @@
+"""A monostatic radar scene: echoes, the Bartlett spectrum and its peaks."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .checks import Complexes, Floats, finite_array, number, weight_vector, whole
+from .errors import SpecError, warn
+from .geometry.array import Array, checked_array, chunks
+from .geometry.directions import arc
+from .limits import MAX_GRID_POINTS, check_matrix
+
+__all__ = ["bartlett", "echo", "find_targets"]
+
+
+def echo(
+    array: Array,
+    weights: ArrayLike,
+    azimuths: ArrayLike,
+    reflections: ArrayLike,
+    *,
+    snr_db: float,
+    snapshots: int = 1,
+    seed: int = 0,
+    receiver: Array | None = None,
+) -> Complexes:
+    """Simulate what an array receives from point targets lit by a transmit beam.
+
+    A target's samples are ``reflection · conj(aᴴw) · receiver.steering(azimuth)``, as hardware
+    would see them. The paper writes the conjugate.
+
+    Parameters
+    ----------
+    array : Array
+        The transmitter.
+    weights : array_like of complex, shape (M,)
+        Its weights w, not its excitations.
+    azimuths : array_like, shape (targets,)
+        Degrees.
+    reflections : array_like of complex, shape (targets,)
+        Reflection coefficients, as amplitudes.
+    snr_db : float
+        The transmit power ‖w‖² over the noise power at one receiving element.
+    snapshots : int
+        Samples of the same echo, each with its own noise.
+    seed : int
+        Seeds the noise.
+    receiver : Array, optional
+        The transmitter itself if left out. Its failed elements give zeros.
+
+    Returns
+    -------
+    ndarray of complex, shape (len(receiver), snapshots)
+    """
+    checked_array(array)
+    receiver = array if receiver is None else checked_array(receiver, "receiver")
+    sent = weight_vector("weights", getattr(weights, "weights", weights), len(array)) * array.active
+    angles = np.atleast_1d(finite_array("azimuths", azimuths))
+    strengths = np.atleast_1d(finite_array("reflections", reflections, complex))
+    if angles.ndim != 1 or angles.shape != strengths.shape:
+        raise SpecError(
+            f"azimuths has shape {angles.shape} and reflections {strengths.shape}: "
+            "give one of each for every target"
+        )
+    count = whole("snapshots", snapshots, 1, 2**31)
+    check_matrix("the receiver's elements and the snapshots", len(receiver), count)
+    noise_power = np.vdot(sent, sent).real / 10 ** (number("snr_db", snr_db, -1000, 1000) / 10)
+    signal = (strengths * (array.steering(angles) @ sent.conj())) @ receiver.steering(angles)
+    rng = np.random.default_rng(whole("seed", seed, 0, 2**128))
+    samples = rng.normal(0, math.sqrt(noise_power / 2), (len(receiver), 2 * count)).view(complex)
+    samples += signal[:, None]
+    samples[~receiver.active] = 0
+    return samples
+
+
+def bartlett(array: Array, samples: ArrayLike, azimuths: ArrayLike) -> Floats:
+    """Give the Bartlett spectrum aᴴRa/aᴴa, where R is the samples' covariance.
+
+    Parameters
+    ----------
+    array : Array
+        The receiver.
+    samples : array_like of complex, shape (M,) or (M, snapshots)
+        A source at some azimuth gives samples proportional to ``array.steering(azimuth)``.
+    azimuths : array_like, shape (N,)
+        Degrees.
+
+    Returns
+    -------
+    ndarray, shape (N,)
+        Linear power.
+    """
+    data = finite_array("samples", samples, complex)
+    if data.ndim not in (1, 2) or len(data) != len(checked_array(array)) or not data.size:
+        raise SpecError(f"samples has shape {data.shape}: give ({len(array)}, snapshots)")
+    data = data.reshape(len(array), -1)[array.active]
+    root = np.linalg.qr(data.conj().T, mode="r").conj().T / math.sqrt(data.shape[1])
+    angles = finite_array("azimuths", azimuths)
+    flat, spectrum = angles.ravel(), np.empty(angles.size)
+    for part in chunks(angles.size, len(array)):
+        rows = array._rows(flat[part], 0 * flat[part])
+        gain = np.sum(np.abs(rows) ** 2, axis=1)
+        spectrum[part] = np.sum(np.abs(rows @ root) ** 2, axis=1) / np.where(gain > 0, gain, 1)
+    return spectrum.reshape(angles.shape)
+
+
+def checked_spectrum(azimuths: ArrayLike, spectrum: ArrayLike) -> tuple[Floats, Floats]:
+    """Both, in order of azimuth."""
+    angles, values = finite_array("azimuths", azimuths), finite_array("spectrum", spectrum)
+    if angles.ndim != 1 or angles.shape != values.shape or not angles.size:
+        raise SpecError(
+            f"azimuths has shape {angles.shape} and spectrum {values.shape}: give (N,) for both"
+        )
+    order = np.argsort(angles, kind="stable")
+    return angles[order], values[order]
+
+
+def find_targets(azimuths: ArrayLike, spectrum: ArrayLike, count: int) -> Floats:
+    """Give the azimuths of a spectrum's strongest peaks, strongest first.
+
+    Parameters
+    ----------
+    azimuths, spectrum : array_like, shape (N,)
+        Degrees, and the power at each.
+    count : int
+        How many peaks. If there are fewer, all are given, with a `DesignWarning`.
+
+    Returns
+    -------
+    ndarray, shape (count,)
+    """
+    angles, values = checked_spectrum(azimuths, spectrum)
+    count = whole("count", count, 1, MAX_GRID_POINTS)
+    closed = arc(angles)[1] == 360
+    # Take a flat stretch as one point, so that a flat top counts once and a flat step not at all.
+    starts = np.flatnonzero(values != np.append(values[-1] if closed else np.nan, values[:-1]))
+    levels = values[starts]
+    before, after = np.roll(levels, 1), np.roll(levels, -1)
+    if not closed:
+        before[0] = after[-1] = -np.inf
+    peaks = starts[(levels > before) & (levels > after)]
+    if peaks.size < count:
+        warn(f"the spectrum has {peaks.size} peaks, fewer than the {count} asked for")
+    return np.asarray(angles[peaks[np.argsort(-values[peaks], kind="stable")][:count]])
