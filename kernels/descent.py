@@ -150,11 +150,12 @@ def _minimise(
 ) -> int:
     """Move x, which is `work[0]`, downhill. An `inverse` of zeros is set at the first step."""
     x, trial, gradient, new, direction, image = work[0], work[1], work[2], work[3], work[4], work[5]
+    size = freedom.count * (2 if freedom.mode == BOTH else 1)
     value, calm = _evaluate(model, stage, freedom, x, gradient), 0
     for k in range(stopping[1]):
         fresh = inverse[0, 0] <= 0
         if fresh:
-            _reset(inverse, 0.1 * math.sqrt(x.size / (dot(gradient, gradient) + 1e-200)))
+            _reset(inverse, 0.1 * math.sqrt(size / (dot(gradient, gradient) + 1e-200)))
         _times(inverse, -1.0, gradient, direction)
         slope = dot(gradient, direction)
         enough = stopping[0] * (1.0 if model.terms.size else value)
@@ -162,7 +163,7 @@ def _minimise(
         if calm == 3 or not slope < 0 or stop[0]:
             return k
         # Bracket a step that meets the weak Wolfe conditions.
-        low, high, length = 0.0, 0.0, min(1.0, math.sqrt(x.size / dot(direction, direction)))
+        low, high, length = 0.0, 0.0, min(1.0, math.sqrt(size / dot(direction, direction)))
         for _ in range(24):
             copy(x, trial)
             add_scaled(trial, length, direction)

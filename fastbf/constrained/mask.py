@@ -23,7 +23,7 @@ from ..problem.zones import (
 from ..solvers.depth import null_levels
 from ..solvers.options import Options
 from .amplitudes import clipped
-from .engine import Bounds, Stage, blank_inverse
+from .engine import Bounds, Stage, blank_inverse, descend
 from .goals import Goal, limited
 from .model import (
     GOAL,
@@ -177,6 +177,8 @@ class MaskGoal(Goal):
             min(100 + 10 * size, int(3e9 / self.exact.rows.size) + 50),
             blank_inverse(bounds, size),
         )
+        if bounds == Bounds() and self.terms[ROLE, BEAM] == self.terms[ROLE, SIDELOBE]:
+            start = self._flat_first(start, steps)
         self.terms[MULTIPLIER] = 0
         stages = self._stages(bounds, [5, 7, 9, 11, 11], 1e-2, steps)
         asked, weights, hard = self.terms[LIMIT].copy(), start, self.terms[ROLE] == HARD
@@ -215,6 +217,14 @@ class MaskGoal(Goal):
             self.exact = self._model()
         self.terms[LIMIT] = asked
         return weights
+
+    def _flat_first(self, start: Complexes, steps: int) -> Complexes:
+        """Bring the sidelobes near their limit with the ripple held, lest they take the beam along."""
+        terms = self.terms.copy()
+        terms[ROLE, BEAM], terms[ROLE, _FLOOR] = HARD, GOAL
+        terms[[REACHED, SMOOTH], _FLOOR] = -_NEPER
+        model, stages = self.exact._replace(terms=terms), self._stages(Bounds(), [5], 1e-2, steps)
+        return np.asarray(descend(model, Bounds(), stages, start, self.compiled).weights[0])
 
     def _with_failed(self, weights: Complexes) -> Complexes:
         full = np.zeros(self.scene.size, complex)

@@ -43,7 +43,7 @@ def _metrics(result: SweepResult) -> Any:
 
 
 def _patterns(result: SweepResult, value: int, polar: bool = False) -> Any:
-    figure, n = _figure(height=5.4 if polar else 4.4), result.sweep.values.index(value)
+    figure, n = _figure(height=7 if polar else 4.4), result.sweep.values.index(value)
     designs: list[Patterned] = [result.designs["projected"][n], *result.covariances[n : n + 1]]
     axes = figure.add_subplot(projection="polar" if polar else None)
     plot.pattern(*designs, ax=axes, labels=_KINDS[: len(designs)])

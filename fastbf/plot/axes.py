@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ..checks import show
 from ..errors import SpecError, import_extra
 
@@ -47,11 +49,9 @@ def names_for(
 def add_legend(axes: Any) -> None:
     """Above the axes, where it hides no lobe."""
     if count := len(axes.get_legend_handles_labels()[1]):
-        height = (
-            1.09
-            if axes.name == "polar" and axes.get_thetamax() - axes.get_thetamin() > 200
-            else 1.0
-        )
+        height = 1.0
+        if axes.name == "polar":
+            height = 0.82 if np.allclose(axes.get_xlim(), (-np.pi / 2, np.pi / 2)) else 1.07
         axes.legend(
             loc="lower center",
             bbox_to_anchor=(0.5, height),

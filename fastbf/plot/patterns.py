@@ -53,6 +53,9 @@ def pattern(
     upright = first.grid._axes == (False, True)
     points = int(np.clip(64 * max(d.array._layout.aperture for d in designs), 2001, 40_001))
     angles = np.linspace(*(seen[2:] if upright else seen[:2]), points)
+    if not upright:  # a null at one angle is too sharp for any even sampling to show
+        centres = seen.unwrapped(np.array([Patch.of(null).centre[0] for null in first.nulls]))
+        angles = np.union1d(angles, np.clip(centres, *seen[:2]))
     level = Patch.of(first.beams[0]).centre[1] if first.grid._axes[1] else seen.bottom
     cut = (0 * angles + seen.left, angles) if upright else (angles, 0 * angles + level)
     powers = [design.pattern(*cut) for design in designs]
@@ -60,16 +63,18 @@ def pattern(
     floor = _floor(designs)
     x = np.radians(angles) if polar else angles
     for n, (power, name) in enumerate(zip(powers, names, strict=True)):
-        levels = np.maximum(to_db(power / peak), floor if polar else floor - 10)
+        levels = np.maximum(to_db(power / peak), floor if polar else -np.inf)
         axes.plot(x, levels, lw=1.2, color=CURVES[n % len(CURVES)], label=name)
     for sectors, colour, name in (first.beams, _BEAM, "Beam"), (first.nulls, _NULL, "Null"):
         spans = [span for s in sectors for span in _spans(Patch.of(s), seen, upright)]
         for n, span in enumerate(np.radians(spans) if polar else spans):
             style = {"color": colour, "label": None if n else name, "zorder": 0}
-            if span[1] > span[0]:
+            if span[1] == span[0]:
+                axes.axvline(span[0], ls="--", lw=1, **style)
+            elif polar:
                 axes.fill_between(np.linspace(*span, 90), floor, 3, alpha=0.17, lw=0, **style)
             else:
-                axes.plot(span, [floor, 3], ls="--", lw=1, **style)
+                axes.axvspan(*span, alpha=0.17, lw=0, **style)
     if isinstance(first, Design):
         _draw_limits(axes, first, x, cut, peak)
     axes.set_ylim(floor, 3)
@@ -88,10 +93,10 @@ def pattern(
 
 def _floor(designs: Sequence[Patterned]) -> float:
     """Low enough to show the sidelobes and the depth of any wide null."""
-    figures = [d.metrics for d in designs]
-    levels = [(m.psl_db or 0) - 30 for m in figures] + [
-        max(m.null_depth_db or 0, -100) - 15 for m in figures
-    ]
+    levels = [(design.metrics.psl_db or 0) - 30 for design in designs]
+    for design in designs:
+        if any(isinstance(null.azimuth, tuple) for null in design.nulls):
+            levels.append((design.metrics.null_depth_db or 0) - 25)
     return float(np.clip(10 * np.floor(min(levels) / 10), -130, -40))
 
 
@@ -137,6 +142,11 @@ def _dress_polar(axes: Any, angles: Floats, along: str) -> None:
     )
     axes.tick_params(axis="y", labelsize=8)
     axes.set_xlabel(f"{along}; radius is power relative to peak (dB)")
+    if tuple(angles[[0, -1]]) == (
+        -90,
+        90,
+    ):  # half a disc leaves the top and bottom of its box empty
+        axes.xaxis.set_label_coords(0.5, 0.17)
 
 
 def _map(axes: Any, design: Patterned, seen: Patch) -> "Axes":

@@ -1,0 +1,67 @@
+"""Cases and formulas that the tests share. None of them calls fastbf."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parents[1]
+BEAMS, NOTCH = [(-35, -25), (20, 30)], [(-5, 5)]
+SWEEP = np.linspace(-90, 90, 9001)
+
+
+def db(ratio):
+    return 10 * np.log10(ratio)
+
+
+def inside(angles, sectors):
+    return np.any(
+        [(angles >= low) & (angles <= high) for low, high in sectors] or [angles > 999], 0
+    )
+
+
+def line_rows(elements, angles, spacing=0.5):
+    return np.exp(-2j * np.pi * spacing * np.outer(np.sin(np.radians(angles)), range(elements)))
+
+
+def cost_of(a, b, weights):
+    size = np.abs(a @ weights)
+    return np.sum((size * (size @ b) / (size @ size) - b) ** 2)
+
+
+def radiated(excitations, angles, spacing=0.5):
+    """The far field as hardware makes it: the sum of x·exp(+j·k·r)."""
+    sines = np.sin(np.radians(angles))
+    return (
+        np.abs(sum(x * np.exp(2j * np.pi * spacing * m * sines) for m, x in enumerate(excitations)))
+        ** 2
+    )
+
+
+def aim(excitations):
+    """The azimuth on which the main lobe of a half-wavelength line is centred."""
+    power = radiated(excitations, SWEEP)
+    return SWEEP[power > power.max() / 4].mean()
+
+
+def mask_figures(design, beam, transition):
+    """Ripple, sidelobe level and lowest gain in dB, on a 0.02° sweep with the edges added."""
+    low, high = beam
+    angles = np.append(SWEEP, [low - transition, low, high, high + transition])
+    power = design.pattern(angles)
+    main = power[inside(angles, [beam])]
+    side = power[(angles <= low - transition) | (angles >= high + transition)]
+    assert power.max() <= max(main.max(), side.max()) * 1.003
+    return db(main.max() / main.min()), db(side.max() / main.max()), db(main.min() / design.power)
+
+
+def python(code, cwd=ROOT, **environment):
+    """Run code in a new interpreter, which must succeed."""
+    variables = {k: v for k, v in {**os.environ, **environment}.items() if v is not None}
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=cwd, env=variables, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done
