@@ -1,29 +1,20 @@
-"""`design` and `evaluate`: the flow from a request to a `Design`."""
-
-import math
-from typing import Any
+"""The two main calls: `design` and `evaluate`."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import Complexes, finite_array, weight_vector
-from .constrained.solve import is_constrained, solve_constrained
 from .errors import SpecError, warn
+from .flow import fulfil, with_start
 from .geometry.array import Array
 from .geometry.grid import Grid
 from .problem.constraints import Hardware, Mask
-from .problem.patch import Patch
-from .problem.request import Request, make_request
-from .problem.sampling import Problem, sample
-from .problem.scene import Scene
-from .problem.sectors import Beams, Nulls, ends
+from .problem.request import make_request
+from .problem.sampling import sample
+from .problem.sectors import Beams, Nulls
 from .results.design import Design
-from .results.margins import margins, misses
 from .results.metrics import Metrics, measure
-from .results.shortfalls import shortfalls
-from .solvers.depth import solve_to_depth
-from .solvers.free import solve_free
-from .solvers.options import Options, Solution, make_options
+from .solvers.options import make_options
 
 
 def design(
@@ -97,107 +88,14 @@ def design(
     DesignWarning
         Where the result falls short of the request.
     """
-    asked = array, beams, nulls, grid, power, mask, hardware
-    result = quiet_design(
-        *asked, method, backend, tol, max_iter, start, loading, starts, seed, history
+    request, scene = make_request(array, beams, nulls, grid, power, mask, hardware)
+    options = make_options(method, backend, tol, max_iter, loading, starts, seed, history)
+    result = fulfil(
+        request, scene, options if start is None else with_start(options, start, request)
     )
     for note in result._notes:
         warn(note)
     return result
-
-
-def quiet_design(*arguments: Any) -> Design:
-    """`design` from all its arguments in order, with shortfalls left in the result's notes."""
-    request, scene = make_request(*arguments[:7])
-    options, start = make_options(*arguments[7:11], *arguments[12:]), arguments[11]
-    return _fulfil(
-        request, scene, options if start is None else _with_start(options, start, request)
-    )
-
-
-def _with_start(options: Options, start: Any, request: Request) -> Options:
-    size = len(request.array)
-    if isinstance(start, Design) and start.weights.size == size:
-        trusted = start.converged and _near(start._request, request)
-        return Options(*options[:-2], start.weights.copy(), trusted and bool(start._solution.gains))
-    weights = weight_vector("start", start.weights if isinstance(start, Design) else start, size)
-    if not weights[request.array.active].any():
-        raise SpecError("start gives weight to failed elements only: start from other weights")
-    return options._replace(start=weights / np.abs(weights).max())
-
-
-def _near(old: Request, new: Request) -> bool:
-    """Whether no sector's edge has moved by more than half a beamwidth."""
-    before, after = old.beams + old.nulls, new.beams + new.nulls
-    if len(old.beams) != len(new.beams) or len(before) != len(after) or old.mask or old.hardware:
-        return False
-    reach = 29 / max(new.array._layout.aperture, 1)
-    for one, other in zip(before, after, strict=True):
-        (a, b), (c, d) = ends(one.azimuth), ends(other.azimuth)
-        if abs(a - c) > reach or abs(b - d) > reach:
-            return False
-    return True
-
-
-def _fulfil(request: Request, scene: Scene, options: Options) -> Design:
-    low, high = ends(request.beams[0].azimuth)
-    limited = request.mask is not None
-    for null in request.nulls:
-        limited = limited or null.depth_db is not None
-    if limited or request.hardware is not None:
-        problem, solution = _solve_limited(request, scene, options)
-    else:
-        problem = sample(request, scene)
-        solution = solve_free(problem, options, (low + high) / 2, request.power)
-    if not solution.finished or options.start is not None or request.beams[0].elevation is not None:
-        solution = finish(request, solution, options.start)
-    notes = shortfalls(request, problem, solution)
-    if not limited:
-        return Design(request, solution, tuple(notes))
-    limits = margins(request, solution.weights, solution.figures)
-    result = Design(request, solution, (*notes, *misses(limits)))
-    vars(result)["margin_db"] = min((limit.margin for limit in limits), default=None)
-    return result
-
-
-def _solve_limited(request: Request, scene: Scene, options: Options) -> tuple[Problem, Solution]:
-    """Solve under a mask, hardware limits or nulls of a stated depth."""
-    constrained = is_constrained(request)
-
-    def solve(problem: Problem, last: Solution | None) -> Solution:
-        unique = scene.pitch is not None and not constrained
-        chosen = (
-            options if last is None or unique else options._replace(start=last.weights, starts=1)
-        )
-        if constrained:
-            return solve_constrained(request, problem, chosen)
-        return solve_free(problem, chosen)._replace(finished=False)
-
-    if request.mask is None and any(null.depth_db is not None for null in request.nulls):
-        return solve_to_depth(request, scene, solve)
-    problem = sample(request, scene)
-    return problem, solve(problem, None)
-
-
-def finish(request: Request, solution: Solution, start: Complexes | None = None) -> Solution:
-    """Give the weights their power, and the common phase of the start or of the first beam."""
-    weights = solution.weights
-    energy = np.vdot(weights, weights).real
-    if not 0 < energy < math.inf:
-        raise SpecError(
-            "no weights of this array radiate toward the beams: check its element pattern"
-        )
-    if solution.phase_codes is not None:
-        turn = 1 + 0j
-    elif start is not None:
-        turn = complex(np.vdot(weights, start))
-    else:
-        az, el = (np.array([angle]) for angle in Patch.of(request.beams[0]).centre)
-        turn = complex(np.vdot(weights, request.array._steer(az, el)[0]))
-        if request.array._origin.any():
-            turn *= request.array._offset(az, el)[0]
-    factor = (turn / abs(turn) if turn else 1) * math.sqrt(request.power / energy)
-    return Solution(weights * factor + 0.0, *solution[1:])
 
 
 def evaluate(

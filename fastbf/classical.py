@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .api import finish
 from .checks import Complexes, number
 from .errors import SpecError, warn
+from .flow import finish
 from .geometry.array import Array
 from .problem.fitting import check_sectors
 from .problem.patch import Patch

@@ -7,21 +7,31 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from itertools import islice
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from .api import design, quiet_design
+from .api import design
 from .checks import show, suggestion, whole
 from .errors import SpecError, warn
+from .flow import fulfil, fulfil_batch, plan_batched, with_start
 from .geometry.array import Array, checked_array
 from .limits import MAX_CODEBOOK, check_matrix
+from .problem.request import Request, make_request
+from .problem.scene import Scene
 from .results.codebook import Codebook
 from .results.design import Design
+from .solvers.line import Plan
+from .solvers.options import Options, make_options
 
 _Outcome: TypeAlias = Design | Exception
 _DEFAULTS = {name: p.default for name, p in list(inspect.signature(design).parameters.items())[1:]}
 _DEFAULTS["beams"] = ()
+_REQUEST = itemgetter("beams", "nulls", "grid", "power", "mask", "hardware")
+_OPTIONS = itemgetter(
+    "method", "backend", "tol", "max_iter", "loading", "starts", "seed", "history"
+)
 _MOST_WARNINGS = 10
 
 
@@ -176,19 +186,31 @@ def _design_chunk(
     options: dict[str, Any],
     abandoned: Callable[[], bool] = bool,
 ) -> list[_Outcome]:
-    outcomes: list[_Outcome] = []
-    for spec in specs:
+    outcomes: dict[int, _Outcome] = {}
+    batches: dict[tuple[Scene, Options], list[tuple[int, Request, Plan]]] = {}
+    for n, spec in enumerate(specs):
         if abandoned():
-            break
+            return []
         try:
-            if type(spec) is not dict and not isinstance(spec, Mapping):
-                raise SpecError(
-                    f"the spec is {show(spec)}: give a dict such as {{'beams': [(10, 20)]}}"
-                )
-            arguments = {**options, **spec}
-            if len(arguments) > len(options):
-                _check_names(arguments)
-            outcomes.append(quiet_design(array, *arguments.values()))
+            request, scene, chosen = _prepare(array, spec, options)
+            if plan := plan_batched(request, scene, chosen):
+                batches.setdefault((scene, chosen), []).append((n, request, plan))
+            else:
+                outcomes[n] = fulfil(request, scene, chosen)
         except Exception as error:
-            outcomes.append(error)
-    return outcomes
+            outcomes[n] = error
+    for (_, chosen), batch in batches.items():
+        indices, requests, plans = map(list, zip(*batch, strict=True))
+        outcomes.update(zip(indices, fulfil_batch(requests, plans, chosen), strict=True))
+    return [outcomes[n] for n in range(len(specs))]
+
+
+def _prepare(array: Array, spec: Any, defaults: dict[str, Any]) -> tuple[Request, Scene, Options]:
+    if type(spec) is not dict and not isinstance(spec, Mapping):
+        raise SpecError(f"the spec is {show(spec)}: give a dict such as {{'beams': [(10, 20)]}}")
+    given = {**defaults, **spec}
+    if len(given) > len(defaults):
+        _check_names(given)
+    request, scene = make_request(array, *_REQUEST(given))
+    options, start = make_options(*_OPTIONS(given)), given["start"]
+    return request, scene, options if start is None else with_start(options, start, request)

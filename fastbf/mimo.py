@@ -4,9 +4,10 @@ import warnings
 
 import numpy as np
 
-from .api import covariance_signals, finish
+from .api import covariance_signals
 from .checks import Complexes, Floats, read_only, whole
 from .errors import import_extra
+from .flow import finish
 from .geometry.array import Array
 from .geometry.grid import Grid
 from .limits import MAX_MIMO_ELEMENTS, check_matrix

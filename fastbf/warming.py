@@ -1,6 +1,7 @@
 """Paying for compilation before time matters."""
 
 from .api import design
+from .codebook import design_many
 from .geometry.grid import Grid
 from .geometry.regular import ULA
 from .problem.constraints import Hardware
@@ -17,6 +18,7 @@ def warmup() -> None:
         return
     array, beams, nulls = ULA(8), [(10.0, 50.0)], [(-40.0, -30.0)]
     design(array, beams, nulls).lower_bound  # noqa: B018
+    design_many(array, [{"beams": beams}], workers=1)
     design(array.without(2), beams)
     design(array, beams, hardware=Hardware(phase_bits=4, phase_only=True), starts=1)
     if has_fft():

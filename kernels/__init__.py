@@ -4,7 +4,7 @@ from .cache import compile_listeners
 from .descent import descend
 from .iterate import iterate_basis
 from .lattice import search_lattice
-from .line import design_fourier, design_line, line_basis, line_gram
+from .line import design_fourier, design_line, design_lines, line_basis, line_gram
 from .relaxation import relax
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "descend",
     "design_fourier",
     "design_line",
+    "design_lines",
     "iterate_basis",
     "line_basis",
     "line_gram",

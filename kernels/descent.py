@@ -44,7 +44,7 @@ class Freedom(NamedTuple):
     """
 
     mode: int
-    count: int
+    elements: int
     least: float
     mean: float
     stiffness: float
@@ -70,11 +70,11 @@ def _place(freedom: Freedom, x: Array) -> None:
 @inner
 def _penalty(freedom: Freedom, fed: float, slope_in_fed: float) -> float:
     """The cost of leaving the bounds on element power. Adds its gradient, and that of `fed`."""
-    stiffness, sums = freedom.stiffness / freedom.count, repeat(0.0)
-    short = max(1 - fed / (freedom.count * freedom.mean), 0.0) if freedom.mean else 0.0
+    stiffness, sums = freedom.stiffness / freedom.elements, repeat(0.0)
+    short = max(1 - fed / (freedom.elements * freedom.mean), 0.0) if freedom.mean else 0.0
     if short:
         slope_in_fed -= 2 * stiffness * short / freedom.mean
-    for i in range(0, freedom.count, WIDTH):
+    for i in range(0, freedom.elements, WIDTH):
         weight = load(freedom.weights, i)
         level = power(weight)
         under = if_less(level, 1e-200, 0.0, level - freedom.least)  # the padding is exempt
@@ -150,7 +150,7 @@ def _minimise(
 ) -> int:
     """Move x, which is `work[0]`, downhill. An `inverse` of zeros is set at the first step."""
     x, trial, gradient, new, direction, image = work[0], work[1], work[2], work[3], work[4], work[5]
-    size = freedom.count * (2 if freedom.mode == BOTH else 1)
+    size = freedom.elements * (2 if freedom.mode == BOTH else 1)
     value, calm = _evaluate(model, stage, freedom, x, gradient), 0
     for k in range(stopping[1]):
         fresh = inverse[0, 0] <= 0

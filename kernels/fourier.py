@@ -34,7 +34,7 @@ def fft(data: Array, axes: Array, forward: bool) -> None:
     data[:] = np.fft.fft(data) if forward else np.fft.ifft(data, norm="forward")
 
 
-@overload(fft, jit_options={**INNER_OPTIONS, "_nrt": True})
+@overload(fft, jit_options={**INNER_OPTIONS, "_nrt": True})  # type: ignore[untyped-decorator]
 def _compile_fft(data: Any, axes: Any, forward: Any) -> Any:
     from rocket_fft import c2c  # here, so that the other kernels work without it
 

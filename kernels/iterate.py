@@ -4,12 +4,18 @@ import numpy as np
 
 from .basis import Basis
 from .coarse import plan_coarse
-from .jit import Array, entry, setup
-from .newton import iterate_newton
+from .jit import Array, entry, inner, setup
+from .newton import Pace, iterate_newton
 from .operators import Operator, project
 from .paper import iterate_paper
 from .progress import ACCELERATED, AUTO, Run
-from .vectors import from_planes, inner_product, to_planes, zeros
+from .vectors import dot, from_planes, inner_product, to_planes, zeros
+
+
+@inner
+def usual_objective(target: Array, runs: Array, cells: float) -> float:
+    """The most that beams cost when all that the fit misses is the sharpness of their edges."""
+    return 0.33 * dot(target, target) / max(cells / (runs.size - 1), 1.0)
 
 
 @setup
@@ -24,8 +30,9 @@ def iterate(
     done = 0
     if run.method == AUTO:
         coarse = plan_coarse(runs, cells / target.size, target.size, rank)
-        period = 5 if rank else 8
-        done, converged = iterate_newton(operator, target, z, run, coarse, period)
+        usual = usual_objective(target, runs, cells) if run.tolerance < 1e-5 else np.inf
+        pace = Pace(5 if rank else 8, usual)
+        done, converged = iterate_newton(operator, target, z, run, coarse, pace)
         if converged or done == run.max_iter or run.stop[0]:
             return done, converged
         run = Run(ACCELERATED, 1e-8, run.max_iter - done, run.history[done:], run.stop)

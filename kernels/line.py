@@ -1,30 +1,34 @@
-"""A whole design on a uniform line: reduce, iterate, recover.
-
-Directions arrive as tables whose rows start (azimuth, elevation, value), in degrees.
-A beam row's value is its target magnitude; an added row's is its weight in the Gram matrix.
-A `line` is (spacing in wavelengths, loading to add to the Gram matrix's diagonal).
-"""
-
-import math
+"""Whole designs on a uniform line: reduce, iterate, recover. `line_steps` describes the inputs."""
 
 import numpy as np
 
 from . import toeplitz
 from .basis import Basis
 from .fourier import plan_fourier
-from .iterate import iterate
-from .jit import Array, entry, inner, setup
-from .lanes import WIDTH, conj, imag, load, real, rint, store
-from .line_basis import Points, cholesky_basis, szego_basis
-from .operators import Operator, project
-from .progress import Run
+from .iterate import iterate, usual_objective
+from .jit import Array, entry, setup
+from .lanes import WIDTH, conj, load, store
+from .line_basis import Points
+from .line_steps import (
+    Gram,
+    cells,
+    factor_gram,
+    gram_column,
+    locate,
+    measure,
+    normalise,
+    reduce,
+    start_from,
+)
+from .operators import project
+from .progress import AUTO, Run
+from .thinning import thin
 from .vectors import (
+    blank,
+    dot,
     from_planes,
-    get,
     inner_product,
-    phasor,
     to_planes,
-    with_magnitude,
     zeros,
 )
 
@@ -32,96 +36,43 @@ Outcome = tuple[int, bool, float]
 """Iterations (−1 if the Gram matrix broke down), convergence, and the objective."""
 
 
-@setup
-def _locate(table: Array, spacing: float, size: int) -> tuple[Points, Array]:
-    """The phasors of a table's directions, and its values."""
-    count = table.shape[0]
-    work = zeros(8, count)
-    live, values, step, half, centre = work[0], work[1], work[2:4], work[4:6], work[6:8]
-    for i in range(count):
-        step[0, i], step[1, i], values[i], live[i] = table[i, 0], table[i, 1], table[i, 2], 1.0
-    for i in range(0, count, WIDTH):
-        angles = load(step, i) * (1 / 360)
-        turns = spacing * imag(phasor(real(angles))) * real(phasor(imag(angles)))
-        turns -= rint(turns)
-        root = phasor(turns * 0.5)
-        store(half, i, root)
-        store(step, i, phasor(turns))
-        store(centre, i, phasor(turns * (0.5 * (size - 1))))
-    return Points(count, live, step, half, centre), values
+_ROUGH = 1e-10
+"""The rank tolerance from which the caller has not asked for more than the usual accuracy."""
+
+_THIN_ITERATIONS, _THIN_ERROR = 25, 3e-5
+"""A thinned run must be an easy one, with Σ b·|field| right to this share of the objective. The
+objective's own error is of second order in that."""
 
 
 @setup
-def _gram(base: Array, added: Array, line: tuple[float, float]) -> Array:
-    """The first column of G: the grid's share, the added rows' and the loading."""
-    moments = to_planes(base)
-    moments[0, 0] += line[1]
-    if added.shape[0]:
-        points, weights = _locate(added, line[0], base.size)
-        for i in range(0, points.count, WIDTH):
-            store(points.half, i, load(weights, i) + 0j)
-        toeplitz.add_moments(points.half, points.step, base.size, moments)
-    return moments
-
-
-@inner
-def _cells(points: Points, size: int) -> float:
-    """About how many beamwidths the points span."""
-    span = 0.0
-    for i in range(1, points.count):
-        span += min(abs((get(points.step, i) * get(points.step, i - 1).conjugate()).imag), 6 / size)
-    return span * size / (2 * math.pi)
-
-
-@setup
-def _reduce(
-    points: Points, moments: Array, size: int, tolerance: float, stop: Array
-) -> tuple[Array, Array, bool]:
-    """L as rows, Levinson's x, and whether G was positive definite."""
-    x, reflections, definite = toeplitz.levinson(moments, size)
-    if _cells(points, size) + 20 > 0.7 * size:
-        return szego_basis(points, moments[0, 0], reflections, size), x, definite
-    return cholesky_basis(points, x, size, tolerance, stop), x, definite
-
-
-@setup
-def _start(points: Points, target: Array, start: Array) -> Array:
-    """b with the phases of the start's field, or of element 0 where there is no start."""
-    z = zeros(2, points.count)
-    if start.size:
-        toeplitz.evaluate(to_planes(start), start.size, points.step, z)
+def _solve(
+    points: Points,
+    target: Array,
+    runs: Array,
+    gram: Gram,
+    tolerance: float,
+    start: Array,
+    run: Run,
+    weights: Array,
+    fits: Array,
+) -> tuple[Outcome, float]:
+    """Write the weights G⁻¹·Aᴴ·z. Returns the outcome, and Σ b·|field|."""
+    basis, z = (
+        Basis(reduce(points, gram, tolerance, run.stop), False),
+        start_from(points, target, start),
+    )
+    done, converged = iterate(
+        basis, target, z, run, runs, cells(points, gram.size), basis.rows.shape[0]
+    )
+    field, pull = blank(2, points.number), zeros(2, gram.size)
+    project(basis, z, field)
+    objective = dot(target, target) - inner_product(z, field).real
+    match = measure(field, target, runs, fits)
     for i in range(0, target.size, WIDTH):
-        store(z, i, with_magnitude(load(z, i), load(target, i)) * load(points.centre, i))
-    return z
-
-
-@setup
-def _finish(operator: Operator, target: Array, z: Array, runs: Array, fits: Array) -> float:
-    """Write each run's ‖field‖²/‖b‖² to `fits`, and return the objective."""
-    field = zeros(2, target.size)
-    project(operator, z, field)
-    for n in range(fits.size):
-        reached = wanted = 0.0
-        for i in range(runs[n], runs[n + 1]):
-            reached += field[0, i] * field[0, i] + field[1, i] * field[1, i]
-            wanted += target[i] * target[i]
-        fits[n] = reached / (wanted + 1e-300)
-    return inner_product(z, z).real - inner_product(z, field).real
-
-
-@inner
-def _normalise(weights: Array, fits: Array, aim: float, power: float) -> None:
-    """Scale to `power`, with a real and positive field where θ is `aim` turns."""
-    back = complex(math.cos(2 * math.pi * aim), -math.sin(2 * math.pi * aim))
-    field, energy = 0j, 0.0
-    for m in range(weights.size - 1, -1, -1):
-        field = field * back + weights[m]
-        energy += weights[m].real * weights[m].real + weights[m].imag * weights[m].imag
-    factor = (field.conjugate() * (1 / abs(field)) if field else 1 + 0j) * math.sqrt(power / energy)
-    for m in range(weights.size):
-        weights[m] *= factor
-    for n in range(fits.size):
-        fits[n] /= energy
+        store(z, i, load(z, i) * conj(load(points.centre, i)) * load(points.scale, i))
+    toeplitz.add_moments(z, points.step, gram.size, pull)
+    from_planes(toeplitz.solve(gram.x, gram.size, pull), weights)
+    return (done, converged, objective), match
 
 
 @entry
@@ -141,24 +92,69 @@ def design_line(
     """Design through a real basis, writing `weights` and each run's gain over its level to `fits`.
 
     `base` is the first column of the grid's Gram matrix. Here `line` goes on with the rank
-    tolerance, and the aim and power of `_normalise`.
+    tolerance, and the aim and power of `normalise`.
     """
-    size = base.size
-    points, target = _locate(beam, line[0], size)
-    rows, x, definite = _reduce(points, _gram(base, added, line[:2]), size, line[2], stop)
-    if not definite:
+    gram = factor_gram(base, added, line[:2])
+    if not gram.definite:
         return -1, False, 0.0
-    basis, z = Basis(rows, False), _start(points, target, start)
-    run = Run(settings[0], settings[1], settings[2], history, stop)
-    done, converged = iterate(basis, target, z, run, runs, _cells(points, size), rows.shape[0])
-    objective = _finish(basis, target, z, runs, fits)
-    for i in range(0, target.size, WIDTH):
-        store(z, i, load(z, i) * conj(load(points.centre, i)))
-    pull = zeros(2, size)
-    toeplitz.add_moments(z, points.step, size, pull)
-    from_planes(toeplitz.solve(x, size, pull), weights)
-    _normalise(weights, fits, line[3], line[4])
-    return done, converged, objective
+    run, accepted = Run(settings[0], settings[1], settings[2], history, stop), False
+    if run.method == AUTO and line[2] >= _ROUGH and not history.size:
+        table, short = thin(beam, runs, line[0] * gram.size)
+        if table.size:
+            points, target = locate(table, line[0], gram.size, True)
+            usual = usual_objective(target, short, cells(points, gram.size))
+            quick = Run(AUTO, run.tolerance, min(run.max_iter, _THIN_ITERATIONS), history, stop)
+            outcome, match = _solve(
+                points, target, short, gram, line[2], start, quick, weights, fits
+            )
+            # Keep the answer only if the sum over every grid point bears the rule out.
+            points, target = locate(beam, line[0], 0, False)
+            field = blank(2, points.number)
+            toeplitz.evaluate(to_planes(weights), gram.size, points.step, field)
+            error = abs(measure(field, target, runs, fits) - match)
+            accepted = outcome[1] and outcome[2] <= usual and error <= _THIN_ERROR * outcome[2]
+    if not accepted:
+        points, target = locate(beam, line[0], gram.size, False)
+        outcome, _ = _solve(points, target, runs, gram, line[2], start, run, weights, fits)
+    normalise(weights, fits, start, line[3], line[4])
+    return outcome
+
+
+@entry
+def design_lines(
+    base: Array,
+    lines: Array,
+    beam: Array,
+    added: Array,
+    runs: Array,
+    bounds: Array,
+    settings: tuple[int, float, int],
+    stop: Array,
+    weights: Array,
+    fits: Array,
+    outcomes: Array,
+) -> None:
+    """`design_line` from a cold start for each row of `lines`, all without the GIL.
+
+    `beam`, `added` and `runs` are the designs' own, end to end, and rows n and n + 1 of `bounds`
+    say where design n's begin and end. `fits` is laid out like `runs`.
+    """
+    start, history = np.empty(0, np.complex128), np.empty(0)
+    for n in range(lines.shape[0]):
+        line, low, high = lines[n], bounds[n], bounds[n + 1]
+        outcomes[n, 0], outcomes[n, 1], outcomes[n, 2] = design_line(
+            base,
+            (line[0], line[1], line[2], line[3], line[4]),
+            beam[low[0] : high[0]],
+            added[low[1] : high[1]],
+            runs[low[2] : high[2]],
+            start,
+            settings,
+            history,
+            stop,
+            weights[n],
+            fits[low[2] : high[2] - 1],
+        )
 
 
 @entry
@@ -177,21 +173,23 @@ def design_fourier(
     fits: Array,
 ) -> Outcome:
     """`design_line` by FFT. `tables` is (before, after, chirp, bins, FFT length) of `Fourier`."""
-    size = base.size
-    points, target = _locate(beam, line[0], size)
-    x, _, definite = toeplitz.levinson(_gram(base, added, line[:2]), size)
-    if not definite:
+    size, gram = base.size, factor_gram(base, added, line[:2])
+    points, target = locate(beam, line[0], size, False)
+    if not gram.definite:
         return -1, False, 0.0
-    plan = plan_fourier(tables[0], tables[1], tables[2], tables[3], tables[4], x)
-    z = _start(points, target, start)
+    plan = plan_fourier(tables[0], tables[1], tables[2], tables[3], tables[4], gram.x)
+    z = start_from(points, target, start)
     for i in range(0, target.size, WIDTH):
         store(z, i, load(z, i) * conj(load(points.centre, i)))
     run = Run(settings[0], settings[1], settings[2], history, stop)
-    done, converged = iterate(plan, target, z, run, runs, _cells(points, size), np.int64(0))
-    objective = _finish(plan, target, z, runs, fits)
+    done, converged = iterate(plan, target, z, run, runs, cells(points, size), 0)
+    field = blank(2, points.number)
+    project(plan, z, field)
+    objective = dot(target, target) - inner_product(z, field).real
+    measure(field, target, runs, fits)
     for m in range(size):
         weights[m] = plan.weights[m]
-    _normalise(weights, fits, line[3], line[4])
+    normalise(weights, fits, start, line[3], line[4])
     return done, converged, objective
 
 
@@ -200,9 +198,9 @@ def line_basis(
     base: Array, line: tuple[float, float], beam: Array, added: Array, tolerance: float, stop: Array
 ) -> tuple[Array, Array]:
     """L as rows, and the phasors that take a field on the beam's points into L's frame."""
-    points, _ = _locate(beam, line[0], base.size)
-    rows, _, _ = _reduce(points, _gram(base, added, line), base.size, tolerance, stop)
-    centre = np.empty(points.count, np.complex128)
+    points, _ = locate(beam, line[0], base.size, False)
+    rows = reduce(points, factor_gram(base, added, line), tolerance, stop)
+    centre = np.empty(points.number, np.complex128)
     from_planes(points.centre, centre)
     return rows, centre
 
@@ -210,6 +208,6 @@ def line_basis(
 @entry
 def line_gram(base: Array, line: tuple[float, float], added: Array, test: bool) -> bool:
     """Add rows and loading to the Gram column `base`, in place. With `test`, say if it is definite."""
-    moments = _gram(base, added, line)
+    moments = gram_column(base, added, line)
     from_planes(moments, base)
     return test and toeplitz.levinson(moments, base.size)[2]

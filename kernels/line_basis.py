@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 from .basis import BLOCK, scatter
 from .jit import Array, inline, inner, setup
-from .lanes import WIDTH, conj, if_less, imag, load, real, repeat, store
+from .lanes import WIDTH, conj, if_less, imag, load, real, repeat, sqrt, store, total
 from .vectors import add_scaled, along, blank, clear, copy, get, zeros
 
 
 class Points(NamedTuple):
     """Directions seen by a line of M elements, as phasors of θ = 2π·d·sin(azimuth)."""
 
-    count: int
-    live: Array  # 1 at each point, 0 in the padding
+    number: int
+    scale: Array  # the root of each point's weight, and 0 in the padding
     step: Array  # exp(jθ)
     half: Array  # exp(jθ/2)
     centre: Array  # exp(j(M − 1)θ/2)
@@ -35,12 +35,12 @@ def szego_basis(points: Points, energy: float, reflections: Array, size: int) ->
     The centred orthogonal polynomial ψₙ and its conjugate span what degree n adds to degree
     n − 2, so every other ψₙ gives two real orthonormal rows.
     """
-    rows, psi = blank(_whole_blocks(size), points.count), zeros(2, points.count)
+    rows, psi = blank(_whole_blocks(size), points.number), zeros(2, points.number)
     clear(rows[size:])
-    copy(points.live, psi[0])
+    copy(points.scale, psi[0])
     if size % 2:
         clear(rows[:1])
-        add_scaled(rows[0], 1 / math.sqrt(energy), points.live)
+        add_scaled(rows[0], 1 / math.sqrt(energy), points.scale)
     for n in range(1, size):
         kappa = get(reflections, n)
         shrink = 1 - kappa.real * kappa.real - kappa.imag * kappa.imag
@@ -67,9 +67,9 @@ def _christoffel(points: Points, x: Array, size: int, f: Array, diagonal: Array)
         for k in range(size - 1, -1, -1):
             slope = slope * back + value
             value = value * back + get(x, k)
-        live = load(points.live, i)
-        store(diagonal, i, along(value, size * value - 2.0 * (slope * back)) * live)
-        store(f, i, value * load(points.centre, i) * load(points.half, i) * live)
+        scale = load(points.scale, i)
+        store(diagonal, i, along(value, size * value - 2.0 * (slope * back)) * scale * scale)
+        store(f, i, value * load(points.centre, i) * load(points.half, i) * scale)
 
 
 @inner
@@ -82,10 +82,12 @@ def _column(points: Points, size: int, f: Array, diagonal: Array, p: int, out: A
     near, across = (1e-6 / size) ** 2, 1.0 if size % 2 else -1.0
     for i in range(0, out.size, WIDTH):
         gap = load(points.half, i) * half_p
-        limit = (load(diagonal, i) + diagonal[p]) * if_less(real(gap), 0.0, across, 1.0)
         quotient = imag(load(f, i) * f_p) / imag(gap)
-        close = limit * 0.5 * load(points.live, i)
-        store(out, i, if_less(imag(gap) * imag(gap), near, close, quotient))
+        close = if_less(imag(gap) * imag(gap), near, 1.0, 0.0)
+        if total(close):
+            limit = sqrt(load(diagonal, i) * diagonal[p]) * if_less(real(gap), 0.0, across, 1.0)
+            quotient = if_less(0.0, close, limit, quotient)
+        store(out, i, quotient)
 
 
 @inline
@@ -104,7 +106,7 @@ def cholesky_basis(points: Points, x: Array, size: int, tolerance: float, stop: 
     Each round tries a pivot from each quarter of the points, so that one pass over the rows
     found so far serves four new ones.
     """
-    count, limit = points.count, min(size, points.count)
+    count, limit = points.number, min(size, points.number)
     work, rows = zeros(4 + BLOCK, count), blank(_whole_blocks(limit) + BLOCK, count)
     f, diagonal, left, trials = work[0:2], work[2], work[3], work[4:]
     _christoffel(points, x, size, f, diagonal)

@@ -4,6 +4,7 @@ With |z| = b fixed, the paper's objective ‖b‖² − zᴴ·P·z is a smooth f
 """
 
 import math
+from typing import NamedTuple
 
 from .coarse import Coarse, precondition, refresh
 from .jit import Array, inner, setup
@@ -17,6 +18,13 @@ _DEPTH = 4
 _MAX_TURN = 0.35  # radians rms in one step; more can wind the phase into a slower basin
 _EASY = 12  # iterations after which the tolerance tightens
 _PATIENCE = 600  # iterations after which the run counts as stalled
+
+
+class Pace(NamedTuple):
+    """The steps between coarse Hessians, and the objective above which a problem counts as hard."""
+
+    period: int
+    usual: float
 
 
 @inner
@@ -66,7 +74,7 @@ def _descend(
     z: Array,
     run: Run,
     coarse: Coarse,
-    period: int,
+    pace: Pace,
     memory: Memory,
     work: Array,
 ) -> tuple[int, bool]:
@@ -78,10 +86,10 @@ def _descend(
     project(operator, z, field)
     _align(target, field, z)
     objective = _assess(operator, target, z, field, gradient, stiffness)
-    stored, age, calm = 0, period, 0
+    stored, age, calm = 0, pace.period, 0
     for k in range(1, run.max_iter + 1):
         residual = _invert(target, stiffness, gradient, compliance)
-        if age >= period:
+        if age >= pace.period:
             refresh(
                 coarse, operator, target, z, stiffness, 0.1 * math.sqrt(residual / scale) + 1e-11
             )
@@ -108,8 +116,9 @@ def _descend(
             run.history[k - 1] = cost(target, z, field)
 
         # The slope estimates what was left to gain. One small value can be luck, and a run
-        # that takes long is crossing plateaus, where the estimate is far too low.
-        tolerance = run.tolerance * min(max((_EASY / k) ** 6.0, 1e-5), 1.0)
+        # that is long or poor is crossing plateaus, where the estimate is far too low.
+        caution = min(max((_EASY / k) ** 6.0, 1e-5), 1.0 if objective <= pace.usual else 1e-3)
+        tolerance = run.tolerance * caution
         calm = calm + 1 if -slope <= tolerance * (objective + 1e-9 * scale) else 0
         if calm == 2 or k == _PATIENCE or run.stop[0]:
             return k, calm == 2
@@ -118,12 +127,12 @@ def _descend(
 
 @setup
 def iterate_newton(
-    operator: Operator, target: Array, z: Array, run: Run, coarse: Coarse, period: int
+    operator: Operator, target: Array, z: Array, run: Run, coarse: Coarse, pace: Pace
 ) -> tuple[int, bool]:
-    """Iterate in place, renewing the coarse Hessian every `period` steps.
+    """Iterate in place.
 
     Returns the iterations and whether they converged; fewer than `run.max_iter` without
     convergence is a stall.
     """
     memory, work = new_memory(_DEPTH, target.size), zeros(9, target.size)
-    return _descend(operator, target, z, run, coarse, period, memory, work)
+    return _descend(operator, target, z, run, coarse, pace, memory, work)

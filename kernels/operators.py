@@ -71,13 +71,13 @@ def _couple_fourier(plan: Fourier, z: Array, hats: Hats, out: Array) -> None:
             out[j, k] = inner_product(windowed, image).real
 
 
-@overload(project, jit_options=INNER_OPTIONS, strict=False)
+@overload(project, jit_options=INNER_OPTIONS, strict=False)  # type: ignore[untyped-decorator]
 def _compile_project(operator: Any, z: Any, out: Any) -> Any:
     chosen = project_fourier if operator.instance_class is Fourier else project_basis
     return lambda operator, z, out: chosen(operator, z, out)
 
 
-@overload(couple, jit_options=INNER_OPTIONS, strict=False)
+@overload(couple, jit_options=INNER_OPTIONS, strict=False)  # type: ignore[untyped-decorator]
 def _compile_couple(operator: Any, z: Any, hats: Any, out: Any) -> Any:
     chosen = _couple_fourier if operator.instance_class is Fourier else _couple_basis
     return lambda operator, z, hats, out: chosen(operator, z, hats, out)

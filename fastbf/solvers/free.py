@@ -10,7 +10,7 @@ from ..errors import SpecError
 from ..problem.sampling import Problem
 from ..problem.scene import Scene
 from .certificate import lower_bound
-from .line import FLOORS, line_tables, reduce_line, rounding, solve_line
+from .line import FLOORS, line_tables, plan_line, reduce_line, rounding, solve_line
 from .matrix import DenseRows, matrix_solver
 from .options import Options, Solution
 from .runtime import compiled
@@ -43,21 +43,19 @@ def is_safe(scene: Scene, backend: str) -> bool:
 def solve_free(
     problem: Problem, options: Options, aim: float = 0.0, power: float = 1.0
 ) -> Solution:
-    """The best free weights. On a line they come `finished` for the azimuth `aim` and `power`."""
+    """The best free weights. On a line they come `finished` for u = `aim` and `power`."""
     scene = problem.scene
     on_line = structured(scene, options.backend)
     shared: list[DenseRows] = []
 
     def once(options: Options, loading: float) -> Solution:
-        solution = solve_line(problem, options, loading, aim, power) if on_line else None
-        if solution is None:
-            solution = _solve_dense(problem, options, loading, shared)
-        elif options.starts is not None:
-            for start in random_weights(scene.size, options):
-                other = options._replace(start=start)
-                solution = better(
-                    solution, solve_line(problem, other, loading, aim, power) or solution
-                )
+        plan = plan_line(problem, options, loading, aim, power) if on_line else None
+        solution = plan and solve_line(plan, options)
+        if plan is None or solution is None:
+            return _solve_dense(problem, options, loading, shared)
+        for start in random_weights(scene.size, options) if options.starts else ():
+            if other := solve_line(plan, options._replace(start=start)):
+                solution = better(solution, other._replace(finished=False))
         return solution
 
     def solve(options: Options, loading: float) -> Solution:
@@ -66,7 +64,7 @@ def solve_free(
             return solution
         # A start may sit on a saddle point, as any symmetric taper does. A line's cold start
         # reaches the optimum, and shows it.
-        cold = once(options._replace(start=None), loading)
+        cold = once(options._replace(start=None), loading)._replace(finished=False)
         return cold if cold.objective < solution.objective * (1 - 2e-6) else solution
 
     if options.loading is not None:

@@ -1,21 +1,27 @@
 """The structured paths of a whole uniform line: Toeplitz and FFT."""
 
+import functools
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..checks import Complexes, Floats
-from ..errors import SpecError
 from ..limits import check_matrix
 from ..problem.sampling import Problem
-from ..problem.scene import INDEX, Scene, kept
+from ..problem.scene import Scene, kept
+from .fourier import fourier_tables
 from .options import Options, Solution
 from .reduced import Reduced
-from .runtime import LONG_WORK, NEVER, NO_HISTORY, has_fft, history_buffer, interruptible, kernels
+from .runtime import LONG_WORK, NEVER, NO_HISTORY, history_buffer, interruptible, kernels
 
 FLOORS = (3e-2, 1e-3, 1e-5, 1e-7)
 """Levels, over the mean, that the Gram matrix's least eigenvalue is tested against."""
+
+_PAPER_ERROR, _AUTO_ERROR = 2e-7, 2e-5
+"""The most `rounding` with which the paper's methods, and the default one, keep their accuracy."""
 
 _COLD: Complexes = np.zeros(0, complex)
 _NO_ROWS: Floats = np.zeros((0, 4))
@@ -46,27 +52,6 @@ def line_tables(scene: Scene) -> LineTables:
     return LineTables(column, next(floors, 0.0), bool(on_sines))
 
 
-@kept
-def _fourier_tables(scene: Scene) -> tuple[Complexes, Complexes, Complexes, int]:
-    """`before`, `after`, `chirp` and the FFT's length, as the kernels' `Fourier` describes them."""
-    from scipy.fft import next_fast_len
-
-    assert scene.pitch is not None
-    m, i = np.arange(scene.size), np.arange(scene.points)
-    before, period = np.exp(2j * np.pi * (scene.pitch * m % 1)), scene.points / (2 * scene.pitch)
-    if abs(period - round(period)) < 1e-15 * period and scene.size <= period <= 4 * scene.points:
-        return before, np.ones(scene.points, complex), _COLD, round(period)
-
-    def chirp(k: Any) -> Complexes:  # Bluestein: m·i = (m² + i² − (i − m)²)/2
-        turns = k.astype(np.longdouble) ** 2 * scene.pitch / scene.points % 1
-        return np.asarray(np.exp(-2j * np.pi * turns.astype(float)))
-
-    length = next_fast_len(scene.size + scene.points - 1)
-    lags = np.arange(length)
-    spectrum = np.fft.fft(chirp(np.where(lags < scene.points, lags, lags - length)).conj()) / length
-    return before * chirp(m), chirp(i), spectrum, length
-
-
 def rounding(problem: Problem, tables: LineTables, loading: float) -> float:
     """About the relative error that forming the Gram matrix leaves in P."""
     scene = problem.scene
@@ -75,82 +60,92 @@ def rounding(problem: Problem, tables: LineTables, loading: float) -> float:
     return 1e-16 * trace * scene.size / least if least else math.inf
 
 
-def _fft_is_faster(problem: Problem, options: Options) -> bool:
-    """Compare the two paths' times, in nanoseconds, by a model fitted to measurements."""
-    scene, points = problem.scene, len(problem.beam)
-    assert scene.pitch is not None
-    rank = min(scene.size, 2 * scene.pitch * scene.size * points / scene.points + 20)
-    pivoted = rank <= 0.7 * scene.size
-    rank = rank if pivoted else scene.size
-    products = 40 if options.method == "auto" else 400
-    per_entry = 0.25 if points * rank < 1e5 else 0.35
-    basis = points * rank * (per_entry * products + (0.04 * rank if pivoted else 1))
-    if basis < 2e5 or not has_fft():
-        return False
-    _, _, chirp, length = _fourier_tables(scene)
-    fft = (4 if chirp.size else 2) * length * math.log2(length) * 0.5 + 4 * points + 3000
-    if len(problem.added) or length != scene.points:
-        fft += 6 * (2 * scene.size * math.log2(2 * scene.size) * 0.7 + 500)
-    return fft * products * (1.5 if options.method == "auto" else 1) < basis
+class Plan(NamedTuple):
+    """A kernel call: `line` and `fourier` are its arguments of those names."""
+
+    problem: Problem
+    loading: float
+    line: tuple[float, float, float, float, float]
+    fourier: tuple[Any, ...] | None
+    work: float
 
 
-def solve_line(
-    problem: Problem, options: Options, loading: float, aim: float = 0.0, power: float = 1.0
-) -> Solution | None:
-    """One run in one kernel call, or None where the Gram matrix would lose accuracy.
+def plan_line(
+    problem: Problem, options: Options, loading: float, aim: float, power: float
+) -> Plan | None:
+    """How to run a line's kernel, or None where the Gram matrix would lose accuracy.
 
-    The weights have `power`, and a real positive field at the azimuth `aim`.
+    The weights will have `power`, and a real positive field where u is `aim`.
     """
-    scene = problem.scene
-    pitch, tables, settings = scene.pitch or 0.0, line_tables(scene), options.settings
-    error = rounding(problem, tables, loading)
-    if error > (2e-7 if settings[0] else 2e-5):
+    scene, points = problem.scene, len(problem.beam)
+    pitch, tables, (method, _, max_iter) = scene.pitch or 0.0, line_tables(scene), options.settings
+    error, fourier = rounding(problem, tables, loading), None
+    if error > (_PAPER_ERROR if method else _AUTO_ERROR):
         return None
-    kernel, name, points = kernels().design_line, "toeplitz", len(problem.beam)
-    leading: tuple[Any, ...] = ()
-    if options.backend == "fft" or (tables.on_sines and options.backend != "toeplitz"):
-        on_grid = problem.direct is None or problem.beam[:, INDEX].max() < scene.points
-        if options.backend == "fft" and not (tables.on_sines and on_grid and has_fft()):
-            raise SpecError(
-                f"backend 'fft' needs rocket-fft, and Grid.sine(n) with a point in every beam, not "
-                f"{scene.grid}: change that, or choose backend 'auto'"
-            )
-        if options.backend == "fft" or (on_grid and _fft_is_faster(problem, options)):
-            before, after, chirp, length = _fourier_tables(scene)
-            rows = problem.beam[:, INDEX].astype(np.int64)
-            kernel, name = kernels().design_fourier, "fft"
-            leading = ((before, after[rows], chirp, rows % length, length),)
-    work = points * (scene.size + 32) * (settings[2] + scene.size)
-    if work > LONG_WORK and not leading:
+    if tables.on_sines or options.backend == "fft":
+        fourier = fourier_tables(problem, options, tables.on_sines)
+    work = points * (scene.size + 32) * (max_iter + scene.size)
+    if work > LONG_WORK and fourier is None:
         check_matrix("the beams' grid points and the elements", points, min(points, scene.size), 8)
+    rank_tolerance = max(1e-13 if method or options.tol else 1e-9, 0.02 * error)
+    line = pitch, loading * scene.points, rank_tolerance, pitch * aim, power
+    return Plan(problem, loading, line, fourier, work)
 
-    rank_tolerance = 1e-13 if settings[0] or options.tol or options.history else 1e-9
-    turns = pitch * math.sin(math.radians(aim))
-    line = pitch, loading * scene.points, max(rank_tolerance, 0.02 * error), turns, power
+
+def solve_line(plan: Plan, options: Options) -> Solution | None:
+    """One run in one kernel call. None if the Gram matrix broke down after all."""
+    problem, kernel = plan.problem, kernels().design_line
+    if plan.fourier is not None:
+        kernel = functools.partial(kernels().design_fourier, plan.fourier)
     start = _COLD if options.start is None else options.start
     history = history_buffer(options) if options.history else NO_HISTORY
-    weights, gains = np.empty(scene.size, complex), np.empty(len(problem.energies))
-    given = (
-        *leading,
-        tables.column,
-        line,
-        problem.beam,
-        problem.added,
-        problem.runs,
-        start,
-        settings,
-    )
-    if work < LONG_WORK:
-        done, converged, objective = kernel(*given, history, NEVER, weights, gains)
+    weights, gains = np.empty(problem.scene.size, complex), np.empty(len(problem.energies))
+    tables = line_tables(problem.scene).column, plan.line, problem.beam, problem.added, problem.runs
+    if plan.work < LONG_WORK:
+        outcome = kernel(*tables, start, options.settings, history, NEVER, weights, gains)
     else:
-        done, converged, objective = interruptible(
-            work, lambda stop: kernel(*given, history, stop, weights, gains)
+        given = *tables, start, options.settings, history
+        outcome = interruptible(plan.work, lambda stop: kernel(*given, stop, weights, gains))
+    record = history[: outcome[0]].copy() if options.history else None
+    return _solution(plan, outcome, weights, gains.tolist(), record, options.start is not None)
+
+
+def solve_lines(plans: list[Plan], options: Options) -> list[Solution | None]:
+    """`solve_line` from a cold start, for plans without FFTs in one scene, in one kernel call."""
+    scene = plans[0].problem.scene
+    tables = [(plan.problem.beam, plan.problem.added, plan.problem.runs) for plan in plans]
+    sizes = [(0, 0, 0), *((len(a), len(b), len(c)) for a, b, c in tables)]
+    bounds = np.cumsum(sizes, axis=0, dtype=np.int64)
+    weights, outcomes = np.empty((len(plans), scene.size), complex), np.empty((len(plans), 3))
+    gains, lines = np.zeros(bounds[-1, 2]), np.array([plan.line for plan in plans])
+    given = line_tables(scene).column, lines, *map(np.concatenate, zip(*tables, strict=True))
+    kernels().design_lines(*given, bounds, options.settings, NEVER, weights, gains, outcomes)
+    each, edges = gains.tolist(), pairwise(bounds[:, 2].tolist())
+    return [
+        _solution(plan, outcome, own.copy(), each[low : high - 1])
+        for plan, outcome, own, (low, high) in zip(
+            plans, outcomes.tolist(), weights, edges, strict=True
         )
-    if done < 0 or not objective >= -1e-6 * problem.energies[0]:
+    ]
+
+
+def _solution(
+    plan: Plan,
+    outcome: Sequence[float],
+    weights: Complexes,
+    gains: list[float],
+    history: Floats | None = None,
+    warm: bool = False,
+) -> Solution | None:
+    done, converged, objective = outcome
+    if done < 0 or not objective >= -1e-6 * plan.problem.energies[0]:
         return None
-    record = history[:done].copy() if options.history else None
+    name, finished = (
+        "toeplitz" if plan.fourier is None else "fft",
+        warm or plan.problem.scene.anchored,
+    )
     return Solution(
-        weights, objective, gains.tolist(), done, converged, name, loading, record, scene.anchored
+        weights, objective, gains, int(done), bool(converged), name, plan.loading, history, finished
     )
 
 
