@@ -1,0 +1,98 @@
+"""Where a design's time and memory go, and how steady they are."""
+
+import functools
+import os
+import subprocess
+import sys
+import time
+import timeit
+from collections.abc import Iterator
+
+import numpy as np
+
+import fastbf as bf
+from fastbf.problem.request import make_request
+from fastbf.problem.sampling import sample
+from fastbf.solvers.line import plan_line, reduce_line, solve_line
+from fastbf.solvers.options import Options
+
+from .suites.cases import JAMMER, PANEL_BEAMS, SMALL, sizes
+from .suites.lines import Codebook, Tracker
+from .suites.startup import EMPTY_CACHE, FIRST_DESIGN
+from .timing import duration, figure, race
+
+_PEAK = "; print(*[line.split()[1] for line in open('/proc/self/status') if 'VmHWM' in line])"
+
+
+def _in_new_process(code: str, **environment: str) -> tuple[float, str]:
+    """Seconds, and peak memory where the system tells it."""
+    began, told = time.perf_counter(), sys.platform == "linux"
+    output = subprocess.check_output(
+        [sys.executable, "-c", code + _PEAK * told], env=os.environ | environment
+    )
+    return time.perf_counter() - began, f"{int(output) / 1024:.0f} MB" if told else "unknown"
+
+
+def rows() -> Iterator[list[str]]:
+    array, options = bf.ULA(128), Options()
+    whole = functools.partial(bf.design, array, **JAMMER)
+    problem = sample(*make_request(array, JAMMER["beams"], JAMMER["nulls"], None, 1.0))
+    kernel = functools.partial(solve_line, plan_line(problem, options, 0.0, 0.0, 1.0), options)
+    reduced = reduce_line(problem, 0.0)
+
+    def iterate(settings: tuple[int, float, int]) -> object:
+        return reduced.iterate(reduced.origin.copy(), settings)
+
+    iterate(options.settings)
+    total, compiled, looping = race(whole, kernel, lambda: iterate(options.settings), rounds=21)
+    shares = (total - compiled) / total, (compiled - looping) / total, looping / total
+    yield [
+        "M = 128, jammer: Python; reduce and recover; iterate",
+        "; ".join(f"{s:.0%}" for s in shares),
+    ]
+
+    square = np.ones((1000, 1000))
+    loop, product = race(lambda: iterate((3, 0.0, 1000)), lambda: square @ square)
+    flops = 1000 * 8 * reduced.factor.size
+    yield [
+        "Algorithm 3's loop; `dgemm`",
+        f"{figure(flops / loop / 1e9)}; {figure(2 / product)} GFLOP/s",
+    ]
+
+    times = timeit.repeat(whole, "import gc; gc.enable()", number=1, repeat=10_000)
+    median, worst = np.percentile(times, [50, 99])
+    yield ["M = 128, jammer: 99th percentile of 10,000 calls", f"{worst / median:.2f}× the median"]
+
+    tracker = Tracker()
+    tracker.setup(128)
+    warm, cold = race(lambda: tracker.time_100_frames(128), whole, rounds=21)
+    yield ["M = 128, jammer: warm start; cold start", f"{duration(warm / 100)}; {duration(cold)}"]
+
+    book, beams = Codebook(), sizes(100, 10_000)[-1]
+    book.setup(beams, 1)
+    calls = (functools.partial(book.time_design_many, beams, workers) for workers in (1, 2))
+    each = race(lambda: [bf.design(book.array, **spec) for spec in book.specs], *calls, rounds=9)
+    yield [
+        "M = 64, each of 10,000 beams: single calls; codebook on one core; on two",
+        "; ".join(duration(t / beams) for t in each),
+    ]
+
+    yield [
+        "New process to first design, warm cache",
+        duration(min(_in_new_process(FIRST_DESIGN)[0] for _ in range(3))),
+    ]
+    if SMALL:
+        return
+    yield [
+        "New process to first design, no cache",
+        duration(_in_new_process(EMPTY_CACHE + FIRST_DESIGN)[0]),
+    ]
+    designs = {
+        "M = 128, jammer": f"bf.ULA(128), **{JAMMER}",
+        "M = 128, jammer, NumPy backend": f"bf.ULA(128), **{JAMMER}, backend='numpy'",
+        "M = 4096, jammer": f"bf.ULA(4096), **{JAMMER}",
+        "32 × 32 panel": f"bf.URA(32, 32), [bf.Beam({PANEL_BEAMS[0].azimuth}, elevation={PANEL_BEAMS[0].elevation})]",
+    }
+    for label, arguments in designs.items():
+        seconds, memory = _in_new_process(f"import fastbf as bf; bf.design({arguments})")
+        yield [f"A whole process with one design: {label}", f"{duration(seconds)}, {memory}"]

@@ -1,0 +1,195 @@
+"""fastbf against its reference and other tools, at equal cost: `python -m benchmarks.compare`."""
+
+import functools
+import math
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from matplotlib.figure import Figure
+
+import fastbf as bf
+from fastbf.paper.published import DIRECTION_SWEEP, WIDTH_SWEEP
+
+from . import anatomy, peers
+from .suites.cases import JAMMER, MASKS, PANEL_BEAMS, SHAPES, SMALL, grid_of, sizes
+from .timing import against, duration, figure, print_table, race
+
+NAMES = ["fastbf", "NumPy reference", "L-BFGS-B"]
+
+
+def line_times(elements: int, asked: dict[str, Any], grid: str = "angle") -> list[float]:
+    """Seconds for each of `NAMES`, after checking that the three reach the same cost."""
+    array, points = bf.ULA(elements), grid_of(grid, elements)
+    ours = functools.partial(bf.design, array, **asked, grid=points)
+    result = ours()
+    if elements > 1024:  # the others would take minutes
+        return [*race(ours), math.nan, math.nan]
+    peer = functools.partial(
+        peers.Peer(elements, points.azimuth).free, result.cost * (1 + 1e-5), **asked
+    )
+    found: dict[str, Any] = {}
+    times = race(
+        ours,
+        lambda: found.update(reference=ours(backend="numpy")),
+        lambda: found.update(peer=peer()),
+        rounds=5 if elements < 256 else 1,
+    )
+    for cost in found["reference"].cost, result._problem.objective(found["peer"]):
+        if not math.isclose(cost, result.cost, rel_tol=2e-5):
+            raise RuntimeError(f"the costs differ at M = {elements}: {cost} and {result.cost}")
+    return times
+
+
+def line_rows(scaling: dict[int, list[float]]) -> Iterator[list[str]]:
+    def row(label: str, times: list[float]) -> list[str]:
+        return [
+            label,
+            duration(times[0]),
+            *("" if math.isnan(t) else against(t, times[0]) for t in times[1:]),
+        ]
+
+    sweeps = [
+        line_times(16, {"beams": beams})
+        for beams in sizes(*WIDTH_SWEEP.beams, *DIRECTION_SWEEP.beams)
+    ]
+    yield row(
+        "M = 16, the paper's 20 cases (geometric mean)",
+        np.exp(np.log(sweeps).mean(axis=0)).tolist(),
+    )
+    for shape, grid in sizes(
+        ("50 degrees", "angle"), ("110 degrees", "angle"), ("110 degrees", "sine")
+    ):
+        yield row(f"M = 128, {shape}, {grid} grid", line_times(128, SHAPES[shape], grid))
+    for elements in sizes(16, 32, 64, 128, 256, 512, 1024, 2048, 4096):
+        scaling[elements] = line_times(elements, JAMMER)
+        yield row(f"M = {elements}, jammer", scaling[elements])
+
+
+def array_rows() -> Iterator[list[str]]:
+    cases = {
+        "16 elements, two failed, all starts": (bf.ULA(16).without(3, 7), [(-25, 25)], {}),
+        "16 × 16 panel, one start": (bf.URA(16, 16), PANEL_BEAMS, {"starts": 1}),
+        "16 × 16 panel, one start, `loading=0`": (
+            bf.URA(16, 16),
+            PANEL_BEAMS,
+            {"starts": 1, "loading": 0},
+        ),
+    }
+    for label in sizes(*cases):
+        array, beams, options = cases[label]
+        ours = functools.partial(bf.design, array, beams, **options)
+        ours()
+        own, other = race(ours, functools.partial(ours, backend="numpy", starts=1, loading=0))
+        yield [label, duration(own), against(other, own)]
+
+
+def phase_only_rows() -> Iterator[list[str]]:
+    """A peer needs enough random starts to come within 0.1% of fastbf's cost 19 times in 20."""
+    two = {"beams": [(-60, -40), (-10, 10)]}
+    cases = [
+        (16, "50 degrees"),
+        (16, "two beams"),
+        (16, "jammer"),
+        (64, "50 degrees"),
+        (64, "jammer"),
+        (128, "50 degrees"),
+        (128, "jammer"),
+    ]
+    for elements, shape in sizes(*cases):
+        asked, array = SHAPES.get(shape, two), bf.ULA(elements)
+        ours = functools.partial(bf.design, array, **asked, hardware=bf.Hardware(phase_only=True))
+        result = ours()
+        peer = peers.Peer(elements, result.grid.azimuth)
+        line, plain, cells = peer.line(**asked), peer.line([]).gram, []
+        for solver in peers.PHASE_SOLVERS:
+            rng, costs, began = np.random.default_rng(0), [], time.perf_counter()
+            while len(costs) < 200 and time.perf_counter() < began + (0.2 if SMALL else 20):
+                costs.append(peers.phase_only(solver, line, plain, rng))
+            each, own = (time.perf_counter() - began) / len(costs), race(ours)[0]
+            hits = min(float(np.mean(np.array(costs) <= 1.001 * result.cost)), 0.95)
+            if hits:
+                starts = math.ceil(math.log(0.05) / math.log(1 - hits))
+                cells.append(f"{against(each * starts, own)}, {starts} starts")
+            else:
+                cells.append(
+                    f"over {against(each * len(costs), own)}, reaching {figure(min(costs))}"
+                )
+        yield [f"M = {elements}, {shape}", figure(result.cost), duration(own), *cells]
+
+
+def mask_rows() -> Iterator[list[str]]:
+    for elements in sizes(*MASKS):
+        beam, transition, ripple = MASKS[elements]
+        ours = functools.partial(
+            bf.design, bf.ULA(elements), [beam], mask=bf.Mask(transition, ripple_db=ripple)
+        )
+        theirs = functools.partial(peers.mask_programme, elements, beam, transition, ripple)
+        levels = ours()._solution.figures.sidelobe_db, theirs()
+        own, other = race(ours, theirs, rounds=3)
+        yield [
+            f"M = {elements}",
+            f"{levels[0]:.2f} dB",
+            duration(own),
+            f"{levels[1]:.2f} dB",
+            against(other, own),
+        ]
+
+
+def mimo_rows() -> Iterator[list[str]]:
+    """The two fit different costs, so their sidelobes stand beside their times."""
+    calls = [
+        functools.partial(design, bf.ULA(16), [(-25, 25)]) for design in (bf.design, bf.mimo.design)
+    ]
+    levels = [f"{call().metrics.psl_db:.1f} dB" for call in calls]
+    own, other = race(*calls, rounds=3)
+    yield ["M = 16, 50 degrees", levels[0], duration(own), levels[1], against(other, own)]
+
+
+def draw(scaling: dict[int, list[float]], path: Path) -> None:
+    canvas = Figure((6.4, 4), layout="constrained")
+    axes = canvas.add_subplot()
+    for name, times in zip(NAMES, np.array(list(scaling.values())).T, strict=True):
+        axes.loglog(list(scaling), 1e3 * times, "o-", label=name)
+    axes.set(xlabel="Elements", ylabel="Time for one design (ms)", title="Two beams and a notch")
+    axes.set_xticks(list(scaling), list(map(str, scaling)))
+    axes.minorticks_off()
+    axes.grid(alpha=0.3)
+    axes.legend()
+    canvas.savefig(path, dpi=120)
+
+
+@click.command()
+@click.argument(
+    "parts",
+    nargs=-1,
+    type=click.Choice(["lines", "arrays", "phase-only", "masks", "mimo", "anatomy"]),
+)
+@click.option(
+    "--plot", type=Path, default="scaling.png", show_default=True, help="Time against elements."
+)
+def main(parts: tuple[str, ...], plot: Path) -> None:
+    """Print the tables of docs/performance.md: all of them, or the PARTS named."""
+    scaling: dict[int, list[float]] = {}
+    tables = {
+        "lines": (["Case", *NAMES], line_rows(scaling)),
+        "arrays": (["Case", "fastbf", "NumPy reference, one start"], array_rows()),
+        "phase-only": (["Case", "Cost", "fastbf", *peers.PHASE_SOLVERS], phase_only_rows()),
+        "masks": (["Case", "Sidelobes", "fastbf", "Sidelobes", "HiGHS"], mask_rows()),
+        "mimo": (
+            ["Case", "Peak sidelobe", "fastbf", "Peak sidelobe", "MIMO programme"],
+            mimo_rows(),
+        ),
+        "anatomy": (["Measure", "Value"], anatomy.rows()),
+    }
+    for name in parts or tables:
+        print_table(*tables[name])
+    if scaling:
+        draw(scaling, plot)
+
+
+if __name__ == "__main__":
+    main()
