@@ -16,7 +16,7 @@ from fastbf.problem.sampling import sample
 from fastbf.solvers.line import plan_line, reduce_line, solve_line
 from fastbf.solvers.options import Options
 
-from .suites.cases import JAMMER, PANEL_BEAMS, SMALL, sizes
+from .suites.cases import JAMMER, SMALL, sizes
 from .suites.lines import Codebook, Tracker
 from .suites.startup import EMPTY_CACHE, FIRST_DESIGN
 from .timing import duration, figure, race
@@ -91,7 +91,7 @@ def rows() -> Iterator[list[str]]:
         "M = 128, jammer": f"bf.ULA(128), **{JAMMER}",
         "M = 128, jammer, NumPy backend": f"bf.ULA(128), **{JAMMER}, backend='numpy'",
         "M = 4096, jammer": f"bf.ULA(4096), **{JAMMER}",
-        "32 × 32 panel": f"bf.URA(32, 32), [bf.Beam({PANEL_BEAMS[0].azimuth}, elevation={PANEL_BEAMS[0].elevation})]",
+        "32 × 32 panel": "bf.URA(32, 32), [bf.Beam((-20, 20), elevation=(-11.5, 11.5))]",
     }
     for label, arguments in designs.items():
         seconds, memory = _in_new_process(f"import fastbf as bf; bf.design({arguments})")

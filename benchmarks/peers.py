@@ -122,7 +122,7 @@ def mask_programme(
 ) -> float:
     """The lowest sidelobe level in dB, by HiGHS on the linear programme in the autocorrelation.
 
-    It has 16 points for each beamwidth, and leaves out the spectral factorisation that weights need.
+    It has 16 points a beamwidth, and leaves out the spectral factorisation that weights need.
     """
     edges = np.sin(np.radians([beam[0] - transition, *beam, beam[1] + transition]))
     sines = np.append(np.linspace(-1, 1, 16 * elements), edges)

@@ -1,38 +1,36 @@
 """Designing many beams at once."""
 
-import inspect
+import contextlib
+import gc
 import math
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    as_completed,
+    wait,
+)
 from itertools import islice
-from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from .api import design
-from .checks import show, suggestion, whole
+from .checks import show, whole
+from .chunks import DEFAULTS, Chunk, Outcome, check_names, design_chunk
 from .errors import SpecError, warn
-from .flow import fulfil, fulfil_batch, plan_batched, with_start
 from .geometry.array import Array, checked_array
 from .limits import MAX_CODEBOOK, check_matrix
-from .problem.request import Request, make_request
-from .problem.scene import Scene
 from .results.codebook import Codebook
 from .results.design import Design
-from .solvers.line import Plan
-from .solvers.options import Options, make_options
 
-_Outcome: TypeAlias = Design | Exception
-_DEFAULTS = {name: p.default for name, p in list(inspect.signature(design).parameters.items())[1:]}
-_DEFAULTS["beams"] = ()
-_REQUEST = itemgetter("beams", "nulls", "grid", "power", "mask", "hardware")
-_OPTIONS = itemgetter(
-    "method", "backend", "tol", "max_iter", "loading", "starts", "seed", "history"
-)
 _MOST_WARNINGS = 10
+_REMOTE = 8
+"""The workers that an executor is taken to have, as it does not say."""
 
 
 class CodebookError(SpecError):
@@ -94,7 +92,7 @@ def design_many(
         If entries fail. It holds the others.
     """
     checked_array(array)
-    _check_names(options)
+    check_names(options)
     if isinstance(specs, Mapping | str) or not np.iterable(specs):
         raise SpecError(
             f"specs is {show(specs)}: give a list of dicts such as {{'beams': [(10, 20)]}}"
@@ -107,15 +105,11 @@ def design_many(
     threads = _cores() if workers is None else whole("workers", workers, 1, 4096)
 
     outcomes: list[Any] = [None] * len(entries)
-    bar = _bar(len(entries)) if progress else None
-    try:
-        for first, chunk in _run(array, entries, {**_DEFAULTS, **options}, threads, executor):
+    with _collector_held() as collect, _progress(len(entries), progress) as advance:
+        for first, chunk in _run(array, entries, {**DEFAULTS, **options}, threads, executor):
             outcomes[first : first + len(chunk)] = chunk
-            if bar is not None:
-                bar.update(len(chunk))
-    finally:
-        if bar is not None:
-            bar.close()
+            advance(len(chunk))
+            collect()
 
     designs = {n: outcome for n, outcome in enumerate(outcomes) if isinstance(outcome, Design)}
     notes = [f"entry {n}: {note}" for n, result in designs.items() for note in result._notes]
@@ -132,16 +126,45 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _bar(total: int) -> Any:
+@contextlib.contextmanager
+def _progress(total: int, shown: bool) -> Iterator[Callable[[int], object]]:
+    if not shown:
+        yield lambda _: None
+        return
     from tqdm import tqdm
 
-    return tqdm(total=total, unit="beam")
+    with tqdm(total=total, unit="beam") as bar:
+        yield bar.update
 
 
-def _check_names(given: Mapping[str, Any]) -> None:
-    for name in given:
-        if name not in _DEFAULTS:
-            raise SpecError(f"design has no argument {show(name)}: {suggestion(name, _DEFAULTS)}")
+@contextlib.contextmanager
+def _collector_held() -> Iterator[Callable[[], None]]:
+    """Collect garbage only when called, at most once a second, and only among new objects.
+
+    Left to itself, the collector rescans the finished designs again and again, with the GIL held.
+    """
+    enabled, due = gc.isenabled(), time.monotonic() + 1
+
+    def collect() -> None:
+        nonlocal due
+        if enabled and time.monotonic() > due:
+            gc.collect(0)
+            due = time.monotonic() + 1
+
+    gc.disable()
+    try:
+        yield collect
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _chunk_size(array: Array, entries: list[Any], options: dict[str, Any], workers: int) -> int:
+    """Quick designs go in large chunks, as each hand-over between threads costs many of them."""
+    first = {**options, **entries[0]} if isinstance(entries[0], Mapping) else options
+    quick = array._pitch is not None and not (first["mask"] or first["hardware"])
+    most = min(2000, 8e6 / len(array) ** 2) if quick else 16
+    return math.ceil(min(len(entries) / (3 * workers), most))
 
 
 def _run(
@@ -150,67 +173,39 @@ def _run(
     options: dict[str, Any],
     threads: int,
     executor: Executor | None,
-) -> Iterator[tuple[int, list[_Outcome]]]:
+) -> Iterator[tuple[int, list[Outcome]]]:
     """Each chunk's first index and outcomes, as they finish."""
-    size = min(math.ceil(len(entries) / (8 * threads if executor is None else 32)), 128)
+    size = _chunk_size(array, entries, options, threads if executor is None else _REMOTE)
     chunks = {first: entries[first : first + size] for first in range(0, len(entries), size)}
     if executor is None and threads == 1:
-        yield from (
-            (first, _design_chunk(array, chunk, options)) for first, chunk in chunks.items()
-        )
+        yield from ((first, design_chunk(array, specs, options)) for first, specs in chunks.items())
         return
-    pool, abandoned = executor or ThreadPoolExecutor(threads), threading.Event()
-    extra = () if executor else (abandoned.is_set,)
-    pending = {}
+    pool, abandoned = (
+        ThreadPoolExecutor(threads) if executor is None else executor,
+        threading.Event(),
+    )
+    pending: dict[Future[Any], int] = {}
+
+    def collect(future: Future[Any]) -> tuple[int, list[Outcome]]:
+        first = pending.pop(future)
+        try:
+            return first, future.result() if executor is not None else future.result().outcomes()
+        except Exception as error:  # a lost worker, or a spec that cannot travel
+            return first, [error] * len(chunks[first])
+
     try:
-        for first, chunk in chunks.items():
-            pending[pool.submit(_design_chunk, array, chunk, options, *extra)] = first
-        for future in as_completed(pending):
-            first = pending[future]
-            try:
-                outcomes = future.result()
-            except Exception as error:  # a lost worker, or a spec that cannot travel
-                outcomes = [error] * len(chunks[first])
-            yield first, outcomes
+        for first, specs in chunks.items():
+            if executor is not None:
+                pending[pool.submit(design_chunk, array, specs, options)] = first
+                continue
+            # What needs the GIL stays in this thread, a little ahead of the others.
+            pending[pool.submit(Chunk(array, specs, options).compute, abandoned.is_set)] = first
+            patience = None if len(pending) > 2 * threads else 0
+            yield from map(collect, wait(pending, patience, FIRST_COMPLETED).done)
+        yield from map(collect, as_completed(list(pending)))
     finally:
         abandoned.set()
         for future in pending:
             future.cancel()
         if executor is None:
             pool.shutdown(wait=False)
-
-
-def _design_chunk(
-    array: Array,
-    specs: Sequence[Any],
-    options: dict[str, Any],
-    abandoned: Callable[[], bool] = bool,
-) -> list[_Outcome]:
-    outcomes: dict[int, _Outcome] = {}
-    batches: dict[tuple[Scene, Options], list[tuple[int, Request, Plan]]] = {}
-    for n, spec in enumerate(specs):
-        if abandoned():
-            return []
-        try:
-            request, scene, chosen = _prepare(array, spec, options)
-            if plan := plan_batched(request, scene, chosen):
-                batches.setdefault((scene, chosen), []).append((n, request, plan))
-            else:
-                outcomes[n] = fulfil(request, scene, chosen)
-        except Exception as error:
-            outcomes[n] = error
-    for (_, chosen), batch in batches.items():
-        indices, requests, plans = map(list, zip(*batch, strict=True))
-        outcomes.update(zip(indices, fulfil_batch(requests, plans, chosen), strict=True))
-    return [outcomes[n] for n in range(len(specs))]
-
-
-def _prepare(array: Array, spec: Any, defaults: dict[str, Any]) -> tuple[Request, Scene, Options]:
-    if type(spec) is not dict and not isinstance(spec, Mapping):
-        raise SpecError(f"the spec is {show(spec)}: give a dict such as {{'beams': [(10, 20)]}}")
-    given = {**defaults, **spec}
-    if len(given) > len(defaults):
-        _check_names(given)
-    request, scene = make_request(array, *_REQUEST(given))
-    options, start = make_options(*_OPTIONS(given)), given["start"]
-    return request, scene, options if start is None else with_start(options, start, request)

@@ -117,7 +117,8 @@ def _checked(matrix: ArrayLike, magnitudes: ArrayLike) -> tuple[Complexes, Float
         )
     if b.min() < 0 or not 1e-150 < b.max() < 1e150:
         raise SpecError(
-            f"b runs from {b.min():g} to {b.max():g}: give magnitudes, none negative and not all zero"
+            f"b runs from {b.min():g} to {b.max():g}: "
+            "give magnitudes, none negative and not all zero"
         )
     if not a[b > 0].any():
         raise SpecError("A is zero in every row where b is not, so no weights fit: check both")
@@ -135,5 +136,5 @@ def _solver(a: Complexes, b: Floats, shift: float, use_kernels: bool) -> MatrixS
     spectrum = from_gram(a.conj().T @ a)
     # The Gram matrix is quicker than QR, but loses digits with its condition number.
     if spectrum.values[0] + shift < 1e-5 * spectrum.values[-1]:
-        spectrum = from_triangle(np.linalg.qr(a, mode="r"))
+        spectrum = from_triangle(np.asarray(np.linalg.qr(a, mode="r")))
     return DenseSolver(DenseRows(spectrum, a[beam], a[:0]), shift, b[beam], runs)

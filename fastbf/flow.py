@@ -17,18 +17,16 @@ from .results.design import Design
 from .results.margins import margins, misses
 from .results.shortfalls import shortfalls
 from .solvers.depth import solve_to_depth
-from .solvers.free import is_safe, solve_free, structured
-from .solvers.line import Plan, plan_line, solve_lines
+from .solvers.free import solve_free
 from .solvers.options import Options, Solution
-from .solvers.runtime import LONG_WORK
 
 
 def fulfil(request: Request, scene: Scene, options: Options) -> Design:
     """Design one beam. Shortfalls are left in the result's notes, for the caller to warn of."""
-    if _is_plain(request):
+    if is_plain(request):
         problem = sample(request, scene)
-        solution = solve_free(problem, options, _aim(request.beams[0]), request.power)
-        return _conclude(request, problem, solution, options)
+        solution = solve_free(problem, options, aim_of(request.beams[0]), request.power)
+        return conclude(request, problem, solution, options)
     problem, solution = _solve_limited(request, scene, options)
     solution = finish(request, solution, options.start)
     limits = margins(request, solution.weights, solution.figures)
@@ -37,50 +35,23 @@ def fulfil(request: Request, scene: Scene, options: Options) -> Design:
     return result
 
 
-def plan_batched(request: Request, scene: Scene, options: Options) -> Plan | None:
-    """The plan of a design that is one short kernel call, and so can go in `fulfil_batch`."""
-    simple = options.start is options.starts is options.loading is None and not options.history
-    if (
-        simple
-        and _is_plain(request)
-        and structured(scene, options.backend)
-        and is_safe(scene, options.backend)
-    ):
-        plan = plan_line(
-            sample(request, scene), options, 0.0, _aim(request.beams[0]), request.power
-        )
-        if plan and plan.fourier is None and plan.work < LONG_WORK:
-            return plan
-    return None
-
-
-def fulfil_batch(requests: list[Request], plans: list[Plan], options: Options) -> list[Design]:
-    """`fulfil` for plans that share a scene. The GIL is free for them all at once."""
-    return [
-        _conclude(request, plan.problem, solution, options)
-        if solution
-        else fulfil(request, plan.problem.scene, options)
-        for request, plan, solution in zip(
-            requests, plans, solve_lines(plans, options), strict=True
-        )
-    ]
-
-
-def _is_plain(request: Request) -> bool:
+def is_plain(request: Request) -> bool:
+    """Whether it states no limit: no mask, hardware or depth."""
     for null in request.nulls:
         if null.depth_db is not None:
             return False
-    return request.mask is request.hardware is None
+    return request.mask is None and request.hardware is None
 
 
-def _aim(beam: Beam) -> float:
+def aim_of(beam: Beam) -> float:
     """u = cos el·sin az at a beam's centre."""
     low, high = ends(beam.azimuth)
     tilt = 1.0 if beam.elevation is None else math.cos(math.radians(Patch.of(beam).centre[1]))
     return tilt * math.sin(math.radians((low + high) / 2))
 
 
-def _conclude(request: Request, problem: Problem, solution: Solution, options: Options) -> Design:
+def conclude(request: Request, problem: Problem, solution: Solution, options: Options) -> Design:
+    """The design that a plain request's solution makes."""
     if not solution.finished:
         solution = finish(request, solution, options.start)
     return Design(request, solution, tuple(shortfalls(request, problem, solution)))

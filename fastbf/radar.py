@@ -95,7 +95,7 @@ def bartlett(array: Array, samples: ArrayLike, azimuths: ArrayLike) -> Floats:
     if data.ndim not in (1, 2) or len(data) != len(checked_array(array)) or not data.size:
         raise SpecError(f"samples has shape {data.shape}: give ({len(array)}, snapshots)")
     data = data.reshape(len(array), -1)[array.active]
-    root = np.linalg.qr(data.conj().T, mode="r").conj().T / math.sqrt(data.shape[1])
+    root = np.asarray(np.linalg.qr(data.conj().T, mode="r")).conj().T / math.sqrt(data.shape[1])
     angles = finite_array("azimuths", azimuths)
     flat, spectrum = angles.ravel(), np.empty(angles.size)
     for part in chunks(angles.size, len(array)):

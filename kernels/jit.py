@@ -26,6 +26,9 @@ def entry(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
     dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
     dispatcher._cache = KernelCache(function.__name__)
+    # Importing every installed Numba extension takes longer than loading the kernel, and none is
+    # needed: the FFT kernel imports its own.
+    dispatcher._compilation_chain_init_hook = lambda: None
     return cast(Function, dispatcher)
 
 

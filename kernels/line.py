@@ -207,7 +207,7 @@ def line_basis(
 
 @entry
 def line_gram(base: Array, line: tuple[float, float], added: Array, test: bool) -> bool:
-    """Add rows and loading to the Gram column `base`, in place. With `test`, say if it is definite."""
+    """Add rows and loading to the Gram column `base`. With `test`, say if it is definite."""
     moments = gram_column(base, added, line)
     from_planes(moments, base)
     return test and toeplitz.levinson(moments, base.size)[2]

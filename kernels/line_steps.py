@@ -132,7 +132,7 @@ def measure(field: Array, target: Array, runs: Array, fits: Array) -> float:
 
 @inner
 def normalise(weights: Array, fits: Array, start: Array, aim: float, wanted: float) -> None:
-    """Scale to a power, in phase with the start or else with a real field where θ is `aim` turns."""
+    """Scale to a power, in phase with the start or else with a real field at θ = 2π·`aim`."""
     back = complex(math.cos(2 * math.pi * aim), -math.sin(2 * math.pi * aim))
     field, energy = 0j, 0.0
     for m in range(weights.size - 1, -1, -1):

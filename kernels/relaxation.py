@@ -10,7 +10,7 @@ from .vectors import along, from_planes, get, power, put, zeros
 def relax(
     rows: Array, paired: bool, target: Array, z: Array, tolerance: float, max_iter: int, stop: Array
 ) -> None:
-    """Maximise tr(Z·Pᵀ·Zᴴ) over Z, shape (columns, K), whose points have norm `target`. In place."""
+    """Maximise tr(Z·Pᵀ·Zᴴ) in place, over Z of shape (columns, K) with norms `target`."""
     columns, points = z.shape
     basis = Basis(rows, paired)
     work = zeros(6 * columns + 1, points)

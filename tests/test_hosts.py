@@ -21,7 +21,10 @@ for _ in range(2):
 assert abs(beam.cost - 22.30504) < 1e-4
 print(beam.backend, bf.__file__)
 """
-COMMAND = "from fastbf.cli.main import run; assert run('design --elements 16 --beam 0:20 --json'.split()) == 0"
+COMMAND = """
+from fastbf.cli.main import run
+assert run("design --elements 16 --beam 0:20 --json".split()) == 0
+"""
 
 
 def test_threads_agree_with_serial_calls():

@@ -139,7 +139,8 @@ def evaluate(
     array = build_array(described) if array is None else array.without(described.get("failed", []))
     if weights.size != len(array):
         raise SpecError(
-            f"{file} has {weights.size} weights for {len(array)} elements: check the array, and that the file is whole"
+            f"{file} has {weights.size} weights for {len(array)} elements: "
+            "check the array, and that the file is whole"
         )
     metrics = api.evaluate(array, weights, beams, nulls, grid=grid)
     if as_json:
@@ -241,7 +242,8 @@ def codebook(
         )
     else:
         click.echo(
-            f"Codebook of {len(book)} beams for {array}, from {centres[0]:g} to {centres[-1]:g} degrees"
+            f"Codebook of {len(book)} beams for {array}, from {centres[0]:g} to {centres[-1]:g} "
+            "degrees"
         )
     return _status(book)
 

@@ -70,7 +70,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         _say(
             "error",
-            f"{error.filename or 'the output'} cannot be written ({error.strerror or error}): check the folder and its free space",
+            f"{error.filename or 'the output'} cannot be written ({error.strerror or error}): "
+            "check the folder and its free space",
         )
     return 2
 

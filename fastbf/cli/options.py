@@ -51,7 +51,7 @@ beam_option = click.option(
     "--beam",
     multiple=True,
     metavar="AZ[/EL][@DB]",
-    help="A beam in degrees, such as -35:-25, 10 or 10:40/-20:0@-3 (with elevation and level). Repeatable.",
+    help="Degrees: -35:-25, 10, or 10:40/-20:0@-3 with elevation and level. Repeatable.",
 )
 null_options = _group(
     click.option(

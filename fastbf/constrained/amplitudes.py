@@ -33,7 +33,7 @@ def clipped(weights: Complexes, bounds: Bounds) -> Complexes:
     sizes = np.abs(weights) / np.abs(weights).max() + 1e-100
 
     def under(log_ceiling: float) -> Floats:
-        return np.clip(sizes / math.exp(log_ceiling), math.sqrt(bounds.least), 1)
+        return np.asarray(np.clip(sizes / math.exp(log_ceiling), math.sqrt(bounds.least), 1))
 
     enough, too_high = -250.0, 0.0
     if np.mean(under(too_high) ** 2) >= bounds.mean:

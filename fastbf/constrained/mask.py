@@ -219,7 +219,7 @@ class MaskGoal(Goal):
         return weights
 
     def _flat_first(self, start: Complexes, steps: int) -> Complexes:
-        """Bring the sidelobes near their limit with the ripple held, lest they take the beam along."""
+        """Lower the sidelobes with the ripple held, lest they take the beam along."""
         terms = self.terms.copy()
         terms[ROLE, BEAM], terms[ROLE, _FLOOR] = HARD, GOAL
         terms[[REACHED, SMOOTH], _FLOOR] = -_NEPER

@@ -1,6 +1,7 @@
 """An objective as the constrained solvers see it: rows of a matrix, in zones."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ class Model(NamedTuple):
 
 
 def assemble(parts: Sequence[Complexes], shape: Floats, terms: Floats = _NO_TERMS) -> Model:
-    """Stack one matrix for each zone. A mask's zones are padded with their last row, others with 0."""
+    """Stack one matrix a zone. A mask's are padded with their last row, others with zeros."""
     zones = np.cumsum([0, *(-(-len(part) // 8) * 8 for part in parts)], dtype=np.int64)
     check_matrix("the directions and elements of this design", 2 * zones[-1], parts[BEAM].shape[1])
     matrix, levels = np.zeros((zones[-1], parts[BEAM].shape[1]), complex), np.zeros(zones[1])
@@ -84,9 +85,7 @@ def fit_models(problem: Problem, loading: float) -> FitModels:
     if stride < 2:
         return FitModels(exact, exact)
     runs = problem.runs.tolist()
-    counts = [
-        (low, high, -(-(high - low) // stride)) for low, high in zip(runs, runs[1:], strict=False)
-    ]
+    counts = [(low, high, -(-(high - low) // stride)) for low, high in pairwise(runs)]
     edges = np.array(
         [low + (high - low) * k // n for low, high, n in counts for k in range(n)] + [b.size]
     )

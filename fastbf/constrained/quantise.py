@@ -40,7 +40,7 @@ class Lattice:
         )
 
     def codes(self, weights: Complexes) -> tuple[Ints, Ints]:
-        """The nearest phase and gain codes. Phase codes are the excitations', so they count down."""
+        """The nearest phase and gain codes. Phase codes are those of the conjugates."""
         phases = np.rint(-np.angle(weights) * self.states / (2 * np.pi)).astype(np.int64)
         gains = np.zeros(weights.size, np.int64)
         if self.step_db:
@@ -91,7 +91,7 @@ def quantise(
     if not (isinstance(goal, FitGoal) and nulled):
         return best
 
-    # The full weight of a null would buy it by giving up the beam. Raise it only while the beam stays.
+    # A null's full weight would buy it by giving up the beam. Raise it while the beam stays.
     def parts(weights: Complexes) -> tuple[float, float]:
         field = model.matrix @ weights
         leak = np.linalg.norm(model.zone(NULL) @ weights) / np.linalg.norm(

@@ -18,7 +18,7 @@ _FEW_ELEMENTS = 24
 def scout(
     goal: Goal, problem: Problem, bounds: Bounds, seeds: list[Complexes], rng: np.random.Generator
 ) -> Complexes:
-    """The best few distinct weights, as rows, from the seeds, from chirps and from their offspring."""
+    """The best few distinct weights, as rows, from the seeds, chirps and their offspring."""
     (first, *later), size = goal.heats(bounds), problem.scene.working
     effort = goal.rough.rows.size * sum(stage.max_iter for stage in first)
     affordable = _WORK / effort / (1 if goal.compiled else 30)

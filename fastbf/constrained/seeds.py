@@ -12,6 +12,8 @@ from ..problem.scene import AZIMUTH, ELEVATION, VALUE
 def chirps(problem: Problem, count: int, rng: np.random.Generator) -> Complexes:
     """Unit weights, as rows, in which each part of the aperture serves a part of the beams."""
     array = problem.scene.array
+    if problem.scene.working <= 16:  # too short for a chirp to mean much
+        return phasors(rng.random((count, problem.scene.working)))
     positions = array._local[array.active]
     positions = positions - positions.mean(axis=0)
     vectors = unit_vectors(problem.beam[:, AZIMUTH], problem.beam[:, ELEVATION])
@@ -44,7 +46,7 @@ def _along_line(
     count: int,
     rng: np.random.Generator,
 ) -> Floats:
-    """Phases in turns, by stationary phase: the slope at each place points at the sine it serves."""
+    """Phases in turns, by stationary phase: the slope at each place is the sine it serves."""
     order = np.argsort(places)
     gaps, quantiles = np.diff(places[order]), np.arange(1, places.size) / places.size
     slopes = np.empty((count, places.size - 1))

@@ -143,7 +143,7 @@ def _continuous(
             free = reflected(free, 1 / bounds.mean, rng)
         optimal = scene.pitch is not None or isinstance(goal, FitGoal)
         if optimal and satisfies(free, bounds):
-            return (free / np.abs(free).max())[None]
+            return np.array([free / np.abs(free).max()])
         seeds.append(clipped(free, bounds))
     if options.start is not None:
         seeds.append(clipped(options.start[scene.array.active], bounds))

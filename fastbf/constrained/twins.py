@@ -1,6 +1,7 @@
 """The constrained kernels in plain NumPy: their reference, and what runs without Numba."""
 
 import functools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -130,7 +131,7 @@ def _minimise(
         calm = calm + 1 if -slope <= enough(value) else 0
         if calm == 3 or not slope < 0:
             return k
-        low, high, length = 0.0, 0.0, min(1.0, np.sqrt(x.size / (direction @ direction)))
+        low, high, length = 0.0, 0.0, min(1.0, math.sqrt(x.size / (direction @ direction)))
         for _ in range(24):
             step = length * direction
             reached, new = objective(x + step)

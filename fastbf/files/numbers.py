@@ -53,7 +53,7 @@ def decimal_mark(cells: list[str]) -> str | None:
 
 
 def parse(text: str, mark: str | None) -> complex:
-    """The value of a tidy cell, given the file's decimal mark. Raises ValueError with the reason."""
+    """The value of a tidy cell, given the file's decimal mark. A ValueError says why not."""
     if not is_number(text):
         raise ValueError("is not a number")
     if "," in text or (mark != "." and "." in text):

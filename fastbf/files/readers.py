@@ -64,7 +64,8 @@ def array_in(table: Table, wavelength: float | None) -> Array:
         )
     if list(columns) == [0]:
         warn(
-            f"{table.path} has only an x column, so the line runs along boresight: name it y to face +x"
+            f"{table.path} has only an x column, so the line runs along boresight: "
+            "name it y to face +x"
         )
     order = _element_order(table, strict=False)
     array = Array(positions[order], wavelength=wavelength or 1.0)
@@ -151,11 +152,11 @@ def _degrees(table: Table, column: int, judged_with: list[int] | None = None) ->
     values, unit = table.reals(column), table.columns[column].unit
     if unit not in ("", "deg", "rad"):
         raise table.error(None, column, "the unit is neither degrees nor radians: convert it")
-    if not unit and np.abs(values).max() <= 6.3 and (values % 1).any():
-        if all(np.abs(table.reals(n)).max() <= 6.3 for n in judged_with or []):
-            raise table.error(
-                None, column, "these could be degrees or radians: add (deg) or (rad) to the name"
-            )
+    small = not unit and np.abs(values).max() <= 6.3 and (values % 1).any()
+    if small and all(np.abs(table.reals(n)).max() <= 6.3 for n in judged_with or []):
+        raise table.error(
+            None, column, "these could be degrees or radians: add (deg) or (rad) to the name"
+        )
     return np.degrees(values) if unit == "rad" else values
 
 
@@ -183,13 +184,16 @@ def _complex_values(
                 size,
                 "these could be dB or linear: add (dB) or (linear) to the name",
             )
-        return values * np.exp(1j * np.radians(_degrees(table, phase, table.find(*phases))))
+        return np.asarray(
+            values * np.exp(1j * np.radians(_degrees(table, phase, table.find(*phases))))
+        )
     if (whole := part("complex")) is not None and real is imag is size is phase is None:
         return table.complexes(whole)
     raise table.error(
         None,
         columns[0] if columns else 0,
-        "a complex value needs real and imag columns, magnitude and phase, or one column such as 1+2i",
+        "a complex value needs real and imag columns, magnitude and phase, or one column such "
+        "as 1+2i",
     )
 
 
@@ -224,7 +228,8 @@ def _responses(table: Table) -> MeasuredArray:
     counter = _counter(table)
     if counter is None:
         raise SpecError(
-            f"{table.path} does not tell elements apart: add an element column, or number the columns"
+            f"{table.path} does not tell elements apart: "
+            "add an element column, or number the columns"
         )
     labels = [row.cells[counter] for row in table.rows]
     keys = table.reals(counter).tolist() if all(map(is_number, labels)) else labels
@@ -282,7 +287,8 @@ def weights_in(table: Table, holds: str | None) -> Complexes:
         )
     else:
         raise SpecError(
-            f"{table.path} has {len(table.columns)} columns and no header: head two of them real and imag"
+            f"{table.path} has {len(table.columns)} columns and no header: "
+            "head two of them real and imag"
         )
     return _conjugated(values[_element_order(table, strict=True)], holds)
 

@@ -72,13 +72,13 @@ def read_spec(path: PathLike) -> Spec:
 
 def _check_keys(table: Spec, section: str, path: PathLike, text: str) -> None:
     for key, value in table.items():
-        found = None
         if key not in _KEYS[section] or (
             key in ("array", "grid", "mask", "hardware") and not isinstance(value, dict)
         ):
             found = re.search(rf"(?<![\w-]){re.escape(key)}\"?\s*[=\].]", text)
             before = text[: found.start() if found else 0]
-            place = f"{path}, line {before.count(chr(10)) + 1}, column {len(before) - before.rfind(chr(10))}"
+            lines = before.split("\n")
+            place = f"{path}, line {len(lines)}, column {len(lines[-1]) + 1}"
             if key in _KEYS[section]:
                 raise SpecError(f"{place}: {key} is {show(value)}: make it a section, [{key}]")
             homes = [
@@ -212,7 +212,8 @@ def build_array(table: Spec) -> Array:
     if len(kinds) != 1 or ("rows" in table) != ("columns" in table):
         given = " and ".join(key for key in (*GEOMETRIES, "columns") if key in table) or "nothing"
         raise SpecError(
-            f"the array is given by {given}: give one of elements, rows and columns, ring, or positions"
+            f"the array is given by {given}: give one of elements, rows and columns, ring, or "
+            "positions"
         )
     for key, owners in ("spacing", ("elements", "rows")), ("radius", ("ring",)):
         if key in table and kinds[0] not in owners:

@@ -27,7 +27,10 @@ from ..solvers.options import BACKENDS, Solution
 from .disk import PathLike, read_text
 
 FORMAT, VERSION = "fastbf", 1
-CONVENTION = "pattern = |a^H weights|^2; hardware takes excitations = conj(weights); pairs are [real, imaginary]"
+CONVENTION = (
+    "pattern = |a^H weights|^2; hardware takes excitations = conj(weights); "
+    "pairs are [real, imaginary]"
+)
 
 
 def pairs(values: NDArray[Any]) -> Any:
@@ -247,7 +250,8 @@ def write_json(designs: Sequence[Design], file: IO[bytes], codebook: bool) -> No
     data = ("{\n" + ",\n".join(fields) + "\n}\n").encode()
     if len(data) > MAX_SAVED_BYTES:
         raise SpecError(
-            f"the file would pass the limit of {MAX_SAVED_BYTES >> 20} MiB: save it in parts, or as .npz"
+            f"the file would pass the limit of {MAX_SAVED_BYTES >> 20} MiB: "
+            "save it in parts, or as .npz"
         )
     file.write(data)
 
@@ -272,7 +276,8 @@ def load(path: PathLike) -> Design | Codebook:
         document = json.loads(read_text(path, MAX_SAVED_BYTES))
     except json.JSONDecodeError as error:
         raise SpecError(
-            f"{path}, line {error.lineno}, column {error.colno}: {error.msg}: the file is cut short "
+            f"{path}, line {error.lineno}, column {error.colno}: {error.msg}: "
+            "the file is cut short "
             "or is not JSON, so restore it or save the design again"
         ) from None
     except SpecError:

@@ -89,7 +89,8 @@ class Table:
         width = _width(body[first]) if body[first:] else 0
         if first and _width(body[first - 1]) == width > 1:
             raise SpecError(
-                f"{self.path}, line {body[first - 1].line}: the header {show(body[first - 1].cells)} "
+                f"{self.path}, line {body[first - 1].line}: "
+                f"the header {show(body[first - 1].cells)} "
                 "names no known column: use names such as x, y, z, azimuth, real, imag or phase"
             )
         return [Column(str(n + 1)) for n in range(width)], body[first:]
@@ -112,7 +113,8 @@ class Table:
         for row in self.rows:
             if _width(row) > width or (self._separator == " " and _width(row) < width):
                 raise SpecError(
-                    f"{self.path}, line {row.line}, column {min(_width(row), width) + 1}: the row has "
+                    f"{self.path}, line {row.line}, column {min(_width(row), width) + 1}: "
+                    "the row has "
                     f"{_width(row)} cells where {width} are expected: check its separators and "
                     "decimal marks, and that the file is whole"
                 )

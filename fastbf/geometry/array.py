@@ -170,6 +170,7 @@ class Array(Frozen):
         axes = np.linspace(-180, 180, 361), np.linspace(-90, 90, 181)
         return sample(self.element, 2, axes, (grid.azimuth, grid.elevation))
 
+    @functools.cached_property
     def _identity(self) -> tuple[Any, ...]:
         element = self.element if isinstance(self.element, Samples) else id(self.element)
         place = self._positions.tobytes(), self.wavelength, getattr(self, "shape", None)
@@ -177,13 +178,13 @@ class Array(Frozen):
 
     @functools.cached_property
     def _hash(self) -> int:
-        return hash(self._identity())
+        return hash(self._identity)
 
     def __hash__(self) -> int:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Array) and self._identity() == other._identity()
+        return isinstance(other, Array) and self._identity == other._identity
 
     def _describe(self) -> str:
         return f"{len(self)} elements"
@@ -221,7 +222,7 @@ class Array(Frozen):
 
     def _amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
         """The root mean square of the elements' field amplitudes."""
-        return np.abs(self._element_field(azimuth, elevation))
+        return np.asarray(np.abs(self._element_field(azimuth, elevation)))
 
     def _steer(self, azimuth: Floats, elevation: Floats) -> Complexes:
         """Steering vectors as rows, with phases from `_origin`."""

@@ -32,7 +32,7 @@ class Grid(Frozen):
     azimuth: Floats
     elevation: Floats
     _recipe: tuple[str, int] | None
-    _hash: int
+    _identity: bytes
 
     def __init__(self, azimuth: ArrayLike, elevation: ArrayLike | None = None) -> None:
         if isinstance(azimuth, np.ndarray | list | tuple | range):
@@ -49,7 +49,7 @@ class Grid(Frozen):
             azimuth=read_only(np.array(azimuth)),
             elevation=read_only(np.array(elevation)),
             _recipe=recipe,
-            _hash=hash(((azimuth + 0.0).tobytes(), (elevation + 0.0).tobytes())),
+            _identity=(azimuth + 0.0).tobytes() + (elevation + 0.0).tobytes(),
         )
 
     @staticmethod
@@ -76,13 +76,12 @@ class Grid(Frozen):
         return self.azimuth.size
 
     def __hash__(self) -> int:
-        return self._hash
+        return hash(self._identity)
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Grid)
-            and np.array_equal(self.azimuth, other.azimuth)
-            and np.array_equal(self.elevation, other.elevation)
+        return isinstance(other, Grid) and (self._identity, self._recipe) == (
+            other._identity,
+            other._recipe,
         )
 
     def __repr__(self) -> str:

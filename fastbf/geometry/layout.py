@@ -51,7 +51,7 @@ def _squared_up(direction: Floats) -> Floats:
 
 
 def default_grid(layout: Layout, elevated: bool) -> Grid:
-    """A grid over what the array radiates into. `elevated` says that a sector leaves the horizon."""
+    """A grid over what the array radiates into. `elevated` if a sector leaves the horizon."""
     faces_x = layout.normal is not None and layout.normal[0] == 1
     upright = layout.axis is not None and layout.axis[2] == 1
     if layout.along_y:

@@ -136,6 +136,7 @@ class MeasuredArray(Array):
             amplitude[part] = np.sqrt(np.mean(np.abs(rows) ** 2, axis=1))
         return amplitude
 
+    @functools.cached_property
     def _identity(self) -> tuple[Any, ...]:
         return type(self), self.azimuth.tobytes(), self.responses.tobytes(), self.active.tobytes()
 

@@ -45,9 +45,8 @@ class _Lattice(Array):
         return products.reshape(azimuth.size, up.shape[1] * self._columns)[:, : len(self)]
 
     def _field(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Complexes:
-        panel = np.zeros(-(-len(self) // self._columns) * self._columns, complex)
-        panel[: len(self)] = weights.conj() * self.active
-        panel = panel.reshape(-1, self._columns)
+        panel = np.zeros((-(-len(self) // self._columns), self._columns), complex)
+        panel.ravel()[: len(self)] = weights.conj() * self.active
         field = np.empty(azimuth.size, complex)
         for part in chunks(azimuth.size, sum(panel.shape)):
             up, across = self._factors(azimuth[part], elevation[part])

@@ -2,7 +2,7 @@
 
 import functools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..api import design
 from ..checks import Floats
 from ..geometry.regular import ULA
 from ..problem.sectors import Null
-from ..results.design import Design
+from ..results.design import Design, Patterned
 from . import published
 from .published import ALGORITHMS, ELEMENTS, POWER, Sweep
 
@@ -26,6 +26,12 @@ class SweepResult(NamedTuple):
     designs: dict[str, list[Design]]
     covariances: list[mimo.MimoDesign]
     seconds: dict[str, float]
+
+    @property
+    def kinds(self) -> dict[str, Sequence[Patterned]]:
+        """The two kinds of radar that the paper compares, less any that was left out."""
+        phased: dict[str, Sequence[Patterned]] = {"Phased array": self.designs["projected"]}
+        return phased | {"MIMO": self.covariances} if self.covariances else phased
 
 
 def timed(call: Callable[[], Design]) -> tuple[Design, float]:

@@ -7,13 +7,11 @@ from .. import plot
 from ..api import design
 from ..errors import import_extra
 from ..plot.axes import add_legend
-from ..results.design import Patterned
 from . import published
 from .experiments import SCAN, SweepResult, jammer, scene_spectrum
 from .published import ALGORITHMS
 
 COUNT = 8
-_KINDS = ("Phased array", "MIMO")
 _AXES = {
     "psl_db": "Peak sidelobe level (dB)",
     "isl_db": "Integrated sidelobe level (dB)",
@@ -29,13 +27,8 @@ def _figure(width: float = 7.2, height: float = 4.4) -> Any:
 def _metrics(result: SweepResult) -> Any:
     figure, sweep = _figure(11, 3.6), result.sweep
     for axes, name in zip(figure.subplots(1, 3), sweep.means, strict=True):
-        for designs, label, style in zip(
-            (result.designs["projected"], result.covariances), _KINDS, ("o-", "s--"), strict=True
-        ):
-            if designs:
-                axes.plot(
-                    sweep.values, [getattr(d.metrics, name) for d in designs], style, label=label
-                )
+        for (label, designs), style in zip(result.kinds.items(), ("o-", "s--"), strict=False):
+            axes.plot(sweep.values, [getattr(d.metrics, name) for d in designs], style, label=label)
         axes.set(xlabel=sweep.variable, ylabel=_AXES[name], xticks=sweep.values[::2])
         axes.grid(alpha=0.3)
         add_legend(axes)
@@ -44,9 +37,9 @@ def _metrics(result: SweepResult) -> Any:
 
 def _patterns(result: SweepResult, value: int, polar: bool = False) -> Any:
     figure, n = _figure(height=7 if polar else 4.4), result.sweep.values.index(value)
-    designs: list[Patterned] = [result.designs["projected"][n], *result.covariances[n : n + 1]]
+    designs = [each[n] for each in result.kinds.values()]
     axes = figure.add_subplot(projection="polar" if polar else None)
-    plot.pattern(*designs, ax=axes, labels=_KINDS[: len(designs)])
+    plot.pattern(*designs, ax=axes, labels=list(result.kinds))
     return figure
 
 

@@ -41,16 +41,10 @@ def _sweep_lines(result: SweepResult) -> list[str]:
     lines += ["", _row("Mean over the sweep", ("here", "paper"))]
     for metric, reported in sweep.means.items():
         digits = 1 if metric.endswith("_db") else 3
-        for designs, kind, value in zip(
-            (result.designs["projected"], result.covariances),
-            ("Phased array", "MIMO"),
-            reported,
-            strict=True,
-        ):
-            if designs:
-                mean = np.mean([getattr(design.metrics, metric) for design in designs])
-                cells = f"{mean:.{digits}f}", "-" if value is None else f"{value:.{digits}f}"
-                lines.append(_row(f"{kind} {_METRICS[metric]}", cells))
+        for (kind, designs), value in zip(result.kinds.items(), reported, strict=False):
+            mean = np.mean([getattr(design.metrics, metric) for design in designs])
+            cells = f"{mean:.{digits}f}", "-" if value is None else f"{value:.{digits}f}"
+            lines.append(_row(f"{kind} {_METRICS[metric]}", cells))
     for method, seconds in result.seconds.items():
         lines.append(
             _row(

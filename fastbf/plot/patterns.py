@@ -52,7 +52,8 @@ def pattern(
         return _map(axes, first, seen)
     upright = first.grid._axes == (False, True)
     points = int(np.clip(64 * max(d.array._layout.aperture for d in designs), 2001, 40_001))
-    angles = np.linspace(*(seen[2:] if upright else seen[:2]), points)
+    start, end = seen[2:] if upright else seen[:2]
+    angles = np.linspace(start, end, points)
     if not upright:  # a null at one angle is too sharp for any even sampling to show
         centres = seen.unwrapped(np.array([Patch.of(null).centre[0] for null in first.nulls]))
         angles = np.union1d(angles, np.clip(centres, *seen[:2]))
@@ -72,7 +73,9 @@ def pattern(
             if span[1] == span[0]:
                 axes.axvline(span[0], ls="--", lw=1, **style)
             elif polar:
-                axes.fill_between(np.linspace(*span, 90), floor, 3, alpha=0.17, lw=0, **style)
+                axes.fill_between(
+                    np.linspace(span[0], span[1], 90), floor, 3, alpha=0.17, lw=0, **style
+                )
             else:
                 axes.axvspan(*span, alpha=0.17, lw=0, **style)
     if isinstance(first, Design):

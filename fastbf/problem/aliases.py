@@ -43,7 +43,7 @@ def alias_shifts(scene: Scene) -> Floats:
 
 
 def repeats(scene: Scene, azimuth: Floats, elevation: Floats) -> tuple[Floats, Floats, Ints]:
-    """The visible directions that repeat some of those given, and the index of each one's source."""
+    """The visible directions that repeat those given, and the index of each one's source."""
     layout, shifts = scene.array._layout, alias_shifts(scene)
     if not len(shifts):
         return np.zeros(0), np.zeros(0), np.zeros(0, np.int64)

@@ -26,7 +26,8 @@ class Problem(NamedTuple):
     `beam` holds the rows where b is not zero, with b as their value; beam n owns rows
     `runs[n]` to `runs[n + 1]`, whose Σb² is `energies[n]`. The Gram matrix is the grid's plus
     the rows in `added`, each times its value: ω² − 1 on the grid, ω² off it, and
-    `added_weight` in all. `direct` is False for the beam rows that are mirror images, and None if there are none.
+    `added_weight` in all. `direct` is False for the beam rows that are mirror images, and
+    None if there are none.
     """
 
     scene: Scene
@@ -45,7 +46,7 @@ class Problem(NamedTuple):
         """The rows of A, for the working elements, in a table's directions."""
         scene = self.scene
         if scene.points * scene.size <= 2**18 and table[:, INDEX].max(initial=0) < scene.points:
-            return _grid_rows(scene)[table[:, INDEX].astype(int)]
+            return np.take(_grid_rows(scene), table[:, INDEX].astype(int), axis=0)
         return scene.array._rows(table[:, AZIMUTH], table[:, ELEVATION])
 
     def field(self, weights: Complexes) -> Complexes:
@@ -88,11 +89,11 @@ def sample(request: Request, scene: Scene, weights: Sequence[float] | None = Non
     scale, own_rows = np.zeros(scene.points), []
     nulled = np.zeros(scene.points, bool)
     for null, weight in zip(request.nulls, weights, strict=True):
-        inside, own = _null_rows(null, scene)
+        inside, directions = _null_rows(null, scene)
         nulled |= inside
         if null.depth_db is None:
             scale[inside] = np.maximum(scale[inside], weight**2 - 1)
-        own_rows.append(_table(*own, weight**2 - (null.depth_db is not None)))
+        own_rows.append(_table(*directions, weight**2 - (null.depth_db is not None)))
     added = scene.directions[scale > 0]
     added[:, VALUE] = scale[scale > 0]
 
@@ -122,8 +123,8 @@ def sample(request: Request, scene: Scene, weights: Sequence[float] | None = Non
     runs = np.cumsum([0, *map(len, parts)], dtype=np.int64)
     energies = [float(part[:, VALUE] @ part[:, VALUE]) for part in parts]
     added = np.concatenate([added, own[own[:, VALUE] > 0]])
-    rows, total = np.concatenate(parts), float(added[:, VALUE].sum())
-    return Problem(scene, rows, added, runs, energies, total, np.concatenate(flags))
+    table, total = np.concatenate(parts), float(added[:, VALUE].sum())
+    return Problem(scene, table, added, runs, energies, total, np.concatenate(flags))
 
 
 def _table(azimuth: Floats, elevation: Floats, value: float | Floats) -> Floats:
@@ -211,7 +212,8 @@ def _sample_cut(request: Request, scene: Scene, cut: list[float]) -> Problem | N
         parts.append(part)
         runs.append(runs[-1] + high - low)
         energies.append(energy)
-    holes, total = [], 0.0
+    holes: list[Floats] = []
+    total = 0.0
     for null in request.nulls:
         span, weight = null.azimuth, null.weight
         if null.elevation is not None or weight is None:

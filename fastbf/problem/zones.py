@@ -37,10 +37,10 @@ class Directions(NamedTuple):
     level: Floats
 
     def only(self, chosen: Bools | Ints) -> "Directions":
-        return Directions(*(column[chosen] for column in self))
+        return Directions._make(column[chosen] for column in self)
 
     def joined(self, other: "Directions") -> "Directions":
-        return Directions(*map(np.concatenate, zip(self, other, strict=True)))
+        return Directions._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 class MaskFigures(NamedTuple):
@@ -71,7 +71,7 @@ class MaskZones:
             )
 
     def _sample(self, density: float) -> tuple[Floats, Floats]:
-        """`density` directions for each beamwidth, and more beside each edge, where lobes narrow."""
+        """`density` directions a beamwidth, and more beside each edge, where lobes narrow."""
         seen, cell = view(self.scene), math.degrees(1 / self.aperture)
         n = math.ceil(2 * self.aperture * density)
         if n ** (1 if self.flat else 2) > 2 * MAX_GRID_POINTS:

@@ -38,7 +38,8 @@ def _gap(design: Design) -> str:
         return "not computed at this size: read lower_bound"
     gap = 1 - design.lower_bound / design.objective if design.objective > 1e-9 else 0.0
     size = "under 0.001%" if gap < 1e-5 else f"{100 * gap:.3g}%"
-    return f"{size} (lower bound {design.lower_bound:.6g}{' for free weights' * bool(design.hardware)})"
+    scope = " for free weights" if design.hardware else ""
+    return f"{size} (lower bound {design.lower_bound:.6g}{scope})"
 
 
 def summary(design: Design) -> str:

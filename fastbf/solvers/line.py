@@ -110,23 +110,35 @@ def solve_line(plan: Plan, options: Options) -> Solution | None:
     return _solution(plan, outcome, weights, gains.tolist(), record, options.start is not None)
 
 
-def solve_lines(plans: list[Plan], options: Options) -> list[Solution | None]:
+class LineBatch:
     """`solve_line` from a cold start, for plans without FFTs in one scene, in one kernel call."""
-    scene = plans[0].problem.scene
-    tables = [(plan.problem.beam, plan.problem.added, plan.problem.runs) for plan in plans]
-    sizes = [(0, 0, 0), *((len(a), len(b), len(c)) for a, b, c in tables)]
-    bounds = np.cumsum(sizes, axis=0, dtype=np.int64)
-    weights, outcomes = np.empty((len(plans), scene.size), complex), np.empty((len(plans), 3))
-    gains, lines = np.zeros(bounds[-1, 2]), np.array([plan.line for plan in plans])
-    given = line_tables(scene).column, lines, *map(np.concatenate, zip(*tables, strict=True))
-    kernels().design_lines(*given, bounds, options.settings, NEVER, weights, gains, outcomes)
-    each, edges = gains.tolist(), pairwise(bounds[:, 2].tolist())
-    return [
-        _solution(plan, outcome, own.copy(), each[low : high - 1])
-        for plan, outcome, own, (low, high) in zip(
-            plans, outcomes.tolist(), weights, edges, strict=True
+
+    def __init__(self, plans: Sequence[Plan], options: Options) -> None:
+        self.plans, scene = plans, plans[0].problem.scene
+        problems = [plan.problem for plan in plans]
+        tables: tuple[list[Any], ...] = (
+            [p.beam for p in problems],
+            [p.added for p in problems],
+            [p.runs for p in problems],
         )
-    ]
+        self.bounds = np.cumsum([[0, *map(len, table)] for table in tables], 1, np.int64).T.copy()
+        self.weights, self.gains = (
+            np.empty((len(plans), scene.size), complex),
+            np.zeros(self.bounds[-1, 2]),
+        )
+        self.outcomes, lines = np.empty((len(plans), 3)), np.array([plan.line for plan in plans])
+        given = line_tables(scene).column, lines, *map(np.concatenate, tables), self.bounds
+        self._arguments = *given, options.settings, NEVER, self.weights, self.gains, self.outcomes
+
+    def run(self) -> None:
+        kernels().design_lines(*self._arguments)
+
+    def solutions(self) -> list[Solution | None]:
+        gains, edges = self.gains.tolist(), pairwise(self.bounds[:, 2].tolist())
+        each = zip(self.plans, self.outcomes.tolist(), self.weights, edges, strict=True)
+        return [
+            _solution(plan, outcome, own, gains[a : b - 1]) for plan, outcome, own, (a, b) in each
+        ]
 
 
 def _solution(

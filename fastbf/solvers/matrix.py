@@ -17,7 +17,7 @@ from .spectrum import Spectrum, grid_spectrum
 
 
 class DenseRows:
-    """The beam's rows of A and its added rows, already weighted, in the Gram matrix's eigenvectors."""
+    """The beam's rows of A and its weighted added rows, in the Gram matrix's eigenvectors."""
 
     def __init__(self, spectrum: Spectrum, beam: Complexes, added: Complexes) -> None:
         self.spectrum, self.plain = spectrum, beam
@@ -38,7 +38,7 @@ class DenseSolver:
         _, singular, self._heavy = np.linalg.svd(rows.added * self._scale, full_matrices=False)
         self._shrink = 1 - 1 / np.sqrt(1 + singular**2)
         self._factor = self._lighten(rows.beam * self._scale)
-        self.reduced = Reduced(self._factor, target, target + 0j, runs, True)
+        self.reduced = Reduced(self._factor, target, target.astype(complex), runs, True)
 
     def _lighten(self, rows: Complexes) -> Complexes:
         if not len(self._heavy):
@@ -70,7 +70,9 @@ class ReferenceSolver:
 
     @functools.cached_property
     def reduced(self) -> Reduced:
-        return Reduced(self.qr.q[self.beam], self.target, self.target + 0j, self.runs, False)
+        return Reduced(
+            self.qr.q[self.beam], self.target, self.target.astype(complex), self.runs, False
+        )
 
     def _everywhere(self, z: Complexes) -> Complexes:
         full = np.zeros(self.b.size, complex)
@@ -103,7 +105,11 @@ MatrixSolver: TypeAlias = DenseSolver | ReferenceSolver
 
 
 def _start(rows: Complexes, target: Floats, options: Options) -> Complexes:
-    return target + 0j if options.start is None else target * reference.sgn(rows @ options.start)
+    return (
+        target.astype(complex)
+        if options.start is None
+        else target * reference.sgn(rows @ options.start)
+    )
 
 
 def matrix_solver(

@@ -76,7 +76,10 @@ class Reduced:
         """Run a kernel method on z in place. Returns iterations, convergence and objective."""
         arguments = self.rows, self.paired, self.target, z, self.runs, settings, history
         work = (self.rows.size + 32 * z.size) * settings[2]
-        return interruptible(work, lambda stop: kernels().iterate_basis(*arguments, stop))
+        done, converged, objective = interruptible(
+            work, lambda stop: kernels().iterate_basis(*arguments, stop)
+        )
+        return done, converged, objective
 
     def settle(self, z: Complexes) -> float:
         """Move z, in place, near enough to a local optimum to rank it. Returns the objective."""
@@ -89,7 +92,7 @@ class Reduced:
         """A local optimum from the paper's start, to the last digit."""
         z = self.origin.copy()
         if not self.compiled:
-            return self.relax(z[None], 1e-11, 50_000)[0]  # type: ignore[no-any-return]
+            return self.relax(z[None], 1e-11, 50_000).ravel()
         self.iterate(z, (0, 1e-17, 300))
         return z
 
@@ -107,4 +110,4 @@ class Reduced:
         """A start for the relaxation: z, with noise in every column."""
         noise = rng.normal(size=(columns, z.size, 2)).view(complex)[..., 0] * 0.2 * self.target
         noise[0] += z
-        return noise
+        return np.asarray(noise)

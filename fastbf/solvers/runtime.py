@@ -18,7 +18,7 @@ NO_HISTORY: Floats = np.zeros(0)
 LONG_WORK = 3e9
 """Multiply-adds that may take half a second."""
 
-_notified = threading.Event()
+_notified, _importing = threading.Event(), threading.Lock()
 
 
 def on_compile() -> None:
@@ -37,9 +37,10 @@ def _import_failure(module: str) -> str | None:
 @functools.cache
 def kernels() -> Any:
     """The compiled package, imported on first use because Numba takes a while to."""
-    from .. import _kernels
+    with _importing:  # in a checkout, a second thread would see the package half loaded
+        from .. import _kernels
 
-    _kernels.compile_listeners.append(lambda: on_compile())
+        _kernels.compile_listeners[:] = [lambda: on_compile()]
     return _kernels
 
 

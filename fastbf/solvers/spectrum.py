@@ -23,7 +23,13 @@ class Spectrum(NamedTuple):
 
 
 def from_gram(gram: Complexes) -> Spectrum:
-    values, vectors = interruptible(30 * len(gram) ** 3, lambda _: np.linalg.eigh(gram))
+    # An array that is symmetric about its centre has J·G·J = conj G, where J reverses. Then
+    # U = (I + j·J)/√2 makes Uᴴ·G·U real, which is several times quicker.
+    mirrored = np.abs(gram[::-1, ::-1].conj() - gram).max() <= 1e-15 * np.abs(gram).max()
+    matrix = gram.real - gram.imag[:, ::-1] if mirrored else gram
+    values, vectors = interruptible(30 * len(gram) ** 3, lambda _: np.linalg.eigh(matrix))
+    if mirrored:
+        vectors = (vectors + 1j * vectors[::-1]) / np.sqrt(2)
     return Spectrum(np.maximum(values, 0), vectors)
 
 
@@ -51,7 +57,7 @@ def _exact(scene: Scene) -> Spectrum:
     triangle, grid = np.zeros((0, scene.working), complex), scene.grid
     for part in chunks(scene.points, min(scene.size, 256)):
         rows = scene.array._rows(grid.azimuth[part], grid.elevation[part])
-        triangle = np.linalg.qr(np.vstack([triangle, rows]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, rows]), mode="r"))
     return from_triangle(triangle)
 
 

@@ -15,7 +15,7 @@ _WORK = 2e6
 
 
 def noise(rng: np.random.Generator, size: int) -> Complexes:
-    return rng.normal(size=2 * size).view(complex) / np.sqrt(2)
+    return rng.normal(0, 0.5**0.5, 2 * size).view(np.complex128)
 
 
 def better(best: Solution, other: Solution) -> Solution:

@@ -42,7 +42,8 @@ def test_design(command, tmp_path):
             {"beams": [(350, 30)], "seed": 3},
         ),
         (
-            "--elements 8 --spacing 15.24 --frequency 10e6 --beam 10 --beam −50:−20@-2 --null 50 --null-weight 30 --grid sine:256",
+            "--elements 8 --spacing 15.24 --frequency 10e6 --beam 10 --beam −50:−20@-2 --null "
+            "50 --null-weight 30 --grid sine:256",
             bf.ULA(8, 15.24, wavelength=bf.wavelength(10e6)),
             {
                 "beams": [bf.Beam(10), bf.Beam((-50, -20), level_db=-2)],
@@ -51,7 +52,8 @@ def test_design(command, tmp_path):
             },
         ),
         (
-            "--elements 16 --beam -20:20 --transition 12 --sidelobe-db -8 --phase-only --phase-bits 6",
+            "--elements 16 --beam -20:20 --transition 12 --sidelobe-db -8 --phase-only "
+            "--phase-bits 6",
             bf.ULA(16),
             {
                 "beams": [(-20, 20)],
@@ -106,7 +108,8 @@ def test_bad_input_is_one_line(command, line, tmp_path):
 
 def test_a_miss_is_written_and_exits_1(command, tmp_path):
     status, _, err = command(
-        "design --elements 8 --beam -20:20 --transition 3 --ripple-db 1 --sidelobe-db -40 --output b.json"
+        "design --elements 8 --beam -20:20 --transition 3 --ripple-db 1 --sidelobe-db -40 "
+        "--output b.json"
     )
     assert status == 1
     assert err.startswith("warning: ")

@@ -27,7 +27,8 @@ def write(tmp_path):
     "text",
     [
         "x,y,z\n0,0,0\n0,0.016,0\n0,0.0315,0\n0,1.25,0",
-        "Größe 2, März;;\r\n;;\r\nName;Y (mm);X (mm)\r\nA;0;0\r\nB;16;0\r\n\r\nC;31,5;0\r\nD;1.250,0;0\r\n;;\r\n",
+        "Größe 2, März;;\r\n;;\r\nName;Y (mm);X (mm)\r\nA;0;0\r\nB;16;0\r\n\r\nC;31,5;0\r\n"
+        "D;1.250,0;0\r\n;;\r\n",
         "ID\tPos_Z\tPos_Y\r3\t0\t1.25E+00\r0\t0\t0\r1\t0\t1.6e-2\r2\t0\t.0315\r",
         "# in cm\n0 0 0\n0 1.6 0\n0 3.15 0\n0 125 0\n",
         "# z y x\n0 0 0\n0 0.016 0\n0 0.0315 0\n0 1.25 0\n",

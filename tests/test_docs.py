@@ -1,0 +1,52 @@
+"""Every example in the README and the manual runs, and the reference pages are complete."""
+
+import re
+import shlex
+import tomllib
+
+import matplotlib.pyplot as plt
+import pytest
+
+import fastbf as bf
+from fastbf.cli.main import cli
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, command, tmp_path):
+    text, names = page.read_text(encoding="utf-8"), {}
+    for language, title, body in BLOCK.findall(text):
+        if title:
+            (tmp_path / title).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(body, names)
+        elif language == "sh":
+            for line in re.findall(r"(?:^|/)fastbf (.*)", body, re.MULTILINE):
+                status, _, errors = command(shlex.split(line))
+                assert status == 0, errors
+                assert "warning" not in errors
+    plt.close("all")
+    for target, anchor in re.findall(r"\]\(([\w./]+)#?([\w-]*)\)", text):
+        assert (page.parent / target).exists()
+        if anchor:
+            headings = re.findall(
+                r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.MULTILINE
+            )
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_name_and_option_is_in_the_manual():
+    api, options = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "command.md"))
+    assert not [name for name in bf.__all__ if f"`{name}" not in api and name != "__version__"]
+    flags = {flag for sub in cli.commands.values() for p in sub.params for flag in p.opts}
+    assert not [flag for flag in flags if flag.startswith("--") and flag not in options]
+
+
+def test_the_install_without_numba_names_every_other_dependency():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needed = {re.match(r"[\w-]+", item)[0] for item in project["dependencies"]}
+    listed = re.search(r"pip install (.*) &&", (ROOT / "docs" / "limits.md").read_text("utf-8"))[1]
+    assert set(listed.split()) == needed - {"numba", "rocket-fft"}
