@@ -168,7 +168,7 @@ def _mask_loss(model: Model, stage: Stage, field: Array, fed: float, slope: bool
         terms[REACHED, zone] = high[0] + (low[0] if zone == BEAM else -peak[0])
         terms[SMOOTH, zone] = high[1] + (low[1] if zone == BEAM else -peak[1])
     seen = _energy(model, GRID, field) + 1e-200
-    terms[REACHED, GRID] = terms[SMOOTH, GRID] = math.log(fed / seen)
+    terms[REACHED, GRID] = terms[SMOOTH, GRID] = math.log((fed + 1e-200) / seen)
     loss = _weigh_terms(terms, stage.squarings)
     if slope:
         force = terms[FORCE]
@@ -192,7 +192,7 @@ def loss(model: Model, stage: Stage, field: Array, fed: float, slope: bool) -> t
     """
     if model.terms.shape[1] == 0:
         return _misfit(model, stage, field, slope)
-    return _mask_loss(model, stage, field, fed, slope), model.terms[FORCE, GRID] / fed
+    return _mask_loss(model, stage, field, fed, slope), model.terms[FORCE, GRID] / (fed + 1e-200)
 
 
 @inner

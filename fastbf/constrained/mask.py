@@ -5,11 +5,9 @@ import math
 import numpy as np
 
 from ..checks import Complexes, Floats
-from ..problem.fitting import view
 from ..problem.patch import Patch
 from ..problem.request import Request
-from ..problem.sampling import Problem, sample
-from ..problem.sectors import Beam
+from ..problem.sampling import Problem
 from ..problem.zones import (
     BEAM,
     GRID,
@@ -22,6 +20,7 @@ from ..problem.zones import (
 )
 from ..solvers.depth import null_levels
 from ..solvers.options import Options
+from ..solvers.starts import noise
 from .amplitudes import clipped
 from .engine import Bounds, Stage, blank_inverse, descend
 from .goals import Goal, limited
@@ -54,37 +53,6 @@ _SPARE = np.array([0.003, 0.0, 0.015, 0.2, 0.0, 0.0]) * _NEPER
 
 _HIDDEN = np.array([0.02, 0.0, 0.08, 0.0, 0.0, 0.0]) * _NEPER
 """How much worse a minimised figure may be between the rows than on them."""
-
-
-def seed_problem(request: Request, problem: Problem) -> Problem:
-    """Flat beams that take in the transition bands, whose least-squares fit starts a mask.
-
-    A descent narrows a wide beam readily, but can stall in flattening a pencil beam.
-    """
-    assert request.mask is not None
-    seen, beams = view(problem.scene), []
-    across, up = (request.mask.transition * varies for varies in request.grid._axes)
-    for beam, energy, points in zip(
-        request.beams, problem.energies, np.diff(problem.runs), strict=True
-    ):
-        asked = Patch.of(beam)
-        left, right, bottom, top = asked.grown(across, up)
-        if seen.right - seen.left < 360:
-            turn = asked.centre[0] - float(seen.unwrapped(asked.centre[0]))
-            left, right = (
-                max(left, min(seen.left + turn, asked.left)),
-                min(right, max(seen.right + turn, asked.right)),
-            )
-        if up:
-            bottom, top = (
-                max(bottom, min(seen.bottom, asked.bottom)),
-                min(top, max(seen.top, asked.top)),
-            )
-        turn = 360 * (right > 360)
-        elevation = (bottom, top) if bottom or top else None
-        level = 10 * math.log10(energy / points) if points else -100.0
-        beams.append(Beam((left - turn, right - turn), elevation=elevation, level_db=level))
-    return sample(request._replace(beams=tuple(beams), nulls=()), problem.scene)
 
 
 class MaskGoal(Goal):
@@ -170,15 +138,31 @@ class MaskGoal(Goal):
             self._stages(bounds, [5, 6, 8], 1e-2, 40 + 3 * size),
         ]
 
+    def free_weights(self, seed: Complexes, rng: np.random.Generator) -> Complexes:
+        """The best unbounded weights that a seed leads to.
+
+        Noise breaks any symmetry that would hold the descent on a saddle. A beam only about two
+        beamwidths wide can still be trapped, so it gets a few tries.
+        """
+        widths = [max(patch.beamwidths(self.zones.aperture)) for patch in self.zones.patches]
+        tries = 5 if min(widths) < 2.4 and self.scene.pitch else 1
+        starts = seed + 1e-3 * noise(rng, tries * seed.size).reshape(tries, -1)
+        if tries > 1:
+            stages = self._stages(Bounds(), [5, 7, 9], 1e-2, 100 + 10 * seed.size)
+            starts = descend(self.exact, Bounds(), stages, starts, self.compiled).weights
+        return self.polish(starts[0], Bounds())
+
     def polish(self, start: Complexes, bounds: Bounds) -> Complexes:
         """Sharpen the maxima, and add the directions where the limits fail between the rows."""
         size = self.scene.working
         steps, inverse = (
-            min(100 + 10 * size, int(3e9 / self.exact.rows.size) + 50),
+            min(3000 + 10 * size, int(1e9 / self.exact.rows.size) + 50),
             blank_inverse(bounds, size),
         )
         if bounds == Bounds() and self.terms[ROLE, BEAM] == self.terms[ROLE, SIDELOBE]:
             start = self._flat_first(start, steps)
+        if bounds == Bounds():
+            start = self._rough_out(start, steps, inverse)
         self.terms[MULTIPLIER] = 0
         stages = self._stages(bounds, [5, 7, 9, 11, 11], 1e-2, steps)
         asked, weights, hard = self.terms[LIMIT].copy(), start, self.terms[ROLE] == HARD
@@ -197,6 +181,8 @@ class MaskGoal(Goal):
             if hopeless or (excess[hard].max() <= 0 and settled) or not self.converged:
                 break
             stages = self._stages(bounds, [11, 11], 1e-2, steps)
+            if attempt and on_rows.max() > 0 and bounds.mode != PHASES:
+                self._precondition(weights, inverse)
             if attempt > 1 and on_rows.max() > 0:
                 # The descent cannot finish at this depth: settle for sidelobes a little higher.
                 self.terms[[REACHED, SMOOTH], _FLOOR] = (
@@ -217,6 +203,35 @@ class MaskGoal(Goal):
             self.exact = self._model()
         self.terms[LIMIT] = asked
         return weights
+
+    def _rough_out(self, weights: Complexes, steps: int, inverse: Floats) -> Complexes:
+        """Descend on blunt norms.
+
+        On the way to very low sidelobes, BFGS can shrink its steps to nothing far from the
+        minimum. There it starts afresh, in the scales that the levels then have, while that helps.
+        """
+        stages, lowest = self._stages(Bounds(), [5], 1e-2, steps), math.inf
+        for _ in range(8):
+            self.terms[MULTIPLIER] = 0
+            found = descend(self.exact, Bounds(), stages, weights, self.compiled, inverse)
+            weights, merit = found.weights[0], found.merits[0]
+            if self.terms[REACHED, SIDELOBE] > -50 * _NEPER or merit > lowest - 0.1 * _NEPER:
+                break
+            lowest = merit
+            self._precondition(weights, inverse)
+        return weights
+
+    def _precondition(self, weights: Complexes, inverse: Floats) -> None:
+        """Set BFGS's inverse Hessian so that a step moves each zone by a like share of its level."""
+        size, side = weights.size, len(inverse) // 2
+        gram = 1e-9 * np.eye(size, dtype=complex)
+        for zone in BEAM, TRANSITION, SIDELOBE:
+            if len(rows := self.exact.zone(zone)):
+                gram += rows.conj().T @ rows / np.linalg.norm(rows @ weights) ** 2
+        block = np.zeros((side, side), complex)
+        block[:size, :size] = np.linalg.inv(gram + 1e-14 * np.trace(gram) * np.eye(size)) / 32
+        inverse[:] = np.block([[block.real, -block.imag], [block.imag, block.real]])
+        inverse[:] = (inverse + inverse.T) / 2
 
     def _flat_first(self, start: Complexes, steps: int) -> Complexes:
         """Lower the sidelobes with the ripple held, lest they take the beam along."""

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..checks import Complexes
+from ..geometry.array import phasors
 from ..problem.sampling import Problem
 from .engine import Bounds, Descent, descend
-from .goals import Goal
+from .goals import FitGoal, Goal
 from .seeds import chirps, offspring
 
 _WORK = 1.5e9
@@ -26,7 +27,11 @@ def scout(
     rounds = min(count // 16, 4) if size > _FEW_ELEMENTS else 0
     fresh = 2 * count // 3 if rounds else count
 
-    starts = chirps(problem, max(fresh - len(seeds), 1), rng)
+    fresh = max(fresh - len(seeds), 1)
+    if isinstance(goal, FitGoal) and size <= 16:  # whose best minimum lies far from any chirp
+        starts = phasors(rng.random((fresh, size)))
+    else:
+        starts = chirps(problem, fresh, rng)
     found = descend(
         goal.rough, bounds, first, np.vstack([*seeds, starts]) if seeds else starts, goal.compiled
     )

@@ -1,19 +1,23 @@
-"""Starting points that spread power evenly over the elements."""
+"""Starting points for constrained designs."""
+
+import math
 
 import numpy as np
 
 from ..checks import Complexes, Floats
 from ..geometry.array import phasors
 from ..geometry.directions import unit_vectors
-from ..problem.sampling import Problem
+from ..problem.fitting import view
+from ..problem.patch import Patch
+from ..problem.request import Request
+from ..problem.sampling import Problem, sample
 from ..problem.scene import AZIMUTH, ELEVATION, VALUE
+from ..problem.sectors import Beam
 
 
 def chirps(problem: Problem, count: int, rng: np.random.Generator) -> Complexes:
     """Unit weights, as rows, in which each part of the aperture serves a part of the beams."""
     array = problem.scene.array
-    if problem.scene.working <= 16:  # too short for a chirp to mean much
-        return phasors(rng.random((count, problem.scene.working)))
     positions = array._local[array.active]
     positions = positions - positions.mean(axis=0)
     vectors = unit_vectors(problem.beam[:, AZIMUTH], problem.beam[:, ELEVATION])
@@ -119,3 +123,34 @@ def reflected(weights: Complexes, cap: float, rng: np.random.Generator) -> Compl
             k = spreads.argmin()
             current, spread, flipped[k] = spectra[k], spreads[k], not flipped[k]
     return np.asarray(best)
+
+
+def seed_problem(request: Request, problem: Problem) -> Problem:
+    """Flat beams that take in the transition bands, whose least-squares fit starts a mask.
+
+    A descent narrows a wide beam readily, but can stall in flattening a pencil beam.
+    """
+    assert request.mask is not None
+    seen, beams = view(problem.scene), []
+    across, up = (request.mask.transition * varies for varies in request.grid._axes)
+    for beam, energy, points in zip(
+        request.beams, problem.energies, np.diff(problem.runs), strict=True
+    ):
+        asked = Patch.of(beam)
+        left, right, bottom, top = asked.grown(across, up)
+        if seen.right - seen.left < 360:
+            turn = asked.centre[0] - float(seen.unwrapped(asked.centre[0]))
+            left, right = (
+                max(left, min(seen.left + turn, asked.left)),
+                min(right, max(seen.right + turn, asked.right)),
+            )
+        if up:
+            bottom, top = (
+                max(bottom, min(seen.bottom, asked.bottom)),
+                min(top, max(seen.top, asked.top)),
+            )
+        turn = 360 * (right > 360)
+        elevation = (bottom, top) if bottom or top else None
+        level = 10 * math.log10(energy / points) if points else -100.0
+        beams.append(Beam((left - turn, right - turn), elevation=elevation, level_db=level))
+    return sample(request._replace(beams=tuple(beams), nulls=()), problem.scene)

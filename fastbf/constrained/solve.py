@@ -17,11 +17,11 @@ from ..solvers.starts import noise
 from .amplitudes import bounds_of, clipped, satisfies
 from .engine import Bounds
 from .goals import FitGoal, Goal
-from .mask import MaskGoal, seed_problem
+from .mask import MaskGoal
 from .model import energy_rows
 from .quantise import Lattice, quantise
 from .scouting import scout
-from .seeds import reflected
+from .seeds import reflected, seed_problem
 from .twins import PHASES
 
 _FREE = Hardware()
@@ -137,8 +137,7 @@ def _continuous(
     if free is not None and bounds.mode != PHASES:
         free = free / np.abs(free).max()
         if isinstance(goal, MaskGoal):
-            # Noise breaks any symmetry that would hold the descent on a saddle.
-            free = goal.polish(free + 1e-3 * noise(rng, free.size), Bounds())
+            free = goal.free_weights(free, rng)
         if scene.pitch is not None and bounds.mean and scene.size <= _MOST_ROOTS:
             free = reflected(free, 1 / bounds.mean, rng)
         optimal = scene.pitch is not None or isinstance(goal, FitGoal)

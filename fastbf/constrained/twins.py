@@ -52,7 +52,7 @@ def mask_loss(
     highs = [_soft_max(logs[_part(model, zone)], p) for zone in range(GRID)]
     for zone, (high, _) in enumerate(highs):
         terms[[REACHED, SMOOTH], zone] = high + (low if zone == BEAM else -peak)
-    terms[[REACHED, SMOOTH], GRID] = np.log(fed / seen)
+    terms[[REACHED, SMOOTH], GRID] = np.log((fed + 1e-200) / seen)
 
     excess, goals = terms[SMOOTH] - terms[OFFSET] - terms[LIMIT], terms[ROLE] == GOAL
     stiffness = (p + 16) * terms[SCALE]
@@ -95,7 +95,7 @@ def evaluate(
     field, levels = model.matrix @ weights, np.abs(weights) ** 2
     if model.terms.size:
         value, pull = mask_loss(model, int(stage[0]), field, levels.sum())
-        slopes = model.terms[FORCE, GRID] / levels.sum()
+        slopes = model.terms[FORCE, GRID] / (levels.sum() + 1e-200)
     else:
         (value, pull, _), slopes = misfit(model, stage[1], field), 0.0
     gradient = (pull.conj() @ model.matrix).conj()

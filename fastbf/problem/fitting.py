@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import SpecError
 from ..geometry.directions import unit_vectors
+from ..geometry.measured import MeasuredArray
 from .patch import Patch
 from .request import Request
 from .scene import Scene
@@ -42,6 +43,8 @@ def check_sectors(request: Request, scene: Scene) -> None:
         # A null brings its own rows, so it may lie off the grid.
         if behind or not (isinstance(sector, Null) or covers(scene, patch, slack)):
             raise SpecError(_out_of_view(sector, Patch(-90, 90, *seen[2:]) if behind else seen))
+        if isinstance(scene.array, MeasuredArray):
+            scene.array._steer(*patch.lattice(0, 0, 9))  # refuses what was not measured
     layout = scene.array._layout
     for null in request.nulls:
         hole = Patch.of(null)

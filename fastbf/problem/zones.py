@@ -181,7 +181,7 @@ class MaskZones:
         scale = math.radians(2) * self.aperture
         cells = np.floor(found.azimuth[rows] * scale) + 1j * np.floor(found.elevation[rows] * scale)
         return np.asarray(
-            rows[np.sort(np.unique(cells, return_index=True)[1])[: 2 * self.scene.size + 8]]
+            rows[np.sort(np.unique(cells, return_index=True)[1])[: 4 * self.scene.size + 8]]
         )
 
     def _climb(self, found: Directions, weights: Complexes, zone: int, sign: int) -> Directions:
@@ -197,9 +197,8 @@ class MaskZones:
 
         if not starts.zone.size:
             return starts
-        best = np.argsort(-height(*starts[:2]))[:48]
         step = math.degrees(0.15 / self.aperture)
-        return self.classify(*climb(height, *starts.only(best)[:2], (step, step), 3)[:2])
+        return self.classify(*climb(height, starts.azimuth, starts.elevation, (step, step), 3)[:2])
 
 
 _KINDS = ((BEAM, 1), (BEAM, -1), (BEAM, 0), (TRANSITION, 0), (SIDELOBE, 0))
