@@ -222,7 +222,7 @@ class MaskGoal(Goal):
         return weights
 
     def _precondition(self, weights: Complexes, inverse: Floats) -> None:
-        """Set BFGS's inverse Hessian so that a step moves each zone by a like share of its level."""
+        """Set the inverse Hessian so that a step moves each zone by a like share of its level."""
         size, side = weights.size, len(inverse) // 2
         gram = 1e-9 * np.eye(size, dtype=complex)
         for zone in BEAM, TRANSITION, SIDELOBE:

@@ -101,7 +101,7 @@ class Column(NamedTuple):
 
 def _words(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
-    words = re.findall(r"[^\W\d_]+|\d{1,9}|°", text.lower())
+    words = re.findall(r"[^\W\d_]+|\d{1,9}|°", re.sub(r"\bd b\b", "db", text.lower()))
     # "in" before a unit is the preposition.
     return [
         w

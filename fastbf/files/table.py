@@ -97,7 +97,7 @@ class Table:
 
     def _headed(self, head: Row, body: list[Row]) -> tuple[list[Column], list[Row]]:
         names = head.cells[: _width(head)]
-        if body and any(map(unit_in, body[0].cells)) and not any(map(is_number, body[0].cells)):
+        if body and _is_units(body[0]):
             units, body = body[0].cells + [""] * len(names), body[1:]
             names = [
                 f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name
@@ -129,9 +129,11 @@ class Table:
         return SpecError(f"{self.path}{line}, column {column + 1}{name}: {problem}")
 
     def complexes(self, column: int) -> Complexes:
-        values = np.empty(len(self.rows), complex)
+        values, unit = np.empty(len(self.rows), complex), self.columns[column].unit
         for n, row in enumerate(self.rows):
             cell = row.cells[column]
+            if unit and cell[-1:].isalpha() and unit_in(cell.rpartition(" ")[2]) == unit:
+                cell = cell.rpartition(" ")[0]
             try:
                 plain = (
                     self._mark == "."
@@ -163,6 +165,12 @@ class Table:
 
 def _width(row: Row) -> int:
     return max((n + 1 for n, cell in enumerate(row.cells) if cell), default=0)
+
+
+def _is_units(row: Row) -> bool:
+    """Whether a row gives units, or dashes for none, and no number."""
+    marked = any(unit_in(cell) or set(cell) == {"-"} for cell in row.cells)
+    return marked and not any(any(map(str.isdigit, cell)) for cell in row.cells)
 
 
 def _is_data(row: Row) -> bool:

@@ -36,6 +36,7 @@ def write(tmp_path):
         "y\n0\n0,016\n0,0315\n1,25\n",
         "x y\nmm mm\n0 0\n0 16\n0 31,5\n0 1250\n",
         'sep=,\n"position [m]","note"\n"0","a, b"\n"0,016",\n"0,0315",\n"1,25",\nTotal,4\n',
+        "id,y (mm)\n-,-\nA,0 mm\nB,16 mm\nC,31.5 mm\nD,1250 mm\n",
         ",y\n0,0\n1,0.016\n2,0.0315\n3,1.25\n",
     ],
 )
