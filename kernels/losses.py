@@ -13,12 +13,10 @@ BEAM, TRANSITION, SIDELOBE, NULL, GRID = range(5)
 and the power that is fed in over the power that the grid sees."""
 
 UNUSED, GOAL, HARD = range(3)
-ROLE, LIMIT, OFFSET, REACHED, SMOOTH, FORCE, MULTIPLIER, SCALE = range(8)
+ROLE, LIMIT, OFFSET, REACHED, SMOOTH, FORCE, MULTIPLIER, SCALE, MOST = range(9)
 """Rows of `Model.terms`, in natural logarithms of power. SCALE is about how much of the goal
-a unit of a hard limit is worth, and sets the strength of its penalty."""
-
-MOST_FORCE = 60.0
-"""The steepest that a hard limit's penalty gets, so that an impossible one leaves a beam."""
+a unit of a hard limit is worth, and sets the strength of its penalty. MOST is the steepest that
+the penalty gets, so that an impossible limit still leaves a beam."""
 
 
 class Model(NamedTuple):
@@ -137,7 +135,7 @@ def _weigh_terms(terms: Array, squarings: int) -> float:
         elif terms[ROLE, k] == HARD:
             stiffness = (p + 16) * terms[SCALE, k]
             push = max(terms[MULTIPLIER, k] + 2 * stiffness * excess, 0.0)
-            force = terms[FORCE, k] = min(push, MOST_FORCE * max(terms[SCALE, k], 0.2))
+            force = terms[FORCE, k] = min(push, terms[MOST, k])
             loss += force * (2 * push - force) / (4 * stiffness)
     for k in range(terms.shape[1]):
         if terms[ROLE, k] == GOAL:
@@ -204,5 +202,5 @@ def merit(model: Model, value: float) -> float:
         if terms[ROLE, k] == GOAL:
             worst = max(worst, excess)
         elif terms[ROLE, k] == HARD:
-            missed += max(excess, 0.0) * (2 * terms[MULTIPLIER, k] + 0.4)
+            missed += max(excess, 0.0) * min(2 * terms[MULTIPLIER, k] + 0.4, terms[MOST, k])
     return worst + missed if terms.shape[1] else value

@@ -12,7 +12,7 @@ import click
 from .. import api, warming
 from ..checks import number, positive, whole
 from ..codebook import CodebookError, design_many
-from ..errors import SpecError, import_extra
+from ..errors import SpecError, import_extra, warn
 from ..files.disk import check_writable, replacing
 from ..files.readers import array_in, weights_in
 from ..files.saving import check_output
@@ -27,7 +27,8 @@ from ..problem.scene import scene_of
 from ..problem.sectors import Beam
 from ..results.codebook import Codebook
 from ..results.design import Design
-from ..results.summary import metric_lines
+from ..results.margins import margins, misses
+from ..results.summary import margin_lines, metric_lines
 from .options import (
     FILE,
     array_options,
@@ -121,11 +122,13 @@ def evaluate(
     spec = gather(spec_file, options)
     asked, described = design_arguments(spec), spec.get("array", {})
     beams, nulls, grid = asked["beams"], asked["nulls"], asked.get("grid")
+    mask = asked.get("mask")
     own = not any(key in described for key in GEOMETRIES) and described.keys() <= {"failed"}
     if file.suffix.lower() == ".json":
         saved = load(file)
         if not isinstance(saved, Design):
             raise SpecError(f"{file} is a codebook: give a single design")
+        mask = mask or (None if beams else saved.mask)
         weights, array = saved.weights, saved.array if own else None
         beams, nulls, grid = (
             beams or saved.beams,
@@ -143,18 +146,22 @@ def evaluate(
             "check the array, and that the file is whole"
         )
     metrics = api.evaluate(array, weights, beams, nulls, grid=grid)
+    request, scene = make_request(array, beams, nulls, grid, 1.0, mask)
+    scaled = weights / abs(weights).max()
+    limits = margins(request, scaled)
+    margin = min((limit.margin for limit in limits), default=None)
+    for miss in misses(limits):
+        warn(miss)
     if as_json:
-        cost = sample(*make_request(array, beams, nulls, grid, 1.0)).objective(
-            weights / abs(weights).max()
-        )
+        record = {"weights": pairs(weights), "cost": sample(request, scene).objective(scaled)}
         click.echo(
-            json.dumps(
-                {"weights": pairs(weights), "cost": cost, "metrics": dataclasses.asdict(metrics)}
-            )
+            json.dumps({**record, "margin_db": margin, "metrics": dataclasses.asdict(metrics)})
         )
     else:
-        click.echo("\n".join([f"Weights for {array}", *metric_lines(metrics)]))
-    return 0
+        click.echo(
+            "\n".join([f"Weights for {array}", *margin_lines(margin), *metric_lines(metrics)])
+        )
+    return int((margin or 0) < 0)
 
 
 def _scan(text: str) -> list[float]:

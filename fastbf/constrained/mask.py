@@ -28,6 +28,7 @@ from .model import (
     GOAL,
     HARD,
     LIMIT,
+    MOST,
     MULTIPLIER,
     REACHED,
     ROLE,
@@ -37,7 +38,7 @@ from .model import (
     assemble,
     energy_rows,
 )
-from .twins import MOST_FORCE, PHASES
+from .twins import PHASES
 
 _NEPER = math.log(10) / 10  # natural log of power, in one dB
 
@@ -76,7 +77,7 @@ class MaskGoal(Goal):
         self.zones = MaskZones(request, scene)
         self.directions = self.zones.attainable(self.zones.coarse)
         self._measured: tuple[Complexes, MaskFigures] | None = None
-        self.terms = np.zeros((8, 6))
+        self.terms = np.zeros((9, 6))
         self.terms[SCALE] = 1.0 if mask.ripple_db is not None else 0.1 if request.hardware else 0.01
         self.terms[SCALE, BEAM] = max(1.0, 2 / (mask.ripple_db or 1))
         self.terms[ROLE, _FLOOR] = GOAL * (mask.sidelobe_db is None)
@@ -85,6 +86,10 @@ class MaskGoal(Goal):
         for zone, limit in (BEAM, mask.ripple_db), (SIDELOBE, mask.sidelobe_db):
             self.terms[ROLE, zone] = GOAL if limit is None or both else HARD
             self.terms[LIMIT, zone] = (limit or 0) * _NEPER
+        self.terms[MOST] = 60 * np.maximum(self.terms[SCALE], 0.2)
+        self._depths = [null.depth_db for null in request.nulls if null.depth_db is not None]
+        if not self._depths:  # nulls without a depth are a wish, worth only so much of the goal
+            self.terms[MOST, NULL] = 0.25 if mask.sidelobe_db is None else 0.05
         self.terms[ROLE, TRANSITION] = HARD
         self.terms[ROLE, NULL] = HARD * bool(request.nulls)
         self.terms[ROLE, GRID], self.terms[LIMIT, GRID] = (
@@ -98,11 +103,11 @@ class MaskGoal(Goal):
         self.exact = self.rough = self._model()
 
     def _depth_db(self, n: int) -> float:
-        """A null given by its weight ω is held at 1/ω² of the peak, if the phase shifters can."""
+        """A null given by its weight ω is held at 1/ω² of the peak, within reason."""
         null, hardware = self.request.nulls[n], self.request.hardware
         if null.depth_db is not None:
             return null.depth_db
-        depth = -20 * math.log10(null.weight or 1)
+        depth = max([-20 * math.log10(null.weight or 1), *self._depths])
         if hardware and hardware.phase_bits:
             depth = max(depth, -6.0 * hardware.phase_bits - 3)
         return depth
@@ -167,16 +172,17 @@ class MaskGoal(Goal):
         stages = self._stages(bounds, [5, 7, 9, 11, 11], 1e-2, steps)
         asked, weights, hard = self.terms[LIMIT].copy(), start, self.terms[ROLE] == HARD
         self.terms[LIMIT] -= _SPARE * hard
+        hard[NULL] = bool(self._depths)
         for attempt in range(8):
             weights = self._run(bounds, stages, weights, inverse)
             weights = clipped(weights, bounds) if limited(bounds) else weights
             excess, worst = self._check(weights, asked)
-            on_rows, forces = (self.terms[REACHED] - asked) * hard, self.terms[MULTIPLIER]
+            on_rows, forces = (self.terms[REACHED] - asked) * hard, self.terms[MULTIPLIER] * hard
             hidden = (excess + asked - self.terms[REACHED]) * (self.terms[ROLE] == GOAL)
             wasted = forces @ np.maximum(self.terms[LIMIT] - self.terms[REACHED], 0)
             settled = attempt > 3 or ((hidden <= _HIDDEN).all() and wasted < 0.03 * _NEPER)
             hopeless = on_rows.max() > 0.02 and attempt > (
-                2 if (forces >= MOST_FORCE * np.maximum(self.terms[SCALE], 0.2)).any() else 4
+                2 if (forces >= self.terms[MOST]).any() else 4
             )
             if hopeless or (excess[hard].max() <= 0 and settled) or not self.converged:
                 break

@@ -15,10 +15,10 @@ from ..solvers.reduced import pack
 from ..solvers.spectrum import grid_spectrum
 
 UNUSED, GOAL, HARD = range(3)
-ROLE, LIMIT, OFFSET, REACHED, SMOOTH, FORCE, MULTIPLIER, SCALE = range(8)
+ROLE, LIMIT, OFFSET, REACHED, SMOOTH, FORCE, MULTIPLIER, SCALE, MOST = range(9)
 """The rows of `Model.terms`, as the kernels number them."""
 
-_NO_TERMS: Floats = np.zeros((8, 0))
+_NO_TERMS: Floats = np.zeros((9, 0))
 
 
 class Model(NamedTuple):

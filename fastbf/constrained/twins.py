@@ -8,12 +8,23 @@ import numpy as np
 
 from ..checks import Complexes, Floats
 from ..problem.zones import BEAM, GRID, NULL
-from .model import FORCE, GOAL, HARD, LIMIT, MULTIPLIER, OFFSET, REACHED, ROLE, SCALE, SMOOTH, Model
+from .model import (
+    FORCE,
+    GOAL,
+    HARD,
+    LIMIT,
+    MOST,
+    MULTIPLIER,
+    OFFSET,
+    REACHED,
+    ROLE,
+    SCALE,
+    SMOOTH,
+    Model,
+)
 
 BOTH, PHASES, MAGNITUDES = range(3)
 """What may move in a descent, as the kernels number it."""
-
-MOST_FORCE = 60.0
 
 
 def _part(model: Model, zone: int) -> slice:
@@ -58,7 +69,7 @@ def mask_loss(
     stiffness = (p + 16) * terms[SCALE]
     push = np.maximum(terms[MULTIPLIER] + 2 * stiffness * excess, 0) * (terms[ROLE] == HARD)
     force = terms[FORCE]
-    force[:] = np.minimum(push, MOST_FORCE * np.maximum(terms[SCALE], 0.2))
+    force[:] = np.minimum(push, terms[MOST])
     value = force @ ((2 * push - force) / (4 * stiffness))
     worst, force[goals] = _soft_max(excess[goals], p)
 
@@ -76,7 +87,7 @@ def merit(model: Model, value: float) -> float:
     if not terms.size:
         return value
     excess = terms[REACHED] - terms[LIMIT]
-    prices = (2 * terms[MULTIPLIER] + 0.4) * (terms[ROLE] == HARD)
+    prices = np.minimum(2 * terms[MULTIPLIER] + 0.4, terms[MOST]) * (terms[ROLE] == HARD)
     return float(excess[terms[ROLE] == GOAL].max() + prices @ np.maximum(excess, 0))
 
 

@@ -47,7 +47,9 @@ _KINDS = _table(
     azimuth="az azi azim azimuth phi",
     angle="angle ang theta",
     elevation="elevation elev",
-    active="active",
+    active="active working enabled status",
+    failed="failed dead faulty",
+    unit="unit units",
 )
 _HOLDS = _table(weights="w weight weights", excitations="exc excitation excitations")
 _PLACE = {"pos", "position", "positions", "coord", "coordinate", "coordinates", "location", "loc"}
@@ -125,7 +127,7 @@ def stated_length(note: str) -> str:
 
 
 def read_name(name: str) -> Column:
-    words = _words(name[:200])
+    words = _words(re.sub(r"(?i)\bs[12][12](?![\da-z])", "", name[:200]))  # as in "S21 phase"
     bracketed = re.search(r"[(\[]([^)\]]*)[)\]]\s*$", name[:200])
     unit = next((_UNITS[word] for word in words if word in _UNITS), "")
     holds = next((_HOLDS[word] for word in words if word in _HOLDS), "")
@@ -145,7 +147,7 @@ def read_name(name: str) -> Column:
         kind = kinds[0]
     elif _PLACE & set(words):
         kind = "position"
-    elif numbers or holds or {"response", "value", "complex"} & set(words):
+    elif (numbers and not unit) or holds or {"response", "value", "complex"} & set(words):
         kind = "complex"
     else:
         kind = "element" if set(words) <= _COUNTER else ""

@@ -16,7 +16,7 @@ _TIDY = str.maketrans(
         "\u200b": None,
     }
 )
-_TIDY |= {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width forms
+_TIDY |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # full-width forms
 _REAL = r"(?:\d[\d.,]*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 _NUMBER = re.compile(rf"[-+]?{_REAL}|(?:[-+]?{_REAL}(?=[-+]))?[-+]?(?:{_REAL})?[ijIJ]", re.ASCII)
 _SPACED = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")

@@ -6,7 +6,7 @@ from ..checks import Bools, Complexes, Floats, positive
 from ..errors import SpecError, warn
 from ..geometry.array import Array
 from ..geometry.measured import MeasuredArray
-from .columns import LENGTHS, stated_length
+from .columns import LENGTHS, stated_length, unit_in
 from .disk import PathLike
 from .numbers import is_number
 from .table import Table
@@ -46,6 +46,9 @@ def array_in(table: Table, wavelength: float | None) -> Array:
         _check_unnamed(table, len(columns))
     else:
         columns = {1: {1: 0}, 3: {0: 0, 1: 1, 2: 2}}.get(len(table.columns), {})
+        counts = np.diff(table.reals(0)) if len(columns) == 3 else np.zeros(1)
+        if counts.size > 1 and (counts == 1).all():
+            raise table.error(None, 0, "this could be x or the element's number: add a header")
     if not columns:
         raise SpecError(
             f"{table.path} does not say which of its {len(table.columns)} columns are positions: "
@@ -91,7 +94,7 @@ def _length_units(
     stated = {table.columns[n].unit for n in columns.values()} - {""}
     units = {}
     for axis, n in columns.items():
-        unit = table.columns[n].unit or stated_length(table.notes)
+        unit = table.columns[n].unit or _unit_column(table) or stated_length(table.notes)
         if not unit and stated - {"m"} and values[axis].any():
             raise table.error(None, n, "other columns have a unit and this one has none: add it")
         units[axis] = unit or next(iter(stated), "m")
@@ -103,14 +106,31 @@ def _length_units(
 
 
 def _active(table: Table) -> Bools:
-    column = _one(table, table.find("active"))
+    column = _one(table, table.find("active", "failed"))
     if column is None:
         return np.ones(len(table.rows), bool)
+    yes = table.columns[column].kind == "active"
+    meanings = dict.fromkeys(("1", "true", "yes"), yes) | dict.fromkeys(
+        ("0", "false", "no"), not yes
+    )
+    meanings |= {"ok": True, "active": True, "working": True, "failed": False, "dead": False}
     words = [row.cells[column].lower() for row in table.rows]
     for n, word in enumerate(words):
-        if word not in ("1", "true", "yes", "0", "false", "no"):
-            raise table.error(n, column, f"{word!r} is neither 1 nor 0: correct it")
-    return np.isin(words, ("1", "true", "yes"))
+        if word not in meanings:
+            raise table.error(n, column, f"{word!r} is not understood: write 1, 0, ok or failed")
+    return np.array([meanings[word] for word in words])
+
+
+def _unit_column(table: Table) -> str:
+    """The unit that a column of units gives, or "" without one."""
+    column = _one(table, table.find("unit"))
+    if column is None:
+        return ""
+    units = [unit_in(row.cells[column]) for row in table.rows]
+    for n, unit in enumerate(units):
+        if not unit or unit != units[0]:
+            raise table.error(n, column, "every row needs the same unit of length: convert them")
+    return units[0]
 
 
 def _one(table: Table, columns: list[int]) -> int | None:
@@ -259,6 +279,8 @@ def _responses(table: Table) -> MeasuredArray:
 
 def weights_in(table: Table, holds: str | None) -> Complexes:
     """The weights w in a table, conjugated first if it holds excitations."""
+    if any(column.name.lower() == "beam" for column in table.columns):
+        raise SpecError(f"{table.path} is a codebook: give one beam's rows, without that column")
     said = {column.holds for column in table.columns if column.kind} - {""}
     if holds and said and holds not in said:
         raise SpecError(

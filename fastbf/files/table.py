@@ -206,6 +206,8 @@ def _separator(lines: list[str]) -> str:
             separator == "\t" and score(",") > score("\t")
         ):
             return separator
+    if sample and all("," in line for line in sample) and read_name(sample[0].split(",")[-1]).kind:
+        return ","  # the header shows it
     spaced = score(" ") > score(",") or (
         score(" ") == score(",") > 0 and not any(", " in line for line in sample)
     )
@@ -217,7 +219,7 @@ def _find_header(rows: list[Row], lines: list[str]) -> Row | None:
     best, most = None, 0
     for row in rows[:200]:
         kinds = [read_name(cell).kind for cell in row.cells if cell and not is_number(cell)]
-        named = sum(kind not in ("", "element") for kind in kinds)
+        named = sum(kind not in ("", "element", "unit") for kind in kinds)
         commented = bool(_COMMENT.match(lines[row.line - 1]))
         if _is_data(row) and not commented and not {"azimuth", "angle"} & set(kinds):
             if best is not None or _width(row) > 1:

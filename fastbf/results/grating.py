@@ -62,10 +62,10 @@ def _copies(
                 f"{null} lies on a grating lobe of {beam}, so one is had only at the cost of the "
                 "other: move one of them, or space the elements more closely"
             )
-    return (
-        f"a grating lobe copies {beam} near {where}: steer it nearer to boresight, "
-        "or space the elements more closely"
-    )
+    remedy = "steer it nearer to boresight, or space the elements more closely"
+    if scene.pitch is not None and scene.pitch >= 1:
+        remedy = f"the elements are {scene.pitch:.3g} wavelengths apart, so check the units"
+    return f"a grating lobe copies {beam} near {where}: {remedy}"
 
 
 def _lies_on(null: Null, scene: Scene, azimuth: Floats, elevation: Floats) -> bool:

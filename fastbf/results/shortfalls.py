@@ -2,8 +2,13 @@
 
 import math
 
+import numpy as np
+
+from ..checks import Floats
+from ..problem.patch import Patch
 from ..problem.request import Request
 from ..problem.sampling import Problem
+from ..problem.sectors import Beam
 from ..solvers.options import Solution
 from .grating import grating_lobes
 
@@ -25,6 +30,21 @@ def shortfalls(request: Request, problem: Problem, solution: Solution) -> list[s
         )
     if scene.pitch is None or scene.pitch > 0.5:
         notes += grating_lobes(request, problem)
+    if scene.working > 2 and scene.array._layout.aperture < 0.3:
+        notes.append(
+            f"the array is only {scene.array._layout.aperture:.2g} wavelengths across, too small "
+            "to form a beam: check the units of its lengths and of the frequency"
+        )
+    if solution.figures and solution.figures.sidelobe_db > 0.1:
+        notes.append(
+            f"a sidelobe is {solution.figures.sidelobe_db:.1f} dB above the beams: ease the ripple "
+            "or the nulls, or widen the transition"
+        )
+    if request.nulls and request.mask is None:
+        for n, beam in enumerate(request.beams):
+            if not isinstance(beam.azimuth, tuple):
+                rows = problem.beam[problem.runs[n] : problem.runs[n + 1]]
+                notes += _missed_direction(beam, rows, problem, solution)
     best = max(gains)
     if min(gains) < best / 4:
         notes += [
@@ -38,7 +58,7 @@ def shortfalls(request: Request, problem: Problem, solution: Solution) -> list[s
     if not gain >= _LEAST_GAIN:
         notes.append(
             f"the beams have a gain of only {10 * math.log10(max(gain, 1e-40)):.0f} dB over one "
-            "element: ease the nulls, check the element pattern, or use loading='auto'"
+            "element: ease any nulls, check the element pattern, or raise loading"
         )
     elif (
         request.nulls
@@ -52,3 +72,12 @@ def shortfalls(request: Request, problem: Problem, solution: Solution) -> list[s
                 "ask for fewer, narrower or lighter nulls"
             )
     return notes
+
+
+def _missed_direction(beam: Beam, rows: Floats, problem: Problem, solution: Solution) -> list[str]:
+    """A null close by pushes a beam at one angle off it. `rows` are those fitted for the beam."""
+    power = problem.power(solution.weights, np.vstack([Patch.of(beam).centre, rows[:, :2]]))
+    if power[0] >= power.max() / 4:
+        return []
+    loss = -10 * math.log10(max(power[0] / power.max(), 1e-40))
+    return [f"a null pushes {beam} aside, which costs {loss:.1f} dB there: move the null away"]

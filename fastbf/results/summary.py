@@ -31,12 +31,19 @@ def metric_lines(metrics: Metrics) -> list[str]:
     ]
 
 
+def margin_lines(margin_db: float | None) -> list[str]:
+    if margin_db is None:
+        return []
+    return [_line("margin", f"{margin_db:+.2f} dB ({'met' if margin_db >= 0 else 'missed'})")]
+
+
 def _gap(design: Design) -> str:
-    points = len(design._problem.beam)
+    problem = design._problem
+    points, energy = len(problem.beam), sum(problem.energies)
     work = points * min(points, len(design.array)) ** 2
     if "lower_bound" not in vars(design) and work > _QUICK_BOUND:
         return "not computed at this size: read lower_bound"
-    gap = 1 - design.lower_bound / design.objective if design.objective > 1e-9 else 0.0
+    gap = 1 - design.lower_bound / design.objective if design.objective > 1e-7 * energy else 0.0
     size = "under 0.001%" if gap < 1e-5 else f"{100 * gap:.3g}%"
     scope = " for free weights" if design.hardware else ""
     return f"{size} (lower bound {design.lower_bound:.6g}{scope})"
@@ -48,9 +55,7 @@ def summary(design: Design) -> str:
         lines.append(_line("loading", f"{design.loading:.3g} (objective {design.objective:.6g})"))
     if design.mask is None:
         lines.append(_line("optimality gap", _gap(design)))
-    if design.margin_db is not None:
-        verdict = "met" if design.margin_db >= 0 else "missed"
-        lines.append(_line("margin", f"{design.margin_db:+.2f} dB ({verdict})"))
+    lines += margin_lines(design.margin_db)
     state = "converged" if design.converged else "not converged"
     solver = f"{design.backend}, {design.iterations} iterations, {state}"
     return "\n".join([*lines, *metric_lines(design.metrics), _line("solver", solver)])

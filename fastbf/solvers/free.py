@@ -70,11 +70,37 @@ def solve_free(
     if options.loading is not None:
         return solve(options, options.loading)
     floor = line_tables(scene).floor if on_line else gram_floor(scene)
-    return (
-        solve(options, 0.0)
-        if floor == FLOORS[0]
-        else _least_loading(problem, options, floor, solve)
-    )
+    if floor == FLOORS[0]:
+        solution = solve(options, 0.0)
+    else:
+        solution = _least_loading(problem, options, floor, solve)
+    if scene.array._layout.axis is None and not scene.grid._axes[1]:
+        return _kept_on_horizon(problem, options, solution, solve)
+    return solution
+
+
+def _gain(problem: Problem, solution: Solution) -> float:
+    """The mean of the pattern in the beams, over one element's."""
+    total = math.fsum(map(math.prod, zip(solution.gains, problem.energies, strict=True)))
+    return total / len(problem.beam) / problem.scene.element_power
+
+
+def _kept_on_horizon(
+    problem: Problem,
+    options: Options,
+    solution: Solution,
+    solve: Callable[[Options, float], Solution],
+) -> Solution:
+    """Load further while a wide beam is weaker than one element, and loading helps.
+
+    A ring fitted on the horizon alone can shape it well with most of its power sent overhead.
+    """
+    for step in 1e-2, 1e-1:
+        loading, gain = step * problem.scene.element_power, _gain(problem, solution)
+        if gain < 0.8 and loading > solution.loading:
+            other = solve(options, loading)
+            solution = other if _gain(problem, other) > 1.25 * gain else solution
+    return solution
 
 
 def _least_loading(
@@ -84,17 +110,13 @@ def _least_loading(
 
     This is for scenes in which some weights barely radiate, so that the fit would lean on them.
     """
-
-    def gain(solution: Solution) -> float:
-        return math.fsum(map(math.prod, zip(solution.gains, problem.energies, strict=True)))
-
     *rungs, top = (step * problem.scene.element_power for step in LADDER if step > floor / 10)
     scout = Options(backend=options.backend, tol=1e-4, starts=1, start=options.start, trusted=True)
-    wanted = _GAIN_KEPT * gain(solve(scout, top))
+    wanted = _GAIN_KEPT * _gain(problem, solve(scout, top))
     for loading in [0.0, *rungs] if floor else rungs:
-        if gain(solve(scout, loading)) >= wanted:
+        if _gain(problem, solve(scout, loading)) >= wanted:
             solution = solve(options, loading)
-            if gain(solution) >= 0.98 * wanted or not solution.converged:
+            if _gain(problem, solution) >= 0.98 * wanted or not solution.converged:
                 return solution
     return solve(options, top)
 

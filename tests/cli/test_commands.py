@@ -125,6 +125,7 @@ def test_evaluate(command):
         found = json.loads(command(f"evaluate {line} --json")[1])
         assert found["metrics"] == pytest.approx(designed["metrics"])
         assert found["cost"] == pytest.approx(designed["cost"])
+    assert command("evaluate b.csv --beam 15:40 --null -50:-40@-90")[0] == 1
     assert "16 weights for 8 elements" in command(f"evaluate b.csv --elements 8 {request}")[2]
 
 

@@ -117,3 +117,10 @@ def test_hf_radar_across_its_band(megahertz, failed):
     assert (result.margin_db >= 0) == (megahertz < 14) or megahertz == 14
     assert result.metrics.ripple_db < 4
     assert result.metrics.min_gain_db > -3
+
+
+def test_a_plain_null_gives_way():
+    options = {"mask": bf.Mask(6, ripple_db=2), "hardware": bf.Hardware(phase_only=True)}
+    result = bf.design(bf.ULA(16), [(-20, 20)], [(40, 45)], **options)
+    assert mask_figures(result, (-20, 20), 6)[1] < -4
+    assert result.metrics.null_depth_db < -20

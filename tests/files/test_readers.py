@@ -37,6 +37,7 @@ def write(tmp_path):
         "x y\nmm mm\n0 0\n0 16\n0 31,5\n0 1250\n",
         'sep=,\n"position [m]","note"\n"0","a, b"\n"0,016",\n"0,0315",\n"1,25",\nTotal,4\n',
         "id,y (mm)\n-,-\nA,0 mm\nB,16 mm\nC,31.5 mm\nD,1250 mm\n",
+        "y,Units\n0,mm\n16,mm\n31.5,mm\n1250,mm\n",
         ",y\n0,0\n1,0.016\n2,0.0315\n3,1.25\n",
     ],
 )
@@ -61,6 +62,7 @@ def test_positions_as_people_save_them(write, text, encoding):
         ("east,north,up\n0,0,0\n0,1,0\n", "no known column"),
         ("y,Y\n0,0\n1,1\n", "same as column 1"),
         ("0 1\n2 3\n", "head them"),
+        ("1,0,0\n2,0.5,0\n3,1,0\n", "element's number"),
         ("", "no rows"),
         ("x,y,z\n", "no rows"),
         ("PK\x03\x04", "workbook"),
@@ -80,6 +82,16 @@ def test_metres_need_a_frequency(write):
     )
 
 
+@pytest.mark.parametrize("column", ["active,1,0,1", "Failed,no,yes,no", "Status,OK,failed,ok"])
+def test_failed_elements_in_a_table(write, column):
+    rows = map(",".join, zip(["y", "0", "0.5", "1"], column.split(","), strict=True))
+    assert bf.read_array(write("\n".join(rows)), wavelength=1).active.tolist() == [
+        True,
+        False,
+        True,
+    ]
+
+
 def test_a_huge_file_is_not_read(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(2**34)
@@ -92,6 +104,7 @@ FORMS = {
     "Re{},Im{}": lambda x: f"{x.real},{x.imag}",
     "phase{} (deg),mag{}": lambda x: f"{np.angle(x, True)},{abs(x)}",
     "Gain{} [dB],Phase{} [rad]": lambda x: f"{20 * np.log10(abs(x))},{np.angle(x)}",
+    "S21 mag{},S21 phase{} (deg)": lambda x: f"{abs(x)},{np.angle(x, True)}",
     "response{}": lambda x: f"{x.real:.17f}{x.imag:+.17f}i",
 }
 

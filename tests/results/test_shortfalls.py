@@ -67,3 +67,19 @@ def test_one_element():
 def test_summary():
     text = str(bf.design(bf.ULA(16), BEAMS, NOTCH))
     assert all(word in text for word in ("22.305", "gap", "-12.91 dB", "-63.85 dB"))
+
+
+def test_slips_of_unit():
+    assert "0.24 wavelengths across" in notes(bf.ULA(16, 0.015), [(20, 30)])
+    assert "16.7 wavelengths apart" in notes(bf.ULA(16, 0.5, wavelength=0.03), [(-5, 5)])
+
+
+def test_a_beam_pushed_off_its_angle():
+    assert "pushes the beam at 10° aside" in notes(bf.ULA(16), [bf.Beam(10)], [8])
+    assert not notes(bf.ULA(16), [bf.Beam(10)], [-8])
+
+
+def test_a_mask_that_leaves_the_peak_outside_the_beam():
+    null, hardware = bf.Null((40, 45), depth_db=-70), bf.Hardware(phase_only=True)
+    found = notes(bf.ULA(16), [(-20, 20)], [null], mask=bf.Mask(6, ripple_db=2), hardware=hardware)
+    assert "above the beams" in found

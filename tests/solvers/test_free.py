@@ -204,3 +204,8 @@ def test_an_impossible_depth_leaves_the_beam():
         result = bf.design(bf.ULA(8), [(-10, 10)], [bf.Null((12, 80), depth_db=-120)])
     assert result.margin_db < 0
     assert result.pattern(0) > 0.5
+
+
+@pytest.mark.parametrize(("beam", "nulls"), [((0, 360), []), ((30, 330), [(-10, 10)])])
+def test_a_wide_beam_on_a_ring_stays_on_the_horizon(beam, nulls):
+    assert db(bf.design(bf.UCA(24), [beam], nulls).pattern(np.arange(40, 320)).mean()) > -1.5
