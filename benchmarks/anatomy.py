@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 import timeit
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -59,9 +59,13 @@ def rows() -> Iterator[list[str]]:
         f"{figure(flops / loop / 1e9)}; {figure(2 / product)} GFLOP/s",
     ]
 
-    times = timeit.repeat(whole, "import gc; gc.enable()", number=1, repeat=10_000)
-    median, worst = np.percentile(times, [50, 99])
-    yield ["M = 128, jammer: 99th percentile of 10,000 calls", f"{worst / median:.2f}× the median"]
+    def tail(call: Callable[[], object]) -> str:
+        times = timeit.repeat(call, "import gc; gc.enable()", number=1, repeat=10_000)
+        return f"{np.percentile(times, 99) / np.median(times):.1f}×"
+
+    small = np.ones((128, 128))
+    label = "99th percentile over median of 10,000 calls: M = 128, jammer; a 128 × 128 `dgemm`"
+    yield [label, f"{tail(whole)}; {tail(lambda: small @ small)}"]
 
     tracker = Tracker()
     tracker.setup(128)

@@ -69,6 +69,16 @@ def line_rows(scaling: dict[int, list[float]]) -> Iterator[list[str]]:
         yield row(f"M = {elements}, jammer", scaling[elements])
 
 
+def headline_rows() -> Iterator[list[str]]:
+    """fastbf alone, to set beside a run with other compiler settings."""
+    for elements, shape in sizes(
+        (16, "50 degrees"), (128, "jammer"), (128, "110 degrees"), (1024, "jammer")
+    ):
+        ours = functools.partial(bf.design, bf.ULA(elements), **SHAPES[shape])
+        ours()
+        yield [f"M = {elements}, {shape}", duration(race(ours, rounds=51)[0])]
+
+
 def array_rows() -> Iterator[list[str]]:
     cases = {
         "16 elements, two failed, all starts": (bf.ULA(16).without(3, 7), [(-25, 25)], {}),
@@ -105,11 +115,12 @@ def phase_only_rows() -> Iterator[list[str]]:
         result = ours()
         peer = peers.Peer(elements, result.grid.azimuth)
         line, plain, cells = peer.line(**asked), peer.line([]).gram, []
+        own = race(ours, rounds=9)[0]
         for solver in peers.PHASE_SOLVERS:
             rng, costs, began = np.random.default_rng(0), [], time.perf_counter()
             while len(costs) < 200 and time.perf_counter() < began + (0.2 if SMALL else 20):
                 costs.append(peers.phase_only(solver, line, plain, rng))
-            each, own = (time.perf_counter() - began) / len(costs), race(ours)[0]
+            each = (time.perf_counter() - began) / len(costs)
             hits = min(float(np.mean(np.array(costs) <= 1.001 * result.cost)), 0.95)
             if hits:
                 starts = math.ceil(math.log(0.05) / math.log(1 - hits))
@@ -166,7 +177,7 @@ def draw(scaling: dict[int, list[float]], path: Path) -> None:
 @click.argument(
     "parts",
     nargs=-1,
-    type=click.Choice(["lines", "arrays", "phase-only", "masks", "mimo", "anatomy"]),
+    type=click.Choice(["lines", "arrays", "phase-only", "masks", "mimo", "anatomy", "headline"]),
 )
 @click.option(
     "--plot", type=Path, default="scaling.png", show_default=True, help="Time against elements."
@@ -183,6 +194,7 @@ def main(parts: tuple[str, ...], plot: Path) -> None:
             ["Case", "Peak sidelobe", "fastbf", "Peak sidelobe", "MIMO programme"],
             mimo_rows(),
         ),
+        "headline": (["Case", "fastbf"], headline_rows()),
         "anatomy": (["Measure", "Value"], anatomy.rows()),
     }
     for name in parts or tables:

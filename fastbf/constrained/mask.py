@@ -89,7 +89,7 @@ class MaskGoal(Goal):
         self.terms[MOST] = 60 * np.maximum(self.terms[SCALE], 0.2)
         self._depths = [null.depth_db for null in request.nulls if null.depth_db is not None]
         if not self._depths:  # nulls without a depth are a wish, worth only so much of the goal
-            self.terms[MOST, NULL] = 0.25 if mask.sidelobe_db is None else 0.05
+            self.terms[MOST, NULL] = 0.17 if mask.sidelobe_db is None else 0.03
         self.terms[ROLE, TRANSITION] = HARD
         self.terms[ROLE, NULL] = HARD * bool(request.nulls)
         self.terms[ROLE, GRID], self.terms[LIMIT, GRID] = (

@@ -33,14 +33,14 @@ def search(solver: MatrixSolver, options: Options, first: Solution) -> Solution:
     """Improve on the first solution, by rough runs from many starts and a full one from the best.
 
     The starts are single elements, random mixtures of the relaxation's columns, and at last
-    kicks to the best weights so far. None is tried if the relaxation shows nothing to gain.
+    kicks to the best weights so far. They end once the relaxation shows under 0.2% to gain.
     """
     reduced, rng = solver.reduced.compressed, np.random.default_rng(options.seed)
     b, size = reduced.target, first.weights.size
     affordable = _WORK / reduced.factor.size / (1 if reduced.compiled else 20)
     count = options.starts or int(np.clip(affordable, 4, min(size * size / 5 + 4, MOST_STARTS)))
     relaxed = reduced.relax(reduced.spread(reduced.origin, 4, rng), 1e-5, 100)
-    enough = reduced.objective(relaxed) * (1 + 1e-4) + 1e-12 * (b @ b)
+    enough = reduced.objective(relaxed) * (1 + 2e-3) + 1e-12 * (b @ b)
     columns, elements = reduced.field(relaxed), rng.permutation(size)
     best, weights = first.objective, first.weights
     for n in range(1, count):
