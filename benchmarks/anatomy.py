@@ -37,22 +37,20 @@ def rows() -> Iterator[list[str]]:
     array, options = bf.ULA(128), Options()
     whole = functools.partial(bf.design, array, **JAMMER)
     problem = sample(*make_request(array, JAMMER["beams"], JAMMER["nulls"], None, 1.0))
-    kernel = functools.partial(solve_line, plan_line(problem, options, 0.0, 0.0, 1.0), options)
-    reduced = reduce_line(problem, 0.0)
-
-    def iterate(settings: tuple[int, float, int]) -> object:
-        return reduced.iterate(reduced.origin.copy(), settings)
-
-    iterate(options.settings)
-    total, compiled, looping = race(whole, kernel, lambda: iterate(options.settings), rounds=21)
-    shares = (total - compiled) / total, (compiled - looping) / total, looping / total
+    plan, reduced = plan_line(problem, options, 0.0, 0.0, 1.0), reduce_line(problem, 0.0)
+    kernels = (functools.partial(solve_line, plan, Options(max_iter=n)) for n in (None, 1))
+    total, compiled, fixed = race(whole, *kernels, rounds=41)
+    shares = (total - compiled) / total, fixed / total, (compiled - fixed) / total
     yield [
-        "M = 128, jammer: Python; reduce and recover; iterate",
+        "M = 128, jammer: Python; set-up, one step and recovery; further steps",
         "; ".join(f"{s:.0%}" for s in shares),
     ]
 
     square = np.ones((1000, 1000))
-    loop, product = race(lambda: iterate((3, 0.0, 1000)), lambda: square @ square)
+    reduced.polish()
+    loop, product = race(
+        lambda: reduced.iterate(reduced.origin.copy(), (3, 0.0, 1000)), lambda: square @ square
+    )
     flops = 1000 * 8 * reduced.factor.size
     yield [
         "Algorithm 3's loop; `dgemm`",
