@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..checks import Complexes, Floats
+from ..checks import Bools, Complexes, Floats
 from ..problem.patch import Patch
 from ..problem.request import Request
 from ..problem.sampling import Problem
@@ -48,6 +48,9 @@ LOWEST_SIDELOBE_DB = -100.0
 
 _FLOOR = 5
 """A sixth, constant term, which takes over as the goal at that level."""
+
+_FAR = 0.02
+"""A miss of a hard limit that more rows will not mend."""
 
 _SPARE = np.array([0.003, 0.0, 0.015, 0.2, 0.0, 0.0]) * _NEPER
 """How far inside each hard limit the descent aims."""
@@ -159,56 +162,52 @@ class MaskGoal(Goal):
 
     def polish(self, start: Complexes, bounds: Bounds) -> Complexes:
         """Sharpen the maxima, and add the directions where the limits fail between the rows."""
-        size = self.scene.working
-        steps, inverse = (
-            min(3000 + 10 * size, int(1e9 / self.exact.rows.size) + 50),
-            blank_inverse(bounds, size),
-        )
-        if bounds == Bounds() and self.terms[ROLE, BEAM] == self.terms[ROLE, SIDELOBE]:
-            start = self._flat_first(start, steps)
+        terms, weights, inverse = self.terms, start, blank_inverse(bounds, start.size)
+        steps = min(3000 + 10 * start.size, int(1e9 / self.exact.rows.size) + 50)
         if bounds == Bounds():
-            start = self._rough_out(start, steps, inverse)
-        self.terms[MULTIPLIER] = 0
-        stages = self._stages(bounds, [5, 7, 9, 11, 11], 1e-2, steps)
-        asked, weights, hard = self.terms[LIMIT].copy(), start, self.terms[ROLE] == HARD
-        self.terms[LIMIT] -= _SPARE * hard
-        hard[NULL] = bool(self._depths)
+            if terms[ROLE, BEAM] == terms[ROLE, SIDELOBE]:
+                weights = self._flat_first(weights, steps)
+            weights = self._rough_out(weights, steps, inverse)
+        asked, hard = terms[LIMIT].copy(), terms[ROLE] == HARD
+        terms[LIMIT] -= _SPARE * hard
+        terms[MULTIPLIER], hard[NULL] = 0, bool(self._depths)
+        squarings = [5, 7, 9, 11, 11]
         for attempt in range(8):
+            stages = self._stages(bounds, squarings, 1e-2, steps)
             weights = self._run(bounds, stages, weights, inverse)
             weights = clipped(weights, bounds) if limited(bounds) else weights
             excess, worst = self._check(weights, asked)
-            on_rows, forces = (self.terms[REACHED] - asked) * hard, self.terms[MULTIPLIER] * hard
-            hidden = (excess + asked - self.terms[REACHED]) * (self.terms[ROLE] == GOAL)
-            wasted = forces @ np.maximum(self.terms[LIMIT] - self.terms[REACHED], 0)
-            settled = attempt > 3 or ((hidden <= _HIDDEN).all() and wasted < 0.03 * _NEPER)
-            hopeless = on_rows.max() > 0.02 and attempt > (
-                2 if (forces >= self.terms[MOST]).any() else 4
-            )
-            if hopeless or (excess[hard].max() <= 0 and settled) or not self.converged:
+            if self._finished(attempt, asked, hard, excess):
                 break
-            stages = self._stages(bounds, [11, 11], 1e-2, steps)
-            if attempt and on_rows.max() > 0 and bounds.mode != PHASES:
-                self._precondition(weights, inverse)
-            if attempt > 1 and on_rows.max() > 0:
-                # The descent cannot finish at this depth: settle for sidelobes a little higher.
-                self.terms[[REACHED, SMOOTH], _FLOOR] = (
-                    self.terms[REACHED, SIDELOBE] + 0.1 * attempt**2
-                )
-            if on_rows.max() > 0.02:
-                # Far from the limits, blunter norms and a firmer penalty find the way.
-                stages, inverse = (
-                    self._stages(bounds, [1, 3, 5, 7, 9, 11, 11], 1e-2, steps),
-                    0 * inverse,
-                )
-                self.terms[SCALE] = np.maximum(self.terms[SCALE], 0.3)
+            missed = ((terms[REACHED] - asked) * hard).max()
+            if missed > 0 and attempt > 1:  # settle for sidelobes a little higher
+                terms[[REACHED, SMOOTH], _FLOOR] = terms[REACHED, SIDELOBE] + 0.1 * attempt**2
+            if missed > _FAR:  # start over, with blunter norms and a firmer penalty
+                squarings, inverse[:] = [1, 3, 5, 7, 9, 11, 11], 0
+                terms[SCALE] = np.maximum(terms[SCALE], 0.3)
                 continue
-            self.terms[LIMIT] -= (
-                np.clip(excess, 0, 0.2) * hard * [attempt > 1, attempt > 1, attempt > 1, 1, 1, 0]
-            )
-            self.directions = self.directions.joined(worst)
+            if missed > 0 and attempt and bounds.mode != PHASES:
+                self._precondition(weights, inverse)
+            # New rows mend the pattern's own zones. What they do not, a tighter limit must.
+            tightened = hard & ((np.arange(hard.size) >= NULL) | (attempt > 1))
+            terms[LIMIT] -= np.clip(excess, 0, 0.2) * tightened
+            squarings, self.directions = [11, 11], self.directions.joined(worst)
             self.exact = self._model()
-        self.terms[LIMIT] = asked
+        terms[LIMIT] = asked
         return weights
+
+    def _finished(self, attempt: int, asked: Floats, hard: Bools, excess: Floats) -> bool:
+        """Whether the limits are met with nothing left to gain, or are out of reach."""
+        terms = self.terms
+        forces = terms[MULTIPLIER] * hard
+        if not self.converged:
+            return True
+        if ((terms[REACHED] - asked) * hard).max() > _FAR:
+            return attempt > (2 if (forces >= terms[MOST]).any() else 4)
+        hidden = (excess + asked - terms[REACHED]) * (terms[ROLE] == GOAL)
+        wasted = forces @ np.maximum(terms[LIMIT] - terms[REACHED], 0)
+        tight = (hidden <= _HIDDEN).all() and wasted < 0.03 * _NEPER
+        return bool(excess[hard].max() <= 0 and (tight or attempt > 3))
 
     def _rough_out(self, weights: Complexes, steps: int, inverse: Floats) -> Complexes:
         """Descend on blunt norms.

@@ -17,7 +17,7 @@ DEEPEST_DB = 80.0
 _WORK = 6e7
 """The budget of a search: steps, times moves, times the rows that price each."""
 
-_BEAM_KEPT = 1.08
+_BEAM_KEPT = 1.05
 """How much the cost without the nulls may rise to deepen them."""
 
 

@@ -29,7 +29,7 @@ _MOST_ROOTS = 512
 _EFFICIENCY_KEPT = 0.7
 """The share of a least-squares design's efficiency that a masked one must keep."""
 
-_BOUNDED_LOADING = 0.03
+_BOUNDED_LOADING, _PHASE_ONLY_LOADING = 0.01, 0.03
 """Elements that cannot be turned down would pour their spare power where no grid point sees it."""
 
 
@@ -42,43 +42,8 @@ def solve_constrained(request: Request, problem: Problem, options: Options) -> S
     _check(problem, options)
     active, bounds, fast = scene.array.active, bounds_of(hardware), compiled(options.backend)
     rng = np.random.default_rng(options.seed)
-    plain = Options(
-        backend=options.backend, loading=options.loading, seed=options.seed, start=options.start
-    )
-    safe = options.loading is None and is_safe(scene, options.backend)
-    guarded = (
-        request.mask is not None
-        and options.loading != 0
-        and not (safe and (scene.pitch or 0) >= 0.5)
-    )
-    free = None
-    if bounds.mode != PHASES or guarded:
-        free = solve_free(
-            problem if request.mask is None else seed_problem(request, problem), plain
-        )
-
-    loading = options.loading or (free.loading if free else 0.0)
-    if options.loading is None and not safe and bounds != Bounds() and request.mask is None:
-        loading = (
-            _BOUNDED_LOADING * scene.element_power
-            if bounds.mode == PHASES
-            else max(loading, 0.01 * scene.element_power)
-        )
-    goal: Goal
-    if request.mask is None:
-        goal = FitGoal(problem, loading, options, fast)
-    else:
-        efficiency = 0.0
-        if guarded and free is not None:
-            seen = np.linalg.norm(energy_rows(scene, 0.0) @ free.weights[active]) / np.linalg.norm(
-                free.weights
-            )
-            efficiency = _EFFICIENCY_KEPT * float(seen) ** 2
-        goal = MaskGoal(request, problem, efficiency, options, fast)
-
-    designs = _continuous(
-        goal, problem, bounds, None if free is None else free.weights[active], rng
-    )
+    goal, free, loading = _make_goal(request, problem, bounds, options, fast)
+    designs = _continuous(goal, problem, bounds, free, rng)
     lattice, weights = Lattice(hardware, bounds), np.zeros(scene.size, complex)
     weights[active] = quantise(goal, lattice, designs, rng) if lattice.moves.size else designs[0]
     codes: list[Ints] = [np.full(scene.size, idle, np.int64) for idle in (0, lattice.deepest)]
@@ -103,6 +68,30 @@ def solve_constrained(request: Request, problem: Problem, options: Options) -> S
         gain_codes=codes[1] if hardware.gain_step_db else None,
         figures=goal.figures_of(weights[active]) if isinstance(goal, MaskGoal) else None,
     )
+
+
+def _make_goal(
+    request: Request, problem: Problem, bounds: Bounds, options: Options, fast: bool
+) -> tuple[Goal, Complexes | None, float]:
+    """The goal, with its gain guarded; free weights to start from, if needed; and the loading."""
+    scene, masked = problem.scene, request.mask is not None
+    safe = options.loading is None and is_safe(scene, options.backend)
+    guarded = masked and options.loading != 0 and not (safe and (scene.pitch or 0) >= 0.5)
+    free, loading = None, options.loading or 0.0
+    if bounds.mode != PHASES or guarded:
+        plain = options._replace(tol=None, max_iter=None, starts=None, history=False, trusted=False)
+        found = solve_free(seed_problem(request, problem) if masked else problem, plain)
+        free, loading = found.weights[scene.array.active], found.loading
+    if masked:
+        efficiency = 0.0
+        if guarded and free is not None:
+            seen = np.linalg.norm(energy_rows(scene, 0.0) @ free) / np.linalg.norm(free)
+            efficiency = _EFFICIENCY_KEPT * float(seen) ** 2
+        return MaskGoal(request, problem, efficiency, options, fast), free, loading
+    if options.loading is None and not safe and bounds != Bounds():
+        least = _PHASE_ONLY_LOADING if bounds.mode == PHASES else _BOUNDED_LOADING
+        loading = max(loading, least * scene.element_power)
+    return FitGoal(problem, loading, options, fast), free, loading
 
 
 def _check(problem: Problem, options: Options) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from ..errors import SpecError
 from ..results.design import Design
 from .disk import PathLike, as_path, check_writable, replacing
-from .exports import write_csv, write_header, write_mat, write_npz
+from .exports import write_csv, write_mat, write_npz
+from .header import write_header
 from .stored import write_json
 
 _WRITERS = {".json": write_json, ".csv": write_csv, ".npz": write_npz, ".mat": write_mat}
