@@ -4,6 +4,8 @@ import numpy as np
 
 from ..checks import Complexes, Ints
 from ..problem.constraints import Hardware
+from ..problem.sampling import Problem
+from ..problem.scene import VALUE
 from ..problem.zones import GRID, NULL
 from . import twins
 from .amplitudes import clipped
@@ -14,10 +16,13 @@ from .twins import MAGNITUDES, PHASES
 DEEPEST_DB = 80.0
 """The greatest attenuation that is used where the hardware states no range."""
 
-_WORK = 6e7
+_WORK = 1e8
 """The budget of a search: steps, times moves, times the rows that price each."""
 
-_BEAM_KEPT = 1.05
+_HEAVIEST = 4.0
+"""The most ω² worth giving a null, over the square of the number of phase states."""
+
+_BEAM_KEPT = 1.15
 """How much the cost without the nulls may rise to deepen them."""
 
 
@@ -38,6 +43,14 @@ class Lattice:
         self.moves = np.array(
             [*(np.exp(2j * np.pi * k / self.states) for k in turns), *gains], complex
         )
+
+    def tempered(self, problem: Problem) -> Problem:
+        """The problem with its nulls no heavier than the steps can follow: more only costs beam."""
+        if not self.states or not (self.fixed or self.step_db) or not len(problem.added):
+            return problem
+        added = problem.added.copy()
+        added[:, VALUE] = np.minimum(added[:, VALUE], _HEAVIEST * self.states**2 + 16)
+        return problem._replace(added=added, added_weight=float(added[:, VALUE].sum()))
 
     def codes(self, weights: Complexes) -> tuple[Ints, Ints]:
         """The nearest phase and gain codes. Phase codes are those of the conjugates."""
@@ -83,7 +96,7 @@ def quantise(
         )
 
     trials.sort(key=lambda start: walk(start, 0, first_share)[0])
-    tries = int(np.clip(budget / (2 * size), 1, 4 if nulled else 24))
+    tries = int(np.clip(budget / (2 * size), 1, 4 if nulled else 48))
     steps = min(budget / tries / (4 if nulled else 1), 3 * size)
     best = min(
         (walk(start, steps, first_share) for start in trials[:tries]), key=lambda found: found[0]

@@ -42,9 +42,10 @@ def solve_constrained(request: Request, problem: Problem, options: Options) -> S
     _check(problem, options)
     active, bounds, fast = scene.array.active, bounds_of(hardware), compiled(options.backend)
     rng = np.random.default_rng(options.seed)
-    goal, free, loading = _make_goal(request, problem, bounds, options, fast)
+    lattice = Lattice(hardware, bounds)
+    goal, free, loading = _make_goal(request, lattice.tempered(problem), bounds, options, fast)
     designs = _continuous(goal, problem, bounds, free, rng)
-    lattice, weights = Lattice(hardware, bounds), np.zeros(scene.size, complex)
+    weights = np.zeros(scene.size, complex)
     weights[active] = quantise(goal, lattice, designs, rng) if lattice.moves.size else designs[0]
     codes: list[Ints] = [np.full(scene.size, idle, np.int64) for idle in (0, lattice.deepest)]
     if lattice.moves.size:
