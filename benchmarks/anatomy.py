@@ -11,10 +11,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import fastbf as bf
-from fastbf.problem.request import make_request
-from fastbf.problem.sampling import sample
-from fastbf.solvers.line import plan_line, reduce_line, solve_line
-from fastbf.solvers.options import Options
+from fastbf._kernels import Method
+from fastbf.request.options import Options
+from fastbf.solvers.fit.line import reduce_line, solve_line
+from fastbf.solvers.fit.runs import plain_run
 
 from .suites.cases import JAMMER, SMALL, sizes
 from .suites.lines import Codebook, Tracker
@@ -34,11 +34,11 @@ def _in_new_process(code: str, **environment: str) -> tuple[float, str]:
 
 
 def rows() -> Iterator[list[str]]:
-    array, options = bf.ULA(128), Options()
+    array = bf.ULA(128)
     whole = functools.partial(bf.design, array, **JAMMER)
-    problem = sample(*make_request(array, JAMMER["beams"], JAMMER["nulls"], None, 1.0))
-    plan, reduced = plan_line(problem, options, 0.0, 0.0, 1.0), reduce_line(problem, 0.0)
-    kernels = (functools.partial(solve_line, plan, Options(max_iter=n)) for n in (None, 1))
+    problem = whole().record.problem
+    reduced, endless = reduce_line(problem, 0.0), plain_run(Method.ACCELERATED, 0.0, 1000)
+    kernels = (functools.partial(solve_line, problem, Options(max_iter=n)) for n in (None, 1))
     total, compiled, fixed = race(whole, *kernels, rounds=41)
     shares = (total - compiled) / total, fixed / total, (compiled - fixed) / total
     yield [
@@ -49,7 +49,7 @@ def rows() -> Iterator[list[str]]:
     square = np.ones((1000, 1000))
     reduced.polish()
     loop, product = race(
-        lambda: reduced.iterate(reduced.origin.copy(), (3, 0.0, 1000)), lambda: square @ square
+        lambda: reduced.iterate(reduced.first_z.copy(), endless), lambda: square @ square
     )
     flops = 1000 * 8 * reduced.factor.size
     yield [

@@ -38,7 +38,7 @@ def line_times(elements: int, asked: dict[str, Any], grid: str = "angle") -> lis
         lambda: found.update(peer=peer()),
         rounds=5 if elements < 256 else 1,
     )
-    for cost in found["reference"].cost, result._problem.objective(found["peer"]):
+    for cost in found["reference"].cost, result.record.problem.objective(found["peer"]):
         if not math.isclose(cost, result.cost, rel_tol=2e-5):
             raise RuntimeError(f"the costs differ at M = {elements}: {cost} and {result.cost}")
     return times
@@ -139,7 +139,8 @@ def mask_rows() -> Iterator[list[str]]:
             bf.design, bf.ULA(elements), [beam], mask=bf.Mask(transition, ripple_db=ripple)
         )
         theirs = functools.partial(peers.mask_programme, elements, beam, transition, ripple)
-        levels = ours()._solution.figures.sidelobe_db, theirs()
+        (goal,) = (r for r in ours().record.readings if r.limit.bound_db is None)
+        levels = goal.level_db, theirs()
         own, other = race(ours, theirs, rounds=3)
         yield [
             f"M = {elements}",

@@ -5,14 +5,13 @@ import pytest
 
 import fastbf as bf
 from benchmarks.suites.cases import JAMMER, SHAPES
-from fastbf.problem.request import make_request
-from fastbf.problem.sampling import sample
-from fastbf.solvers.line import plan_line, reduce_line, solve_line
-from fastbf.solvers.options import Options
+from fastbf.request.options import Options
+from fastbf.solvers.fit.line import reduce_line, solve_line
+from fastbf.solvers.fit.runs import run_of
 
 
 def jammer_problem(elements):
-    return sample(*make_request(bf.ULA(elements), JAMMER["beams"], JAMMER["nulls"], None, 1.0))
+    return bf.design(bf.ULA(elements), **JAMMER).record.problem
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -25,10 +24,9 @@ def test_public_call(benchmark, elements, shape):
 
 @pytest.mark.parametrize("method", ["auto", "accelerated"])
 def test_whole_kernel(benchmark, method):
-    options = Options(method=method)
-    plan = plan_line(jammer_problem(128), options, 0.0, 0.0, 1.0)
-    solve_line(plan, options)
-    assert benchmark(solve_line, plan, options).objective == pytest.approx(1.9161, abs=1e-4)
+    problem, options = jammer_problem(128), Options(method=method)
+    solve_line(problem, options)
+    assert benchmark(solve_line, problem, options).objective == pytest.approx(1.9161, abs=1e-4)
 
 
 def test_reduction_kernel(benchmark):
@@ -39,7 +37,7 @@ def test_reduction_kernel(benchmark):
 
 @pytest.mark.parametrize("method", ["auto", "accelerated"])
 def test_iteration_kernel(benchmark, method):
-    reduced, settings = reduce_line(jammer_problem(128), 0.0), Options(method=method).settings
+    reduced, run = reduce_line(jammer_problem(128), 0.0), run_of(Options(method=method))
     reduced.polish()
-    outcome = benchmark(lambda: reduced.iterate(np.copy(reduced.origin), settings))
-    assert outcome[2] == pytest.approx(1.9161, abs=1e-4)
+    outcome = benchmark(lambda: reduced.iterate(np.copy(reduced.first_z), run))
+    assert outcome.objective == pytest.approx(1.9161, abs=1e-4)

@@ -1,30 +1,33 @@
 """Transmit beam design for phased arrays."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING
 
 from .api import design, evaluate
-from .classical import max_gain, null_steering
-from .codebook import CodebookError, design_many
-from .custom import solve
-from .errors import DesignWarning, SpecError
+from .api.classical import max_gain, null_steering
+from .api.codebook import CodebookError, design_many
+from .api.custom import Fit as Fit
+from .api.custom import solve
+from .api.pickles import OldModules
+from .api.results import Codebook, Design, load
+from .api.warming import warmup
+from .base.errors import DesignWarning, SpecError
+from .base.types import publish
+from .base.units import from_dbm, wavelength
 from .geometry.array import Array
 from .geometry.grid import Grid
 from .geometry.measured import MeasuredArray
 from .geometry.regular import UCA, ULA, URA
-from .problem.constraints import Hardware, Mask
-from .problem.sectors import Beam, Null
-from .results.codebook import Codebook
-from .results.design import Design
+from .geometry.samples import Samples as Samples
+from .request.constraints import Hardware, Mask
+from .request.sectors import Beam, Null
 from .results.metrics import Metrics
-from .units import from_dbm, wavelength
 from .version import __version__
-from .warming import warmup
 
 if TYPE_CHECKING:
     from . import mimo, plot, radar
     from .files.readers import read_array
-    from .files.stored import load
 
 __all__ = [
     "UCA",
@@ -60,15 +63,20 @@ __all__ = [
     "wavelength",
 ]
 
-_IN_FILES = {"load": "stored", "read_array": "readers"}
+# `Fit` and `Samples` are no part of the interface, but pickles name them.
+publish(__name__, Fit, Samples, *(globals().get(name) for name in __all__))
+sys.meta_path.append(OldModules())
 
 
 def __getattr__(name: str) -> object:
     """Import the leaves on first use."""
     if name in ("mimo", "plot", "radar"):
         return importlib.import_module(f".{name}", __name__)
-    if name in _IN_FILES:
-        return getattr(importlib.import_module(f".files.{_IN_FILES[name]}", __name__), name)
+    if name == "read_array":
+        from .files.readers import read_array
+
+        publish(__name__, read_array)
+        return read_array
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,27 +1,26 @@
 """The paper's benchmark: the covariance of a MIMO radar, by semidefinite programming."""
 
-import warnings
+from typing import Any
 
-import numpy as np
-
-from .api import covariance_signals
-from .checks import Complexes, Floats, read_only, whole
-from .errors import import_extra
-from .flow import finish
+from ._kernels import Status
+from .api.pickles import request_from
+from .api.results import Design
+from .base.types import Complexes, read_only
 from .geometry.array import Array
 from .geometry.grid import Grid
-from .limits import MAX_MIMO_ELEMENTS, check_matrix
-from .problem.request import Request, make_request
-from .problem.sampling import Problem, sample
-from .problem.scene import INDEX
-from .problem.sectors import Beams
-from .results.design import Design, Patterned
-from .solvers.options import Solution
+from .problem.sampling import sample
+from .problem.scene import scene_of
+from .request.request import Request, make_request
+from .request.shorthand import Beams
+from .results.record import Record
+from .results.result import Result
+from .solvers.covariance import best_covariance, covariance_signals
+from .solvers.outcome import Outcome, normalised
 
 __all__ = ["MimoDesign", "design"]
 
 
-class MimoDesign(Patterned):
+class MimoDesign(Result):
     """A transmit covariance, with the request that it answers. Made by `fastbf.mimo.design`.
 
     Attributes
@@ -33,16 +32,20 @@ class MimoDesign(Patterned):
     covariance: Complexes
 
     def __init__(self, request: Request, covariance: Complexes) -> None:
-        self.__dict__.update(_request=request, covariance=read_only(covariance))
+        signals = covariance_signals(covariance) * request.array.active
+        super().__init__(Record(request, Outcome(signals, Status.CONVERGED)))
+        self.__dict__["covariance"] = read_only(covariance)
 
-    @property
-    def _signals(self) -> Complexes:
-        return covariance_signals(self.covariance) * self.array.active
+    def __getstate__(self) -> dict[str, Any]:
+        return {"request": self.record.request._asdict(), "covariance": self.covariance}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        MimoDesign.__init__(self, request_from(state), state["covariance"])
 
     def rank_one(self) -> Design:
         """Give the SDR beamformer: the covariance's principal eigenvector, at full power."""
-        solution = Solution(self._signals[-1], 0.0, [], 0, True, "numpy")
-        return Design(self._request, finish(self._request, solution))
+        request, signals = self.record.request, self.record.outcome.weights
+        return Design(Record(request, normalised(Outcome(signals[-1], Status.CONVERGED), request)))
 
     def __repr__(self) -> str:
         return f"<MimoDesign for {self.array}: {len(self.beams)} beam(s)>"
@@ -68,47 +71,6 @@ def design(
     RuntimeError
         If the solver fails, or reports an inaccurate solution.
     """
-    request, scene = make_request(array, beams, (), grid, power)
-    size = whole("the number of elements of a MIMO design", scene.working, 1, MAX_MIMO_ELEMENTS)
-    check_matrix("the grid points and the covariance's entries", scene.points, 2 * size * size)
-    residual = _residual_map(sample(request, scene))
-    cvxpy = import_extra("cvxpy", "mimo")
-    import_extra("clarabel", "mimo")
-
-    covariance, scale = cvxpy.Variable((size, size), hermitian=True), cvxpy.Variable(1, nonneg=True)
-    entries = cvxpy.vec(cvxpy.real(covariance) + cvxpy.imag(covariance), order="C")
-    programme = cvxpy.Problem(
-        cvxpy.Minimize(cvxpy.sum_squares(residual @ cvxpy.hstack([entries, scale]))),
-        [covariance >> 0, cvxpy.real(cvxpy.trace(covariance)) == 1],
-    )
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the status below says the same
-            programme.solve(solver=cvxpy.CLARABEL)
-    except cvxpy.SolverError as error:
-        raise RuntimeError(f"Clarabel failed on the MIMO programme: {error}") from error
-    if programme.status != cvxpy.OPTIMAL:
-        raise RuntimeError(
-            f"Clarabel ended the MIMO programme with status {programme.status!r}: "
-            "try fewer elements, or another grid"
-        )
-    powers, vectors = np.linalg.eigh(covariance.value)
-    powers = np.maximum(powers, 0)
-    full = np.zeros((scene.size, scene.size), complex)
-    full[np.ix_(array.active, array.active)] = vectors * powers @ vectors.conj().T
-    return MimoDesign(request, (full + full.conj().T) * (request.power / powers.sum() / 2))
-
-
-def _residual_map(problem: Problem) -> Floats:
-    """A short matrix T with ‖T·(Re R + Im R, η)‖² proportional to Σ(aᴴRa − η·b²)².
-
-    Re R is symmetric and Im R antisymmetric, so their sum holds all of R.
-    """
-    scene = problem.scene
-    rows = problem.rows(np.vstack([scene.directions, problem.added])) / np.sqrt(scene.element_power)
-    wanted = np.zeros(len(rows))
-    wanted[problem.beam[:, INDEX].astype(int)] = (problem.target / problem.target.max()) ** 2
-    outer = (rows[:, :, None] * rows[:, None, :].conj()).reshape(len(rows), -1)
-    tall = np.column_stack([outer.real - outer.imag, -wanted]) / np.sqrt(len(rows))
-    _, singular, vh = np.linalg.svd(tall, full_matrices=False)
-    return np.asarray((singular[:, None] * vh)[singular > 1e-9 * singular[0]])
+    request = make_request(array, beams, (), grid, power)
+    scene = scene_of(array, request.grid)
+    return MimoDesign(request, best_covariance(sample(request, scene)) * request.power)

@@ -5,13 +5,17 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Complexes, Floats, finite_array, number, weight_vector, whole
-from .errors import SpecError, warn
-from .geometry.array import Array, checked_array, chunks
+from .base.checks import finite_array, number, weight_vector, whole
+from .base.errors import SpecError, warn
+from .base.sizes import MAX_GRID_POINTS, MAX_MATRIX_BYTES, MAX_SEED, check_matrix, chunks
+from .base.types import Complexes, Floats
+from .geometry.array import Array, checked_array
 from .geometry.directions import arc
-from .limits import MAX_GRID_POINTS, check_matrix
 
 __all__ = ["bartlett", "echo", "find_targets"]
+
+_MAX_SNR_DB = 1000
+"""As good as no noise, and still a finite power."""
 
 
 def echo(
@@ -63,11 +67,13 @@ def echo(
             f"azimuths has shape {angles.shape} and reflections {strengths.shape}: "
             "give one of each for every target"
         )
-    count = whole("snapshots", snapshots, 1, 2**31)
+    count = whole("snapshots", snapshots, 1, MAX_MATRIX_BYTES)
     check_matrix("the receiver's elements and the snapshots", len(receiver), count)
-    noise_power = np.vdot(sent, sent).real / 10 ** (number("snr_db", snr_db, -1000, 1000) / 10)
+    noise_power = np.vdot(sent, sent).real / 10 ** (
+        number("snr_db", snr_db, -_MAX_SNR_DB, _MAX_SNR_DB) / 10
+    )
     signal = (strengths * (array.steering(angles) @ sent.conj())) @ receiver.steering(angles)
-    rng = np.random.default_rng(whole("seed", seed, 0, 2**128))
+    rng = np.random.default_rng(whole("seed", seed, 0, MAX_SEED))
     samples = rng.normal(0, math.sqrt(noise_power / 2), (len(receiver), 2 * count)).view(complex)
     samples += signal[:, None]
     samples[~receiver.active] = 0
@@ -99,7 +105,7 @@ def bartlett(array: Array, samples: ArrayLike, azimuths: ArrayLike) -> Floats:
     angles = finite_array("azimuths", azimuths)
     flat, spectrum = angles.ravel(), np.empty(angles.size)
     for part in chunks(angles.size, len(array)):
-        rows = array._rows(flat[part], 0 * flat[part])
+        rows = array.response.rows(flat[part], 0 * flat[part])[:, 0]
         gain = np.sum(np.abs(rows) ** 2, axis=1)
         spectrum[part] = np.sum(np.abs(rows @ root) ** 2, axis=1) / np.where(gain > 0, gain, 1)
     return spectrum.reshape(angles.shape)

@@ -1,21 +1,62 @@
-"""Compiled kernels: arrays and numbers in, arrays and numbers out. They trust their input."""
+"""Compiled kernels. They take the records below and arrays, and trust them.
 
-from .cache import compile_listeners
-from .descent import descend
-from .iterate import iterate_basis
-from .lattice import search_lattice
-from .line import design_fourier, design_line, design_lines, line_basis, line_gram
-from .relaxation import relax
+Importing this package needs NumPy alone. Importing `entries` brings in Numba.
+"""
+
+from .descent import tuning
+from .records import (
+    AZIMUTH,
+    BLOCK,
+    ELEVATION,
+    INDEX,
+    VALUE,
+    WIDTH,
+    BatchEntry,
+    Bounds,
+    Dense,
+    Ending,
+    FourierTables,
+    LineBatch,
+    LineProblem,
+    Method,
+    Model,
+    Moves,
+    Records,
+    Role,
+    Run,
+    Stage,
+    Status,
+    Term,
+    Variables,
+    Zone,
+    table_of,
+)
 
 __all__ = [
-    "compile_listeners",
-    "descend",
-    "design_fourier",
-    "design_line",
-    "design_lines",
-    "iterate_basis",
-    "line_basis",
-    "line_gram",
-    "relax",
-    "search_lattice",
+    "AZIMUTH",
+    "BLOCK",
+    "ELEVATION",
+    "INDEX",
+    "VALUE",
+    "WIDTH",
+    "BatchEntry",
+    "Bounds",
+    "Dense",
+    "Ending",
+    "FourierTables",
+    "LineBatch",
+    "LineProblem",
+    "Method",
+    "Model",
+    "Moves",
+    "Records",
+    "Role",
+    "Run",
+    "Stage",
+    "Status",
+    "Term",
+    "Variables",
+    "Zone",
+    "table_of",
+    "tuning",
 ]

@@ -10,6 +10,13 @@ import numpy as np
 ROOT = Path(__file__).parents[1]
 BEAMS, NOTCH = [(-35, -25), (20, 30)], [(-5, 5)]
 SWEEP = np.linspace(-90, 90, 9001)
+DESIGN = f"""
+import fastbf as bf
+for _ in range(2):
+    beam = bf.design(bf.ULA(16), {BEAMS}, {NOTCH})
+assert abs(beam.cost - 22.30504) < 1e-4
+print(beam.backend, bf.__file__)
+"""
 
 
 def db(ratio):

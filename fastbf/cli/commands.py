@@ -3,31 +3,33 @@
 import dataclasses
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .. import api, warming
-from ..checks import number, positive, whole
-from ..codebook import CodebookError, design_many
-from ..errors import SpecError, import_extra, warn
+from .. import api
+from ..api import warming
+from ..api.calls import record_of_weights
+from ..api.codebook import CodebookError, design_many
+from ..api.results import Codebook, Design, load
+from ..base.checks import number, positive, whole
+from ..base.errors import SpecError, warn
+from ..base.sizes import MAX_CODEBOOK, MAX_MAGNITUDE
 from ..files.disk import check_writable, replacing
 from ..files.readers import array_in, weights_in
+from ..files.saved import dump_result, pairs
 from ..files.saving import check_output
-from ..files.spec import GEOMETRIES, Spec, build_array, design_arguments
-from ..files.stored import load, pairs, result_record
+from ..files.spec import Spec, build_array, design_arguments
 from ..files.table import Table
-from ..limits import MAX_CODEBOOK
-from ..problem.fitting import view
-from ..problem.request import make_request
-from ..problem.sampling import sample
-from ..problem.scene import scene_of
-from ..problem.sectors import Beam
-from ..results.codebook import Codebook
-from ..results.design import Design
-from ..results.margins import margins, misses
+from ..geometry.coverage import coverage_of
+from ..geometry.directions import ANGLE_ROUNDING
+from ..plot.axes import new_figure
+from ..request.request import make_request
+from ..request.sectors import Beam
+from ..results.record import Record
+from ..results.shortfalls import misses
 from ..results.summary import margin_lines, metric_lines
 from .options import (
     FILE,
@@ -39,6 +41,12 @@ from .options import (
     null_options,
     numbers,
 )
+
+_SCAN_DIGITS = 12
+"""Decimals kept of a scan's angles, so that three steps of 0.1° make 0.3°."""
+
+_SLOW_BEAMS, _DESCENT_COST = 2000, 200
+"""Plain beams from which a codebook shows its progress, and how many a descent counts as."""
 
 _OUTPUT = click.option(
     "--output", type=FILE, multiple=True, help="Write .csv, .json, .npz, .mat or .h. Repeatable."
@@ -55,12 +63,16 @@ def _check_outputs(outputs: Sequence[Path], spec: Spec) -> None:
             )
 
 
-def _status(designs: Sequence[Design]) -> int:
-    return int(any((design.margin_db or 0) < 0 for design in designs))
+def _exit_status(records: Iterable[Record]) -> int:
+    return int(any((record.margin_db or 0) < 0 for record in records))
+
+
+def _as_json(record: Record) -> dict[str, Any]:
+    return {**dump_result(record), "status": record.quick_status.name.lower()}
 
 
 def _blank_figure(path: Path) -> Any:
-    figure = import_extra("matplotlib.figure", "plot").Figure((7.2, 4.4), layout="constrained")
+    figure = new_figure()
     if path.suffix[1:].lower() not in ("png", "pdf", "svg", "jpg", "jpeg", "eps"):
         raise SpecError(f"--plot {path} has no known format: end its name in .png, .pdf or .svg")
     check_writable(path)
@@ -87,11 +99,12 @@ def design(
     for path in output:
         result.save(path)
     if plot is not None and figure is not None:
-        result.plot(figure.add_subplot(projection="polar" if result.grid._ring else None))
+        polar = result.record.scene.coverage.is_ring
+        result.plot(figure.add_subplot(projection="polar" if polar else None))
         with replacing(plot) as image:
             figure.savefig(image, format=plot.suffix[1:].lower(), dpi=150)
     if as_json:
-        click.echo(json.dumps(result_record(result)))
+        click.echo(json.dumps(_as_json(result.record)))
     else:
         click.echo(result)
         if not output:
@@ -100,7 +113,7 @@ def design(
                 click.echo(
                     f"  {n:7}  {abs(x):20.6f}  {math.degrees(math.atan2(x.imag, x.real)):11.2f}"
                 )
-    return _status([result])
+    return _exit_status([result.record])
 
 
 @click.command()
@@ -123,7 +136,7 @@ def evaluate(
     asked, described = design_arguments(spec), spec.get("array", {})
     beams, nulls, grid = asked["beams"], asked["nulls"], asked.get("grid")
     mask = asked.get("mask")
-    own = not any(key in described for key in GEOMETRIES) and described.keys() <= {"failed"}
+    own = described.keys() <= {"failed"}
     if file.suffix.lower() == ".json":
         saved = load(file)
         if not isinstance(saved, Design):
@@ -145,23 +158,18 @@ def evaluate(
             f"{file} has {weights.size} weights for {len(array)} elements: "
             "check the array, and that the file is whole"
         )
-    metrics = api.evaluate(array, weights, beams, nulls, grid=grid)
-    request, scene = make_request(array, beams, nulls, grid, 1.0, mask)
-    scaled = weights / abs(weights).max()
-    limits = margins(request, scaled)
-    margin = min((limit.margin for limit in limits), default=None)
-    for miss in misses(limits):
+    record = record_of_weights(make_request(array, beams, nulls, grid, 1.0, mask), weights)
+    metrics, margin = record.metrics, record.margin_db
+    for miss in misses(record.readings):
         warn(miss)
     if as_json:
-        record = {"weights": pairs(weights), "cost": sample(request, scene).objective(scaled)}
-        click.echo(
-            json.dumps({**record, "margin_db": margin, "metrics": dataclasses.asdict(metrics)})
-        )
+        figures = {"cost": record.cost, "margin_db": margin, "metrics": dataclasses.asdict(metrics)}
+        click.echo(json.dumps({"weights": pairs(weights), **figures}))
     else:
         click.echo(
             "\n".join([f"Weights for {array}", *margin_lines(margin), *metric_lines(metrics)])
         )
-    return int((margin or 0) < 0)
+    return _exit_status([record])
 
 
 def _scan(text: str) -> list[float]:
@@ -172,11 +180,11 @@ def _scan(text: str) -> list[float]:
         raise SpecError(f"--scan {text} never reaches its end: change the step")
     count = whole(
         "the number of beams in --scan",
-        min((last - first) / step + 1e-9, 1e18) // 1 + 1,
+        min((last - first) / step + ANGLE_ROUNDING, MAX_MAGNITUDE) // 1 + 1,
         1,
         MAX_CODEBOOK,
     )
-    return [round(first + n * step, 12) for n in range(count)]
+    return [round(first + n * step, _SCAN_DIGITS) for n in range(count)]
 
 
 @click.command()
@@ -217,16 +225,18 @@ def codebook(
     levels = (
         None if elevation is None else numbers("--elevation", elevation, "LOW:HIGH or one angle")
     )
-    seen = view(scene_of(array, shared.get("grid"), levels is not None))
+    seen = coverage_of(shared.get("grid") or array.response.default_grid(levels is not None)).view
 
     def beam(centre: float) -> Beam:
         low, high = centre - half, centre + half
-        if seen.right - seen.left < 360 and seen.left <= centre <= seen.right:
+        if not seen.all_round and seen.left <= centre <= seen.right:
             low, high = max(low, seen.left), min(high, seen.right)
         turn = 360 * (high > 360)
         return Beam((low - turn, high - turn) if half else centre, elevation=levels)
 
-    slow = len(centres) * (200 if shared.keys() & {"mask", "hardware"} else 1) >= 2000
+    slow = (
+        len(centres) * (_DESCENT_COST if shared.keys() & {"mask", "hardware"} else 1) >= _SLOW_BEAMS
+    )
     specs = [{"beams": [beam(centre)]} for centre in centres]
     try:
         book = design_many(array, specs, workers=workers, progress=slow, **shared)
@@ -241,7 +251,7 @@ def codebook(
     for path in output:
         book.save(path)
     if as_json:
-        records = [result_record(entry) for entry in book]
+        records = [_as_json(entry.record) for entry in book]
         click.echo(
             json.dumps(
                 {"azimuth": centres, **{key: [r[key] for r in records] for key in records[0]}}
@@ -252,7 +262,7 @@ def codebook(
             f"Codebook of {len(book)} beams for {array}, from {centres[0]:g} to {centres[-1]:g} "
             "degrees"
         )
-    return _status(book)
+    return _exit_status(entry.record for entry in book)
 
 
 @click.command()

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import click
 
-from ..errors import DesignWarning, SpecError
+from ..base.errors import DesignWarning, SpecError
 from ..solvers import runtime
 from ..version import __version__
 from . import commands

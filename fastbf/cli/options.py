@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 
 import click
 
-from ..errors import SpecError
+from ..base.errors import SpecError
 from ..files.numbers import tidy
-from ..files.spec import GEOMETRIES, Spec, read_spec
-from ..solvers.options import BACKENDS, METHODS
+from ..files.spec import KEYS, Spec, read_spec
+from ..request.options import BACKENDS, METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path)
@@ -83,12 +83,6 @@ design_options = _group(
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
-_SECTIONS = {
-    "array": (*GEOMETRIES, "columns", "spacing", "radius", "frequency", "failed", "cosine"),
-    "hardware": ("phase_only", "peak_db", "phase_bits", "gain_step_db", "gain_range_db"),
-    "mask": ("transition", "ripple_db", "sidelobe_db"),
-}
-
 
 def numbers(
     option: str, text: str, form: str, counts: tuple[int, ...] = (1, 2), whole: str = ""
@@ -152,7 +146,7 @@ def gather(path: Path | None, options: dict[str, Any]) -> Spec:
             null["weight"] = weight
     if "power_dbm" in given:
         spec.pop("power", None)
-    for section, keys in _SECTIONS.items():
-        if changes := {key: given.pop(key) for key in keys if key in given}:
+    for section in "array", "hardware", "mask":
+        if changes := {key: given.pop(key) for key in KEYS[section] if key in given}:
             spec[section] = {**spec.get(section, {}), **changes}
     return spec | given

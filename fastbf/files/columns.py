@@ -85,6 +85,10 @@ _FILLER = {
     "s",
     "a",
 }
+_KNOWN = _UNITS.keys() | _HOLDS.keys() | _KINDS.keys() | _PLACE | _COUNTER | _FILLER
+
+_LONGEST_NAME = 200
+"""A longer cell is no name, and is cut short before it is searched."""
 
 
 class Column(NamedTuple):
@@ -127,14 +131,15 @@ def stated_length(note: str) -> str:
 
 
 def read_name(name: str) -> Column:
-    words = _words(re.sub(r"(?i)\bs[12][12](?![\da-z])", "", name[:200]))  # as in "S21 phase"
-    bracketed = re.search(r"[(\[]([^)\]]*)[)\]]\s*$", name[:200])
+    words = _words(
+        re.sub(r"(?i)\bs[12][12](?![\da-z])", "", name[:_LONGEST_NAME])
+    )  # as in "S21 phase"
+    bracketed = re.search(r"[(\[]([^)\]]*)[)\]]\s*$", name[:_LONGEST_NAME])
     unit = next((_UNITS[word] for word in words if word in _UNITS), "")
     holds = next((_HOLDS[word] for word in words if word in _HOLDS), "")
     numbers = [int(word) for word in words if word.isdecimal()]
     kinds = [_KINDS[word] for word in words if word in _KINDS]
-    known = _UNITS.keys() | _HOLDS.keys() | _KINDS.keys() | _PLACE | _COUNTER | _FILLER
-    strange = {word for word in words if word not in known and not word.isdecimal()}
+    strange = {word for word in words if word not in _KNOWN and not word.isdecimal()}
     if len(kinds) == 2 and kinds[1] == "angle":  # "phase angle", "azimuth angle"
         del kinds[1]
     if bracketed and not unit and kinds and strange and strange <= set(_words(bracketed[1])):

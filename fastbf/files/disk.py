@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, TypeAlias
 
-from ..checks import show
-from ..errors import SpecError
+from ..base.checks import show
+from ..base.errors import SpecError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAMPLED = 400  # bytes: enough to tell UTF-16 without a mark by its zeros
 _BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB ", b"\x93NUMPY", b"\x1f\x8b")
 
 
@@ -58,8 +59,8 @@ def read_text(path: PathLike, limit: int) -> str:
 
 def _decode(data: bytes, path: PathLike) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if encoding is None and max(even, odd) > len(data[:400]) / 4:
+    even, odd = data[:_SAMPLED:2].count(0), data[1:_SAMPLED:2].count(0)
+    if encoding is None and max(even, odd) > len(data[:_SAMPLED]) / 4:
         encoding = "utf-16-le" if odd > even else "utf-16-be"
     try:
         return data.decode(encoding or "utf-8")

@@ -6,23 +6,25 @@ from typing import IO, Any
 import numpy as np
 
 from ..geometry.measured import MeasuredArray
-from ..results.design import Design
-from .stored import CONVENTION
+from ..results.record import Record
+from .saved import CONVENTION
 
 
-def codes_of(designs: Sequence[Design]) -> dict[str, Any]:
+def codes_of(records: Sequence[Record]) -> dict[str, Any]:
     """The codes that every design has, shape (beams, M)."""
-    found = {name: [getattr(d, name) for d in designs] for name in ("phase_codes", "gain_codes")}
+    found = {
+        name: [getattr(d.outcome, name) for d in records] for name in ("phase_codes", "gain_codes")
+    }
     return {
         name: np.array(rows) for name, rows in found.items() if all(row is not None for row in rows)
     }
 
 
-def write_csv(designs: Sequence[Design], file: IO[bytes], codebook: bool) -> None:
-    codes, failures = codes_of(designs), not all(d.array.active.all() for d in designs)
-    placed = not any(isinstance(d.array, MeasuredArray) for d in designs)
-    for n, design in enumerate(designs):
-        array, x = design.array, design.excitations + 0.0
+def write_csv(records: Sequence[Record], file: IO[bytes], codebook: bool) -> None:
+    codes, failures = codes_of(records), not all(d.request.array.active.all() for d in records)
+    placed = not any(isinstance(d.request.array, MeasuredArray) for d in records)
+    for n, record in enumerate(records):
+        array, x = record.request.array, record.excitations + 0.0
         columns: dict[str, Any] = {"beam": np.full(len(array), n)} if codebook else {}
         columns["element"] = np.arange(len(array))
         if placed:
@@ -42,25 +44,28 @@ def write_csv(designs: Sequence[Design], file: IO[bytes], codebook: bool) -> Non
         file.write("\n".join([*[",".join(columns)] * (n == 0), *lines, ""]).encode())
 
 
-def _variables(designs: Sequence[Design], codebook: bool) -> dict[str, Any]:
-    names = "weights", "excitations", "unit_excitations", "power"
-    stacked = {name: np.array([getattr(d, name) for d in designs]) for name in names} | codes_of(
-        designs
-    )
+def _variables(records: Sequence[Record], codebook: bool) -> dict[str, Any]:
+    stacked = {
+        "weights": np.array([record.outcome.weights for record in records]),
+        "excitations": np.array([record.excitations for record in records]),
+        "unit_excitations": np.array([record.unit_excitations for record in records]),
+        "power": np.array([record.request.power for record in records]),
+        **codes_of(records),
+    }
     variables, array = (
         {name: v if codebook else v[0] for name, v in stacked.items()},
-        designs[0].array,
+        records[0].request.array,
     )
     if not isinstance(array, MeasuredArray):
         variables |= {"positions": array.positions, "wavelength": array.wavelength}
     return {**variables, "active": array.active, "convention": CONVENTION.rpartition(";")[0]}
 
 
-def write_npz(designs: Sequence[Design], file: IO[bytes], codebook: bool) -> None:
-    np.savez(file, **_variables(designs, codebook))
+def write_npz(records: Sequence[Record], file: IO[bytes], codebook: bool) -> None:
+    np.savez(file, **_variables(records, codebook))
 
 
-def write_mat(designs: Sequence[Design], file: IO[bytes], codebook: bool) -> None:
+def write_mat(records: Sequence[Record], file: IO[bytes], codebook: bool) -> None:
     from scipy.io import savemat
 
-    savemat(file, _variables(designs, codebook), oned_as="column")
+    savemat(file, _variables(records, codebook), oned_as="column")

@@ -6,7 +6,7 @@ from typing import IO
 
 import numpy as np
 
-from ..results.design import Design
+from ..results.record import Record
 from .exports import codes_of
 
 _TEMPLATE = """/* Written by fastbf. These are excitations x, the conjugate of the weights:
@@ -26,6 +26,9 @@ _TEMPLATE = """/* Written by fastbf. These are excitations x, the conjugate of t
 
 #endif
 """
+_LONGEST_NAME = 40
+"""Leaves room for a suffix within the 63 characters that C99 tells apart."""
+
 _MEANINGS = {
     "excitations": "{real, imaginary}, scaled so that no magnitude exceeds 1.",
     "phase_codes": "An excitation's phase is +360 degrees * code / 2^bits.",
@@ -34,21 +37,23 @@ _MEANINGS = {
 }
 
 
-def write_header(designs: Sequence[Design], file: IO[bytes], codebook: bool, stem: str) -> None:
+def write_header(records: Sequence[Record], file: IO[bytes], codebook: bool, stem: str) -> None:
     """The only text from the user is the file's name, cut down to an identifier."""
-    name = re.sub(r"[^a-z0-9]+", "_", stem.lower()).strip("_")[:40]
+    name = re.sub(r"[^a-z0-9]+", "_", stem.lower()).strip("_")[:_LONGEST_NAME]
     name = name if name[:1].isalpha() else f"beam_{name}".rstrip("_")
-    macro, active = name.upper(), designs[0].array.active
-    beams = f"#define {macro}_BEAMS {len(designs)}\n" if codebook else ""
-    values = np.array([design.unit_excitations for design in designs], np.complex64).tolist()
+    macro, active = name.upper(), records[0].request.array.active
+    beams = f"#define {macro}_BEAMS {len(records)}\n" if codebook else ""
+    values = np.array([record.unit_excitations for record in records], np.complex64).tolist()
     pairs = [[f"{{{x.real:.8e}f, {x.imag:.8e}f}}" for x in row] for row in values]
     parts = [
         f"{beams}#define {macro}_ELEMENTS {active.size}",
         _table(name, "excitations", "float", pairs, codebook),
     ]
     # Phase codes take their width from the hardware, so their type does not vary with the beam.
-    phase_bits = max((d.hardware.phase_bits or 0 for d in designs if d.hardware), default=0)
-    for label, codes in codes_of(designs).items():
+    phase_bits = max(
+        (d.request.hardware.phase_bits or 0 for d in records if d.request.hardware), default=0
+    )
+    for label, codes in codes_of(records).items():
         needed = phase_bits if label == "phase_codes" else int(codes.max()).bit_length()
         kind = next(f"uint{bits}_t" for bits in (8, 16, 32) if needed <= bits)
         parts.append(_table(name, label, kind, codes.astype(str).tolist(), codebook))

@@ -19,6 +19,7 @@ _TIDY = str.maketrans(
 _TIDY |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # full-width forms
 _REAL = r"(?:\d[\d.,]*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 _NUMBER = re.compile(rf"[-+]?{_REAL}|(?:[-+]?{_REAL}(?=[-+]))?[-+]?(?:{_REAL})?[ijIJ]", re.ASCII)
+_LONGEST = 100  # characters, so that a long cell costs no search
 _SPACED = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 
@@ -39,7 +40,9 @@ def tidy(cell: str) -> str:
 
 def is_number(cell: str) -> bool:
     text = tidy(cell)
-    return len(text) < 100 and bool(_NUMBER.fullmatch(text)) and text not in ("i", "I", "j", "J")
+    return (
+        len(text) < _LONGEST and bool(_NUMBER.fullmatch(text)) and text not in ("i", "I", "j", "J")
+    )
 
 
 def decimal_mark(cells: list[str]) -> str | None:

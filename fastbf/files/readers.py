@@ -2,16 +2,27 @@
 
 import numpy as np
 
-from ..checks import Bools, Complexes, Floats, positive
-from ..errors import SpecError, warn
+from ..base.checks import positive
+from ..base.errors import SpecError, warn
+from ..base.types import Bools, Complexes, Floats
 from ..geometry.array import Array
 from ..geometry.measured import MeasuredArray
+from ..geometry.samples import DirectionFunction
 from .columns import LENGTHS, stated_length, unit_in
 from .disk import PathLike
 from .numbers import is_number
 from .table import Table
 
 _PARTS = ("real", "imag", "magnitude", "gain", "phase", "complex")
+
+_FULL_TURN = 6.3
+"""Angles that all lie within this, and are not whole, may be radians."""
+
+_MAX_GAIN_DB = 1000
+"""Keeps an absurd gain finite, so that it is refused for its size."""
+
+_PHASE_LIKE = 10
+"""A second column this many times larger than a positive first one may be phases in degrees."""
 
 
 def read_array(path: PathLike, *, wavelength: float | None = None) -> Array:
@@ -30,13 +41,21 @@ def read_array(path: PathLike, *, wavelength: float | None = None) -> Array:
     """
     if wavelength is not None:
         wavelength = positive("wavelength", wavelength)
-    table = Table(path)
+    return array_from(Table(path), wavelength)
+
+
+def array_from(
+    table: Table, wavelength: float | None, element: DirectionFunction | None = None
+) -> Array:
+    """The array of a table of either kind. Positions get the element pattern given."""
     if table.find("azimuth", "angle") and table.find(*_PARTS) and not table.find("x", "y", "z"):
         return _responses(table)
-    return array_in(table, wavelength)
+    return array_in(table, wavelength, element)
 
 
-def array_in(table: Table, wavelength: float | None) -> Array:
+def array_in(
+    table: Table, wavelength: float | None, element: DirectionFunction | None = None
+) -> Array:
     """The array whose positions a table holds."""
     if table.has_header:
         found = {axis: _one(table, table.find(axis)) for axis in "xyz"}
@@ -71,7 +90,7 @@ def array_in(table: Table, wavelength: float | None) -> Array:
             "name it y to face +x"
         )
     order = _element_order(table, strict=False)
-    array = Array(positions[order], wavelength=wavelength or 1.0)
+    array = Array(positions[order], wavelength=wavelength or 1.0, element=element)
     return array.without(*np.flatnonzero(~_active(table)[order]).tolist())
 
 
@@ -92,9 +111,11 @@ def _length_units(
     table: Table, columns: dict[int, int], values: dict[int, Floats]
 ) -> dict[int, str]:
     stated = {table.columns[n].unit for n in columns.values()} - {""}
-    units = {}
+    units, shared = {}, ""
+    if not all(table.columns[n].unit for n in columns.values()):
+        shared = _unit_column(table) or stated_length(table.notes)
     for axis, n in columns.items():
-        unit = table.columns[n].unit or _unit_column(table) or stated_length(table.notes)
+        unit = table.columns[n].unit or shared
         if not unit and stated - {"m"} and values[axis].any():
             raise table.error(None, n, "other columns have a unit and this one has none: add it")
         units[axis] = unit or next(iter(stated), "m")
@@ -172,8 +193,10 @@ def _degrees(table: Table, column: int, judged_with: list[int] | None = None) ->
     values, unit = table.reals(column), table.columns[column].unit
     if unit not in ("", "deg", "rad"):
         raise table.error(None, column, "the unit is neither degrees nor radians: convert it")
-    small = not unit and np.abs(values).max() <= 6.3 and (values % 1).any()
-    if small and all(np.abs(table.reals(n)).max() <= 6.3 for n in judged_with or []):
+    small = not unit and np.abs(values).max() <= _FULL_TURN and (values % 1).any()
+    if small and all(
+        np.abs(table.reals(n)).max() <= _FULL_TURN for n in judged_with or [] if n != column
+    ):
         raise table.error(
             None, column, "these could be degrees or radians: add (deg) or (rad) to the name"
         )
@@ -195,7 +218,7 @@ def _complex_values(
     if size is not None and phase is not None:
         values, column = table.reals(size), table.columns[size]
         if column.unit == "db":
-            values = 10 ** (np.minimum(values, 1000) / 20)
+            values = 10 ** (np.minimum(values, _MAX_GAIN_DB) / 20)
         elif column.unit == "?" or (
             not column.unit and (column.kind == "gain" or values.min() < 0)
         ):
@@ -299,7 +322,7 @@ def weights_in(table: Table, holds: str | None) -> Complexes:
         values = table.complexes(0)
     elif len(table.columns) == 2 and len(table.rows) > 1:
         values = table.reals(0) + 1j * table.reals(1)
-        if np.abs(values.imag).max() > 10 * values.real.max() and values.real.min() >= 0:
+        if np.abs(values.imag).max() > _PHASE_LIKE * values.real.max() and values.real.min() >= 0:
             raise table.error(
                 None, 1, "these could be phases: head the columns real, imag or magnitude, phase"
             )

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ..errors import SpecError
-from ..results.design import Design
+from ..base.errors import SpecError
+from ..results.record import Record
 from .disk import PathLike, as_path, check_writable, replacing
 from .exports import write_csv, write_mat, write_npz
 from .header import write_header
-from .stored import write_json
+from .saved import write_json
 
 _WRITERS = {".json": write_json, ".csv": write_csv, ".npz": write_npz, ".mat": write_mat}
 
@@ -21,12 +21,12 @@ def check_output(path: PathLike) -> str:
     return suffix
 
 
-def save(designs: Sequence[Design], path: PathLike, codebook: bool) -> None:
+def save(records: Sequence[Record], path: PathLike, codebook: bool) -> None:
     suffix = check_output(path)
-    if not designs:
+    if not records:
         raise SpecError("the codebook is empty, so there is nothing to save")
     with replacing(path) as file:
         if suffix == ".h":
-            write_header(designs, file, codebook, as_path(path).stem)
+            write_header(records, file, codebook, as_path(path).stem)
         else:
-            _WRITERS[suffix](designs, file, codebook)
+            _WRITERS[suffix](records, file, codebook)

@@ -9,25 +9,28 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..checks import Floats, finite_array, number, positive, show, suggestion
-from ..errors import SpecError
+from ..base.checks import finite_array, number, positive, show, suggestion
+from ..base.errors import SpecError
+from ..base.sizes import MAX_TABLE_BYTES
+from ..base.types import Floats
+from ..base.units import from_dbm, wavelength
 from ..geometry.array import Array
 from ..geometry.directions import wrap
 from ..geometry.grid import Grid, standard_grid
+from ..geometry.measured import MeasuredArray
 from ..geometry.regular import UCA, ULA, URA
 from ..geometry.samples import Samples
-from ..limits import MAX_TABLE_BYTES
-from ..problem.constraints import Hardware, Mask
-from ..problem.sectors import Beam, Null, ends
-from ..units import from_dbm, wavelength
+from ..request.constraints import Hardware, Mask
+from ..request.sectors import Beam, Null, ends
 from .disk import PathLike, as_path, read_text
-from .readers import read_array
-from .stored import load
+from .readers import array_from
+from .saved import read_json
+from .table import Table
 
 Spec: TypeAlias = dict[str, Any]
 
 _PLAIN = ("power", "method", "backend", "tol", "max_iter", "loading", "starts", "seed", "history")
-_KEYS: dict[str, Collection[str]] = {
+KEYS: dict[str, Collection[str]] = {
     "": ("array", "beams", "nulls", "grid", "mask", "hardware", "power_dbm", "start", *_PLAIN),
     "array": (
         "elements",
@@ -50,6 +53,9 @@ _KEYS: dict[str, Collection[str]] = {
     "level_db": ("azimuth", "elevation", "values"),
     "element": ("azimuth", "elevation", "values"),
 }
+_MAX_COSINE = 1000
+"""An element three degrees wide."""
+
 GEOMETRIES = ("elements", "rows", "ring", "positions")
 
 
@@ -72,26 +78,26 @@ def read_spec(path: PathLike) -> Spec:
 
 def _check_keys(table: Spec, section: str, path: PathLike, text: str) -> None:
     for key, value in table.items():
-        if key not in _KEYS[section] or (
+        if key not in KEYS[section] or (
             key in ("array", "grid", "mask", "hardware") and not isinstance(value, dict)
         ):
             found = re.search(rf"(?<![\w-]){re.escape(key)}\"?\s*[=\].]", text)
             before = text[: found.start() if found else 0]
             lines = before.split("\n")
             place = f"{path}, line {len(lines)}, column {len(lines[-1]) + 1}"
-            if key in _KEYS[section]:
+            if key in KEYS[section]:
                 raise SpecError(f"{place}: {key} is {show(value)}: make it a section, [{key}]")
             homes = [
                 f"[{name}]" if name else "the top of the file, before any section"
-                for name, keys in _KEYS.items()
+                for name, keys in KEYS.items()
                 if key in keys
             ]
-            remedy = f"move it to {homes[0]}" if homes else suggestion(key, _KEYS[section])
+            remedy = f"move it to {homes[0]}" if homes else suggestion(key, KEYS[section])
             raise SpecError(
                 f"{place}: unknown key {key!r}{f' in {section}' * bool(section)}: {remedy}"
             )
         for item in value if isinstance(value, list) else [value]:
-            if isinstance(item, dict) and key in _KEYS:
+            if isinstance(item, dict) and key in KEYS:
                 _check_keys(item, key, path, text)
 
 
@@ -124,7 +130,10 @@ def design_arguments(spec: Spec) -> Spec:
     if "hardware" in spec:
         arguments["hardware"] = Hardware(**spec["hardware"])
     if isinstance(start := spec.get("start"), str | Path):
-        arguments["start"] = load(start)
+        saved = read_json(start)
+        if isinstance(saved, list):
+            raise SpecError(f"{start} is a codebook: give a single design to start from")
+        arguments["start"] = saved
     elif start is not None:
         parts = finite_array("start", start)
         arguments["start"] = parts @ [1, 1j] if parts.shape[1:] == (2,) else parts
@@ -160,10 +169,10 @@ def _samples(name: str, table: Any) -> Samples:
         rows = finite_array(name, table)
         azimuth, values = rows.T if rows.shape[1:] == (2,) else (rows.ravel(), np.zeros(0))
         elevation = np.zeros(1)
-    lattice = values.shape == (elevation.size, azimuth.size) or (
+    mesh = values.shape == (elevation.size, azimuth.size) or (
         values.ndim == 1 and 1 in (azimuth.size, elevation.size)
     )
-    if not lattice or not values.size or values.size != azimuth.size * elevation.size:
+    if not mesh or not values.size or values.size != azimuth.size * elevation.size:
         raise SpecError(
             f"{name} is {show(table)}: give rows of [azimuth, value], or azimuth, elevation and "
             "values with a row for each elevation"
@@ -223,7 +232,7 @@ def build_array(table: Spec) -> Array:
     metres = wavelength(positive("frequency", table["frequency"])) if "frequency" in table else None
     element: Any = _samples("element", table["element"]) if "element" in table else None
     if "cosine" in table:
-        element = _Cosine(number("cosine", table["cosine"], 0, 1000))
+        element = _Cosine(number("cosine", table["cosine"], 0, _MAX_COSINE))
     shared: Spec = {"wavelength": metres or 1.0, "element": element}
     array: Array
     if "elements" in table:
@@ -235,10 +244,9 @@ def build_array(table: Spec) -> Array:
     elif not isinstance(table["positions"], str | Path):
         array = Array(table["positions"], **shared)
     else:
-        array = read_array(table["positions"], wavelength=metres)
-        if element is not None and type(array) is not Array:
+        array = array_from(Table(table["positions"]), metres, element)
+        if element is not None and isinstance(array, MeasuredArray):
             raise SpecError(
                 "measured responses include the element pattern: leave out element and cosine"
             )
-        array = array if element is None else array._replace(element=element)
     return array.without(table.get("failed", []))

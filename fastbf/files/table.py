@@ -1,21 +1,30 @@
 """The one reader of tables: any usual separator, with titles, comments and empty rows."""
 
 import csv
+import functools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Complexes, Floats, show
-from ..errors import SpecError
-from ..limits import MAX_TABLE_BYTES
+from ..base.checks import show
+from ..base.errors import SpecError
+from ..base.sizes import MAX_TABLE_BYTES
+from ..base.types import Complexes, Floats
 from .columns import Column, read_name, unit_in
 from .disk import PathLike, read_text
 from .numbers import decimal_mark, is_number, parse, tidy
 
 _COMMENT = re.compile(r'\s*"?(?:#|%|//|!)+\s*')
 _SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|mean|average)\b", re.IGNORECASE)
+
+
+_SAMPLED_LINES, _SAMPLED_CHARACTERS, _SAMPLED_CELLS = 40, 2000, 50
+"""How much of a file is enough to tell its separator, and of a row to tell that it is data."""
+
+_HEADER_LINES = 200
+"""How far down a header is looked for."""
 
 
 class Row(NamedTuple):
@@ -175,7 +184,7 @@ def _is_units(row: Row) -> bool:
 
 def _is_data(row: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
-    return 2 * sum(map(is_number, filled[:50])) > len(filled[:50])
+    return 2 * sum(map(is_number, filled[:_SAMPLED_CELLS])) > len(filled[:_SAMPLED_CELLS])
 
 
 def _words(line: str) -> list[str]:
@@ -189,8 +198,11 @@ def _separator(lines: list[str]) -> str:
     """The separator that makes the most of the last lines into numbers."""
     if hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
         return hint[1]
-    sample = [line[:2000] for line in lines if line.strip() and not _COMMENT.match(line)][-40:]
+    sample = [
+        line[:_SAMPLED_CHARACTERS] for line in lines if line.strip() and not _COMMENT.match(line)
+    ][-_SAMPLED_LINES:]
 
+    @functools.cache
     def score(separator: str) -> float:
         if separator == " ":
             rows = [_words(line) for line in sample]
@@ -217,7 +229,7 @@ def _separator(lines: list[str]) -> str:
 def _find_header(rows: list[Row], lines: list[str]) -> Row | None:
     """The row before the numbers that names the most columns. A comment must name them all."""
     best, most = None, 0
-    for row in rows[:200]:
+    for row in rows[:_HEADER_LINES]:
         kinds = [read_name(cell).kind for cell in row.cells if cell and not is_number(cell)]
         named = sum(kind not in ("", "element", "unit") for kind in kinds)
         commented = bool(_COMMENT.match(lines[row.line - 1]))

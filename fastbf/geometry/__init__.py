@@ -1,1 +1,1 @@
-"""Arrays and grids: what exists before anything is asked for."""
+"""Antennas and grids: what exists before anything is asked for."""

@@ -4,8 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Floats, finite_array
-from ..errors import SpecError
+from ..base.checks import finite_array
+from ..base.errors import SpecError
+from ..base.types import Complexes, Floats
+
+ANGLE_ROUNDING = 1e-9
+"""Degrees by which rounding may move an angle."""
+
+_UNEVEN_GAP, _SMALL_GAP = 1.5, 30.0
+"""Azimuths go all round if the widest gap is at most 1.5 times the next, or at most 30°."""
 
 
 def wrap(azimuth: Any) -> Any:
@@ -47,6 +54,14 @@ def arc(azimuth: Floats) -> tuple[float, float]:
     ordered = np.unique(wrap(azimuth))
     gaps = np.diff(ordered, append=ordered[0] + 360)
     widest = int(gaps.argmax())
-    if gaps.size > 3 and gaps[widest] <= max(1.5 * np.partition(gaps, -2)[-2], 30) < 180:
+    if (
+        gaps.size > 3
+        and gaps[widest] <= max(_UNEVEN_GAP * np.partition(gaps, -2)[-2], _SMALL_GAP) < 180
+    ):
         return -180.0, 360.0
     return float(ordered[(widest + 1) % ordered.size]), float(360 - gaps[widest])
+
+
+def phasors(turns: Floats) -> Complexes:
+    result: Complexes = np.exp(2j * np.pi * turns)
+    return result

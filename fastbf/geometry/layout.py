@@ -5,10 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Floats
-from ..errors import SpecError
-from ..limits import MAX_GRID_POINTS
+from ..base.errors import SpecError
+from ..base.sizes import MAX_GRID_POINTS
+from ..base.types import Floats
 from .grid import Grid, standard_grid
+
+_THIN, _THIN_SHARE = 0.12, 0.05
+"""An extent under 0.12 wavelengths and 5% of the longest is survey error: it tells no direction
+from its mirror image."""
+
+_ON_AXIS, _ALONG_Y = 0.9997, 0.9999
+"""Cosines within which a direction is taken for a coordinate axis: about 1.4° and 0.8°."""
+
+_TIE_BREAK = 1e-30
+"""Makes a single element a line along y."""
+
+_GRID_SIZES = {"angle": (1024, 16), "uv": (64, 6), "circle": (720, 32), "sphere": (120, 20)}
+"""Each kind's least n, and its n for each wavelength of aperture: at least three points a lobe."""
+
+_SIZE_ROUNDING = 1e-6
+"""Keeps rounding in the aperture from adding a point."""
 
 
 class Layout(NamedTuple):
@@ -26,17 +42,16 @@ class Layout(NamedTuple):
 
     @property
     def along_y(self) -> bool:
-        return self.axis is not None and abs(self.axis[1]) > 0.9999
+        return self.axis is not None and abs(self.axis[1]) > _ALONG_Y
 
 
 def find_layout(positions: Floats) -> Layout:
     centred = positions - positions.mean(axis=0)
     spread = centred.T @ centred / len(centred)
-    directions = np.linalg.eigh(spread + np.diag([0, 1e-30, 0]))[1]
+    directions = np.linalg.eigh(spread + np.diag([0, _TIE_BREAK, 0]))[1]
     extents = np.ptp(centred @ directions, axis=0)
-    # Survey errors well under a wavelength do not let an array tell front from back.
-    thin = extents <= min(0.12, 0.05 * extents[2])
-    horizontal = bool(np.ptp(centred[:, 2]) <= min(0.12, 0.05 * extents[2]))
+    survey_error = min(_THIN, _THIN_SHARE * extents[2])
+    thin, horizontal = extents <= survey_error, bool(np.ptp(centred[:, 2]) <= survey_error)
     if thin[0] and thin[1]:
         length = extents[2] * len(centred) / max(len(centred) - 1, 1)
         return Layout(_squared_up(directions[:, 2]), None, float(length), spread, horizontal)
@@ -47,22 +62,28 @@ def find_layout(positions: Floats) -> Layout:
 def _squared_up(direction: Floats) -> Floats:
     """The nearest coordinate axis, if the direction is within a degree or so of it."""
     nearest = int(np.abs(direction).argmax())
-    return np.eye(3)[nearest] if abs(direction[nearest]) > 0.9997 else direction
+    return np.eye(3)[nearest] if abs(direction[nearest]) > _ON_AXIS else direction
 
 
-def default_grid(layout: Layout, elevated: bool) -> Grid:
+def grid_for(layout: Layout, elevated: bool) -> Grid:
     """A grid over what the array radiates into. `elevated` if a sector leaves the horizon."""
     faces_x = layout.normal is not None and layout.normal[0] == 1
     upright = layout.axis is not None and layout.axis[2] == 1
     if layout.along_y:
-        kind, least, per_wavelength = "angle", 1024, 16
+        kind = "angle"
     elif faces_x or upright:
-        kind, least, per_wavelength = "uv", 64, 6
+        kind = "uv"
     elif layout.horizontal and not elevated:
-        kind, least, per_wavelength = "circle", 720, 32
+        kind = "circle"
     else:
-        kind, least, per_wavelength = "sphere", 120, 20
-    n = max(least, math.ceil(per_wavelength * layout.aperture - 1e-6))
+        kind = "sphere"
+    return resolving_grid(kind, layout)
+
+
+def resolving_grid(kind: str, layout: Layout) -> Grid:
+    """The standard grid of one kind that is fine enough for an array."""
+    least, per_wavelength = _GRID_SIZES[kind]
+    n = max(least, math.ceil(per_wavelength * layout.aperture - _SIZE_ROUNDING))
     if (n * n if kind in ("uv", "sphere") else n) > MAX_GRID_POINTS:
         raise SpecError(
             f"the array is {layout.aperture:,.0f} wavelengths across, and its grid would pass the "

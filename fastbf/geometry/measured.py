@@ -6,12 +6,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Complexes, Floats, finite_array, read_only, whole
-from ..errors import SpecError, warn
-from ..limits import MAX_DENSE_ELEMENTS, MAX_GRID_POINTS
-from .array import Array, chunks, phasors
+from ..base.checks import finite_array, whole
+from ..base.errors import SpecError
+from ..base.sizes import MAX_AMPLITUDE, MAX_DENSE_ELEMENTS, MAX_GRID_POINTS
+from ..base.types import Complexes, Floats, read_only
+from ..base.units import TINY
+from .array import Array
 from .directions import arc, unit_vectors, wrap
-from .grid import Grid
+from .response import Response
+from .table import TableResponse
+
+_ANGLE_DIGITS = 9
+"""Angles that agree to this many decimals are one."""
+
+_REPEATABILITY = 0.15
+"""How far two measurements of one angle may differ, over the largest: more is another cut."""
+
+_USUAL_GAP = 1.5
+"""The longest gap, over the median, across which a phase is trusted not to have wrapped."""
+
+_UNSEEN = 1e-9
+"""The share of the information below which the table says nothing of a coordinate."""
 
 
 class MeasuredArray(Array):
@@ -48,93 +63,20 @@ class MeasuredArray(Array):
             )
         whole("the number of elements", table.shape[1], 1, MAX_DENSE_ELEMENTS)
         whole("the number of measured angles", np.unique(angles % 360).size, 2, MAX_GRID_POINTS)
-        if not 1e-50 < np.abs(table).max() < 1e50:
+        if not 1 / MAX_AMPLITUDE < np.abs(table).max() < MAX_AMPLITUDE:
             raise SpecError(f"the largest response is {np.abs(table).max():g}: scale it toward 1")
         angles, table = _in_order(angles, table)
         self.__dict__.update(azimuth=read_only(angles), responses=read_only(table))
         self._place(_apparent_positions(angles, table), np.zeros(3), 1.0, None)
-        self._warn_of_gaps()
+        TableResponse(self._places, self.active, angles, table).warn_of_gaps()
 
     @property
     def positions(self) -> Floats:
         """Not known."""
         raise AttributeError("a MeasuredArray has responses, and no positions")
 
-    @functools.cached_property
-    def _pitch(self) -> float | None:
-        return None
-
-    @functools.cached_property
-    def _arc(self) -> tuple[float, float]:
-        return arc(self.azimuth)
-
-    @functools.cached_property
-    def _knots(self) -> tuple[Floats, Complexes]:
-        """The table without the phase of position, closed up if it goes all round."""
-        rest = self.responses * phasors(-unit_vectors(self.azimuth, 0.0) @ self._local.T)
-        if self._arc[1] < 360:
-            return self.azimuth, rest
-        return np.append(self.azimuth, self.azimuth[0] + 360), np.vstack([rest, rest[0]])
-
-    @functools.cached_property
-    def _spline(self) -> Any:
-        from scipy.interpolate import CubicSpline
-
-        return CubicSpline(
-            *self._knots, bc_type="periodic" if self._arc[1] == 360 else "not-a-knot"
-        )
-
-    @functools.cached_property
-    def _own_grid(self) -> Grid:
-        """The measured angles, with the gaps filled so that no power hides in them."""
-        knots = self._knots[0]
-        gaps = np.diff(knots)
-        usual = max(np.median(gaps), 0.05)
-        pieces = np.maximum(np.rint(gaps / usual), 1).astype(int)
-        resolving = np.ceil(np.radians(gaps) * self._layout.aperture).astype(int)
-        pieces = np.maximum(pieces, np.where(resolving > 1, 2 * resolving, 1))
-        filled = [
-            a + gap * np.arange(n) / n for a, gap, n in zip(knots, gaps, pieces, strict=False)
-        ]
-        return Grid(wrap(np.concatenate([*filled, knots[-1:][: int(self._arc[1] < 360)]])))
-
-    def _default_grid(self, elevated: bool) -> Grid:
-        return self._own_grid
-
-    def _warn_of_gaps(self) -> None:
-        knots, rest = self._knots
-        gaps = np.diff(knots)
-        jumps = np.linalg.norm(np.diff(rest, axis=0), axis=1) / np.linalg.norm(rest, axis=1).max()
-        doubtful = np.flatnonzero((jumps > 0.7) | (gaps > max(20, 2 * np.median(gaps))))
-        if doubtful.size:
-            i = doubtful[gaps[doubtful].argmax()]
-            warn(
-                f"the responses between {knots[i]:g}° and {knots[i + 1]:g}° are a guess, as the "
-                "table is too sparse there: measure more angles"
-            )
-
-    def _steer(self, azimuth: Floats, elevation: Floats) -> Complexes:
-        first, last = self._knots[0][[0, -1]]
-        angles = np.where(
-            (azimuth >= first) & (azimuth <= last), azimuth, first + (azimuth - first) % 360
-        )
-        angles = np.where(angles > first + 360 - 1e-6, first, angles)
-        outside = (angles > last + 1e-6) | (np.abs(elevation) > 1e-6)
-        if outside.any():
-            i = int(outside.argmax())
-            raise SpecError(
-                f"azimuth {azimuth[i]:g}°, elevation {elevation[i]:g}° was not measured: stay "
-                f"from {first:g}° to {last:g}° at elevation 0°"
-            )
-        vectors: Complexes = self._spline(angles) * super()._steer(angles, elevation)
-        return vectors
-
-    def _amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
-        amplitude = np.empty(azimuth.size)
-        for part in chunks(azimuth.size, len(self)):
-            rows = self._rows(azimuth[part], elevation[part])
-            amplitude[part] = np.sqrt(np.mean(np.abs(rows) ** 2, axis=1))
-        return amplitude
+    def _make_response(self) -> Response:
+        return TableResponse(self._places, self.active, self.azimuth, self.responses)
 
     @functools.cached_property
     def _identity(self) -> tuple[Any, ...]:
@@ -149,12 +91,12 @@ def _in_order(azimuth: Floats, responses: Complexes) -> tuple[Floats, Complexes]
     start, angles = arc(azimuth)[0], wrap(azimuth)
     angles = np.where(angles < start, angles + 360, angles)
     angles = np.where(angles >= start + 360, angles - 360, angles)
-    _, first, group = np.unique(angles.round(9), return_index=True, return_inverse=True)
+    _, first, group = np.unique(angles.round(_ANGLE_DIGITS), return_index=True, return_inverse=True)
     merged = np.zeros((first.size, responses.shape[1]), complex)
     np.add.at(merged, group, responses)
     merged /= np.bincount(group)[:, None]
     misfit = np.linalg.norm(responses - merged[group], axis=1)
-    if misfit.max() > 0.15 * np.linalg.norm(responses, axis=1).max():
+    if misfit.max() > _REPEATABILITY * np.linalg.norm(responses, axis=1).max():
         raise SpecError(
             f"azimuth {azimuth[misfit.argmax()]:g}° is in the table twice, with different "
             "responses: keep one elevation, frequency and polarisation"
@@ -171,9 +113,11 @@ def _apparent_positions(azimuth: Floats, responses: Complexes) -> Floats:
     steps = responses[1:] * responses[:-1].conj()
     gaps = np.diff(azimuth)
     trust = (
-        np.abs(steps) / max(np.abs(steps).max(), 1e-300) * (gaps <= 1.5 * np.median(gaps))[:, None]
+        np.abs(steps)
+        / max(np.abs(steps).max(), TINY)
+        * (gaps <= _USUAL_GAP * np.median(gaps))[:, None]
     )
     normal = np.einsum("im,ij,ik->mjk", trust, moves, moves)
-    inverse = np.linalg.pinv(normal, rcond=1e-9)
+    inverse = np.linalg.pinv(normal, rcond=_UNSEEN)
     places = np.einsum("mjk,mk->mj", inverse, (trust * np.angle(steps)).T @ moves) / (2 * np.pi)
     return np.column_stack([places, np.zeros(len(places))])

@@ -1,83 +1,28 @@
 """Uniform lines, rectangles and rings."""
 
-import functools
 import math
 from typing import Any
 
 import numpy as np
 
-from ..checks import Complexes, Floats, positive, show, whole
-from ..errors import SpecError
-from ..limits import MAX_ELEMENTS
-from .array import Array, chunks, phasors
+from ..base.checks import positive, show, whole
+from ..base.errors import SpecError
+from ..base.sizes import MAX_ELEMENTS
+from ..base.types import Floats
+from .array import Array
 from .directions import unit_vectors
-from .grid import Grid, standard_grid
-from .layout import Layout
+from .grid import Grid
+from .lattice import Lattice, LatticeResponse, LineResponse
+from .layout import resolving_grid
+from .response import PointResponse, Response
 from .samples import DirectionFunction
-
-
-class _Lattice(Array):
-    """Element m lies at (m // columns)·up + (m % columns)·across.
-
-    Each steering vector is then an outer product, so a pattern needs rows + columns
-    phasors in each direction, and the Gram matrix depends on index differences alone.
-    """
-
-    _columns: int
-    _strides: Floats  # up and across, in wavelengths
-
-    def _factors(
-        self, azimuth: Floats, elevation: Floats, lags: bool = False
-    ) -> tuple[Complexes, Complexes]:
-        turns = unit_vectors(azimuth, elevation) @ self._strides.T
-        rows, columns = -(-len(self) // self._columns), self._columns
-        up, across = _powers(phasors(turns[:, 0]), rows), _powers(phasors(turns[:, 1]), columns)
-        if lags:
-            across = np.hstack([across[:, :0:-1].conj(), across])
-        element = self._element_field(azimuth, elevation)
-        return up * (np.abs(element) ** 2 if lags else element)[:, None], across
-
-    def _steer(self, azimuth: Floats, elevation: Floats) -> Complexes:
-        if azimuth.size < 8:
-            return super()._steer(azimuth, elevation)
-        up, across = self._factors(azimuth, elevation)
-        products = up[:, :, None] * across[:, None, :]
-        return products.reshape(azimuth.size, up.shape[1] * self._columns)[:, : len(self)]
-
-    def _field(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Complexes:
-        panel = np.zeros((-(-len(self) // self._columns), self._columns), complex)
-        panel.ravel()[: len(self)] = weights.conj() * self.active
-        field = np.empty(azimuth.size, complex)
-        for part in chunks(azimuth.size, sum(panel.shape)):
-            up, across = self._factors(azimuth[part], elevation[part])
-            field[part] = np.einsum("ij,ij->i", up @ panel, across)
-        return field.conj()
-
-    def _gram(self, azimuth: Floats, elevation: Floats) -> Complexes:
-        half: Any = 0
-        for part in chunks(azimuth.size, 3 * self._columns + len(self) // self._columns):
-            up, across = self._factors(azimuth[part], elevation[part], lags=True)
-            half = half + up.T @ across
-        lags = np.vstack([half[:0:-1, ::-1].conj(), half])
-        row, column = np.divmod(np.flatnonzero(self.active), self._columns)
-        place = (row * lags.shape[1] + column).astype(np.int32)
-        gram: Complexes = lags.ravel()[np.subtract.outer(place, place) + lags.size // 2]
-        return gram
-
-
-def _powers(z: Complexes, count: int) -> Complexes:
-    """z⁰ to z^(count − 1), as columns."""
-    powers = np.ones((count, z.size), complex)
-    for k in range(1, count):
-        np.multiply(powers[k // 2], powers[k - k // 2] if k > 1 else z, out=powers[k])
-    return powers.T
 
 
 def _unit_suffix(array: Array) -> str:
     return f", wavelength={array.wavelength:g}" if array.wavelength != 1 else ""
 
 
-class ULA(_Lattice):
+class ULA(Array):
     """A uniform line along +y, with element 0 at the origin.
 
     Parameters
@@ -104,27 +49,21 @@ class ULA(_Lattice):
         wavelength = positive("wavelength", wavelength)
         spacing = wavelength / 2 if spacing is None else positive("spacing", spacing)
         self._place(np.outer(np.arange(size), [0, spacing, 0]), np.zeros(3), wavelength, element)
-        columns = math.isqrt(size)
-        strides = np.outer([columns, 1], [0, spacing / wavelength, 0])
-        self.__dict__.update(spacing=spacing, _columns=columns, _strides=strides)
+        self.__dict__.update(spacing=spacing)
 
-    @functools.cached_property
-    def _layout(self) -> Layout:
-        pitch, size = self.spacing / self.wavelength, len(self)
-        spread = np.diag([0, pitch**2 * (size**2 - 1) / 12, 0])
-        return Layout(np.array([0.0, 1.0, 0.0]), None, size * pitch, spread, True)
-
-    @functools.cached_property
-    def _pitch(self) -> float | None:
-        whole_line = self.element is None and self.active.all()
-        return self.spacing / self.wavelength if whole_line else None
+    def _make_response(self) -> Response:
+        return LineResponse(self._places, self.active, self.element, self.spacing / self.wavelength)
 
     def _describe(self) -> str:
         spacing = f", spacing={self.spacing:g}" if self.spacing != self.wavelength / 2 else ""
         return f"{len(self)}{spacing}{_unit_suffix(self)}"
 
 
-class URA(_Lattice):
+def _strides(up: float, across: float) -> Floats:
+    return np.array([[0, 0, up], [0, across, 0]])
+
+
+class URA(Array):
     """A uniform rectangle in the yz-plane, with element 0 at the origin.
 
     Indices grow toward +y along a row, then toward +z.
@@ -170,20 +109,25 @@ class URA(_Lattice):
                 f"spacing is {show(spacing)}: give a number, or (between rows, between columns)"
             )
         up, across = (positive("spacing", value) for value in both)
-        strides = np.array([[0, 0, up], [0, across, 0]])
-        positions = np.column_stack(np.divmod(np.arange(size), columns)) @ strides
+        positions = np.column_stack(np.divmod(np.arange(size), columns)) @ _strides(up, across)
         self._place(positions, np.zeros(3), wavelength, element)
-        self.__dict__.update(
-            shape=(rows, columns),
-            spacing=(up, across),
-            _columns=columns,
-            _strides=strides / wavelength,
-        )
+        self.__dict__.update(shape=(rows, columns), spacing=(up, across))
+
+    def _make_response(self) -> Response:
+        lattice = Lattice(*self.shape, _strides(*self.spacing) / self.wavelength)
+        return LatticeResponse(self._places, self.active, self.element, lattice)
 
     def _describe(self) -> str:
         usual = self.spacing == (self.wavelength / 2,) * 2
         spacing = "" if usual else f", spacing=({self.spacing[0]:g}, {self.spacing[1]:g})"
         return f"{self.shape[0]}, {self.shape[1]}{spacing}{_unit_suffix(self)}"
+
+
+class _RingOfOne(PointResponse):
+    """Its place alone would make it a line, which is fitted in front only."""
+
+    def _make_grid(self, elevated: bool) -> Grid:
+        return resolving_grid("circle", self.layout)
 
 
 class UCA(Array):
@@ -216,8 +160,9 @@ class UCA(Array):
         self._place(positions, np.zeros(3), wavelength, element)
         self.__dict__.update(radius=radius)
 
-    def _default_grid(self, elevated: bool) -> Grid:
-        return standard_grid("circle", 720) if len(self) == 1 else super()._default_grid(elevated)
+    def _make_response(self) -> Response:
+        kind = _RingOfOne if len(self) == 1 else PointResponse
+        return kind(self._places, self.active, self.element)
 
     def _describe(self) -> str:
         return f"{len(self)}, radius={self.radius:g}{_unit_suffix(self)}"

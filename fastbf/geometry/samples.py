@@ -7,9 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import Floats, Frozen, read_only
-from ..errors import SpecError
+from ..base.errors import SpecError
+from ..base.types import Floats, Frozen, read_only
 from .directions import wrap
+from .grid import Grid
 
 DirectionFunction: TypeAlias = Callable[..., Any]
 
@@ -48,7 +49,7 @@ def call_finite(name: str, function: DirectionFunction, *angles: Floats) -> NDAr
 
 
 class Samples(Frozen):
-    """A function known on a lattice, linear in between and constant beyond it.
+    """A function known on a mesh, linear in between and constant beyond it.
 
     `values` has shape (elevations, azimuths). `points`, as azimuth + j·elevation in sorted
     order, are further directions where it is known to be exactly `exact`.
@@ -100,13 +101,13 @@ def _cell(axis: Floats, x: Floats) -> tuple[Any, Any, Any]:
     return first, np.minimum(first + 1, axis.size - 1), position - first
 
 
-def sample(
+def tabulate(
     function: DirectionFunction,
     arity: int,
     axes: tuple[Floats, Floats],
     exact: tuple[Floats, Floats],
 ) -> Samples:
-    """Tabulate a function on the lattice `axes`, and exactly at the directions `exact`."""
+    """Tabulate a function on the mesh of `axes`, and exactly at the directions `exact`."""
     if isinstance(function, Samples):
         return function
     az, el = (angle.ravel() for angle in np.meshgrid(*axes))
@@ -119,6 +120,14 @@ def sample(
     table = table.reshape(axes[1].size, -1)
     rows = 1 if (table == table[0]).all() else len(table)
     return Samples(axes[0], axes[1][:rows], table[:rows], points, known)
+
+
+def element_samples(element: DirectionFunction | None, grid: Grid) -> Samples | None:
+    """An element pattern as samples: exact on the grid, and every degree elsewhere."""
+    if element is None:
+        return None
+    axes = np.arange(-180.0, 181), np.arange(-90.0, 91)
+    return tabulate(element, 2, axes, (grid.azimuth, grid.elevation))
 
 
 def picklable(function: object) -> bool:

@@ -9,10 +9,11 @@ import numpy as np
 
 from .. import mimo, radar
 from ..api import design
-from ..checks import Floats
+from ..api.results import Design
+from ..base.types import Floats
 from ..geometry.regular import ULA
-from ..problem.sectors import Null
-from ..results.design import Design, Patterned
+from ..request.sectors import Null
+from ..results.result import Result
 from . import published
 from .published import ALGORITHMS, ELEMENTS, POWER, Sweep
 
@@ -28,9 +29,9 @@ class SweepResult(NamedTuple):
     seconds: dict[str, float]
 
     @property
-    def kinds(self) -> dict[str, Sequence[Patterned]]:
+    def kinds(self) -> dict[str, Sequence[Result]]:
         """The two kinds of radar that the paper compares, less any that was left out."""
-        phased: dict[str, Sequence[Patterned]] = {"Phased array": self.designs["projected"]}
+        phased: dict[str, Sequence[Result]] = {"Phased array": self.designs["projected"]}
         return phased | {"MIMO": self.covariances} if self.covariances else phased
 
 

@@ -5,8 +5,7 @@ from typing import Any
 
 from .. import plot
 from ..api import design
-from ..errors import import_extra
-from ..plot.axes import add_legend
+from ..plot.axes import add_legend, new_figure
 from . import published
 from .experiments import SCAN, SweepResult, jammer, scene_spectrum
 from .published import ALGORITHMS
@@ -20,12 +19,8 @@ _AXES = {
 }
 
 
-def _figure(width: float = 7.2, height: float = 4.4) -> Any:
-    return import_extra("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
-
-
 def _metrics(result: SweepResult) -> Any:
-    figure, sweep = _figure(11, 3.6), result.sweep
+    figure, sweep = new_figure(11, 3.6), result.sweep
     for axes, name in zip(figure.subplots(1, 3), sweep.means, strict=True):
         for (label, designs), style in zip(result.kinds.items(), ("o-", "s--"), strict=False):
             axes.plot(sweep.values, [getattr(d.metrics, name) for d in designs], style, label=label)
@@ -36,7 +31,7 @@ def _metrics(result: SweepResult) -> Any:
 
 
 def _patterns(result: SweepResult, value: int, polar: bool = False) -> Any:
-    figure, n = _figure(height=7 if polar else 4.4), result.sweep.values.index(value)
+    figure, n = new_figure(height=7 if polar else 4.4), result.sweep.values.index(value)
     designs = [each[n] for each in result.kinds.values()]
     axes = figure.add_subplot(projection="polar" if polar else None)
     plot.pattern(*designs, ax=axes, labels=list(result.kinds))
@@ -44,7 +39,7 @@ def _patterns(result: SweepResult, value: int, polar: bool = False) -> Any:
 
 
 def _jammer() -> Any:
-    figure = _figure()
+    figure = new_figure()
     axes = plot.pattern(
         jammer(16), jammer(128), ax=figure.add_subplot(), labels=["16 elements", "128 elements"]
     )
@@ -53,7 +48,7 @@ def _jammer() -> Any:
 
 
 def _spectra() -> Any:
-    figure = _figure()
+    figure = new_figure()
     axes = figure.add_subplot()
     for elements, weight in (16, 1000), (128, 1000), (16, 1):
         spectrum = scene_spectrum(jammer(elements, weight))
@@ -66,7 +61,7 @@ def _spectra() -> Any:
 
 
 def _convergence(result: SweepResult) -> Any:
-    figure, first = _figure(), result.designs["auto"][result.sweep.values.index(50)]
+    figure, first = new_figure(), result.designs["auto"][result.sweep.values.index(50)]
     runs = [design(first.array, first.beams, method=m, history=True) for m in (*ALGORITHMS, "auto")]
     plot.convergence(
         *runs, ax=figure.add_subplot(), labels=[*ALGORITHMS.values(), "fastbf's default"]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..units import from_dbm
+from ..base.units import from_dbm
 
 ALGORITHMS = {
     "alternating": "Algorithm 1",

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from ..errors import import_extra
+from ..base.errors import import_extra
+from ..base.units import to_db
 from ..files.disk import replacing
 from ..radar import find_targets
-from ..units import to_db
 from . import figures, published
 from .experiments import SCAN, SweepResult, jammer, run_sweep, scene_spectrum, timed
 from .published import ALGORITHMS

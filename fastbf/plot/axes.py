@@ -5,17 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import show
-from ..errors import SpecError, import_extra
+from ..base.checks import show
+from ..base.errors import SpecError, import_extra
 
 CURVES = ("tab:blue", "tab:orange", "tab:purple", "tab:brown", "tab:cyan", "tab:gray")
+_WIDTH, _HEIGHT = 7.2, 4.4  # inches
 RELATIVE = "Power relative to peak (dB)"
+
+
+def new_figure(width: float = _WIDTH, height: float = _HEIGHT) -> Any:
+    """A figure that pyplot does not know of, for saving."""
+    return import_extra("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
 
 
 def axes_for(ax: Any, polar: bool = False) -> Any:
     if ax is None:
         figure = import_extra("matplotlib.pyplot", "plot").figure(
-            figsize=(7.2, 4.4), layout="constrained"
+            figsize=(_WIDTH, _HEIGHT), layout="constrained"
         )
         return figure.add_subplot(projection="polar" if polar else None)
     if polar and ax.name != "polar":

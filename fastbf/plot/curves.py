@@ -6,17 +6,24 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import SpecError
+from ..base.errors import SpecError
+from ..base.units import to_db
 from ..radar import checked_spectrum
-from ..results.design import Design
-from ..units import to_db
+from ..results.result import Result
 from .axes import CURVES, RELATIVE, add_legend, axes_for, degree_ticks, names_for, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def elements(design: Design, *, ax: "Axes | None" = None) -> "Axes":
+_FEW_ELEMENTS = 128
+"""Up to here there is room for gaps between bars, and for large markers."""
+
+_LEAST_EXCESS = 1e-12
+"""Below this a history is rounding."""
+
+
+def elements(design: Result, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the amplitude and the phase of each element's excitation.
 
     Parameters
@@ -29,17 +36,19 @@ def elements(design: Design, *, ax: "Axes | None" = None) -> "Axes":
     -------
     matplotlib.axes.Axes
     """
-    names_for([design], Design, None, [""])
+    names_for([design], Result, None, [""])
+    if design.record.outcome.weights.ndim > 1:
+        raise SpecError(f"{design!r} has no single set of excitations: plot its rank_one()")
     axes, index, active = axes_for(ax), np.arange(len(design.array)), design.array.active
-    excitations, phases = design.unit_excitations, axes.twinx()
+    excitations, phases = design.record.unit_excitations, axes.twinx()
     axes.bar(
         index,
         np.abs(excitations),
-        width=0.8 if index.size <= 128 else 1,
+        width=0.8 if index.size <= _FEW_ELEMENTS else 1,
         color=CURVES[0],
         alpha=0.45,
     )
-    size = 4 if index.size <= 128 else 1.5
+    size = 4 if index.size <= _FEW_ELEMENTS else 1.5
     phases.plot(
         index[active],
         np.angle(excitations[active], True),
@@ -57,7 +66,7 @@ def elements(design: Design, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def convergence(
-    *designs: Design, ax: "Axes | None" = None, labels: Sequence[str] | None = None
+    *designs: Result, ax: "Axes | None" = None, labels: Sequence[str] | None = None
 ) -> "Axes":
     """Draw how far the cost at each iteration is above the lowest that any of the runs reached.
 
@@ -81,7 +90,7 @@ def convergence(
     )
     axes, lowest = axes_for(ax), min(history.min() for history in recorded)
     for n, (history, name) in enumerate(zip(recorded, names, strict=True)):
-        excess = np.maximum((history - lowest) / (abs(lowest) or 1), 1e-12)
+        excess = np.maximum((history - lowest) / (abs(lowest) or 1), _LEAST_EXCESS)
         style = {"color": CURVES[n % len(CURVES)], "ls": ("-", "--", "-.")[n % 3]}
         axes.loglog(np.arange(1, history.size + 1), excess, label=name, **style)
     axes.set(xlabel="Iteration", ylabel="Cost above the lowest (ratio)")

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from ..checks import Floats
-from ..errors import import_extra
-from ..problem.fitting import view
-from ..problem.patch import Patch
-from ..problem.zones import BEAM, SIDELOBE, MaskZones
-from ..results.design import Design, Patterned
-from ..units import to_db
+from .._kernels import Role, Zone
+from ..base.errors import import_extra
+from ..base.types import Floats
+from ..base.units import to_db
+from ..geometry.patch import Patch
+from ..problem.limits import Gauge
+from ..results.record import Record
+from ..results.result import Result
 from .axes import CURVES, RELATIVE, add_legend, axes_for, degree_ticks, names_for
 
 if TYPE_CHECKING:
@@ -19,9 +20,16 @@ if TYPE_CHECKING:
 
 _BEAM, _NULL, _MASK = "tab:green", "tab:red", "black"
 
+_CUT_DENSITY, _CUT_POINTS = 64, (2001, 40_001)
+_MAP_DENSITY, _MAP_POINTS = 24, (241, 601)
+"""Points for each wavelength of aperture, and their range: smooth lobes, in a small file."""
+
+_BELOW_SIDELOBES, _BELOW_NULLS, _FLOORS, _MAP_FLOOR = 30, 25, (-130, -40), -70
+"""dB shown below the levels of interest, and how low that may go. Colours tell fewer apart."""
+
 
 def pattern(
-    *designs: Patterned,
+    *designs: Result,
     polar: bool = False,
     ax: "Axes | None" = None,
     labels: Sequence[str] | None = None,
@@ -45,29 +53,32 @@ def pattern(
     -------
     matplotlib.axes.Axes
     """
-    names = names_for(designs, Patterned, labels, [repr(getattr(d, "array", "")) for d in designs])
+    names = names_for(designs, Result, labels, [repr(getattr(d, "array", "")) for d in designs])
     axes, first = axes_for(ax, polar), designs[0]
-    polar, seen = axes.name == "polar", view(first._request.scene)
-    if first.grid._axes[1] and len(designs) == 1 and not polar and first.grid._axes[0]:
+    polar, coverage = axes.name == "polar", first.record.scene.coverage
+    seen = coverage.view
+    if len(designs) == 1 and not (polar or coverage.is_cut):
         return _map(axes, first, seen)
-    upright = first.grid._axes == (False, True)
-    points = int(np.clip(64 * max(d.array._layout.aperture for d in designs), 2001, 40_001))
-    start, end = seen[2:] if upright else seen[:2]
+    upright = coverage.varies == (False, True)
+    points = int(
+        np.clip(_CUT_DENSITY * max(d.record.scene.layout.aperture for d in designs), *_CUT_POINTS)
+    )
+    start, end = seen.sides[upright]
     angles = np.linspace(start, end, points)
     if not upright:  # a null at one angle is too sharp for any even sampling to show
-        centres = seen.unwrapped(np.array([Patch.of(null).centre[0] for null in first.nulls]))
-        angles = np.union1d(angles, np.clip(centres, *seen[:2]))
-    level = Patch.of(first.beams[0]).centre[1] if first.grid._axes[1] else seen.bottom
+        centres = seen.unwrapped(np.array([null.patch.centre[0] for null in first.nulls]))
+        angles = np.union1d(angles, np.clip(centres, *seen.azimuths))
+    level = first.beams[0].patch.centre[1] if coverage.varies[1] else seen.bottom
     cut = (0 * angles + seen.left, angles) if upright else (angles, 0 * angles + level)
     powers = [design.pattern(*cut) for design in designs]
-    peak = max(*(power.max() for power in powers), *(design._peak for design in designs))
+    peak = max(*(power.max() for power in powers), *(design.record.peak for design in designs))
     floor = _floor(designs)
     x = np.radians(angles) if polar else angles
     for n, (power, name) in enumerate(zip(powers, names, strict=True)):
         levels = np.maximum(to_db(power / peak), floor if polar else -np.inf)
         axes.plot(x, levels, lw=1.2, color=CURVES[n % len(CURVES)], label=name)
     for sectors, colour, name in (first.beams, _BEAM, "Beam"), (first.nulls, _NULL, "Null"):
-        spans = [span for s in sectors for span in _spans(Patch.of(s), seen, upright)]
+        spans = [span for s in sectors for span in _spans(s.patch, seen, upright)]
         for n, span in enumerate(np.radians(spans) if polar else spans):
             style = {"color": colour, "label": None if n else name, "zorder": 0}
             if span[1] == span[0]:
@@ -78,8 +89,7 @@ def pattern(
                 )
             else:
                 axes.axvspan(*span, alpha=0.17, lw=0, **style)
-    if isinstance(first, Design):
-        _draw_limits(axes, first, x, cut, peak)
+    _draw_limits(axes, first.record, x, cut, peak)
     axes.set_ylim(floor, 3)
     along = (
         "Elevation (°)" if upright else "Azimuth (°)" + f" at elevation {level:g}°" * bool(level)
@@ -94,13 +104,13 @@ def pattern(
     return cast("Axes", axes)
 
 
-def _floor(designs: Sequence[Patterned]) -> float:
+def _floor(designs: Sequence[Result]) -> float:
     """Low enough to show the sidelobes and the depth of any wide null."""
-    levels = [(design.metrics.psl_db or 0) - 30 for design in designs]
+    levels = [(design.metrics.psl_db or 0) - _BELOW_SIDELOBES for design in designs]
     for design in designs:
         if any(isinstance(null.azimuth, tuple) for null in design.nulls):
-            levels.append((design.metrics.null_depth_db or 0) - 25)
-    return float(np.clip(10 * np.floor(min(levels) / 10), -130, -40))
+            levels.append((design.metrics.null_depth_db or 0) - _BELOW_NULLS)
+    return float(np.clip(10 * np.floor(min(levels) / 10), *_FLOORS))
 
 
 def _spans(patch: Patch, seen: Patch, upright: bool = False) -> list[tuple[float, float]]:
@@ -114,24 +124,32 @@ def _spans(patch: Patch, seen: Patch, upright: bool = False) -> list[tuple[float
 
 
 def _draw_limits(
-    axes: Any, design: Design, x: Floats, cut: tuple[Floats, Floats], peak: float
+    axes: Any, record: Record, x: Floats, cut: tuple[Floats, Floats], peak: float
 ) -> None:
-    limits = np.full((2, x.size), np.nan)
-    if (mask := design.mask) is not None:
-        zones = MaskZones(design._request, design._request.scene)
-        figures, worst = zones.measure(design.weights)
-        worst, found = worst.only(worst.zone == BEAM), zones.classify(*cut)
-        power, beam = design.pattern(worst.azimuth, worst.elevation), found.zone == BEAM
-        sidelobe = figures.sidelobe_db if mask.sidelobe_db is None else mask.sidelobe_db
-        limits[0] = to_db(power.max() / peak) + sidelobe * (found.zone == SIDELOBE)
-        limits[0, beam] = to_db(found.level[beam] * (power / worst.level).max() / peak)
-        limits[1, beam] = limits[0, beam] - (mask.ripple_db or figures.ripple_db)
-    for null in design.nulls:
-        if null.depth_db is not None:
-            limits[0, Patch.of(null).holds(*cut)] = null.depth_db + to_db(design._peak / peak)
-    if np.isfinite(limits).any():
-        axes.plot(x, limits[0], color=_MASK, lw=0.9, label="Mask" if mask else "Depth asked")
-        axes.plot(x, limits[1], color=_MASK, lw=0.9)
+    """Each limit but a wish, at its bound or, for a goal, at the level reached."""
+    gauge, (upper, lower) = Gauge(record.request, record.scene), np.full((2, x.size), np.nan)
+    readings, worst = gauge.survey(record.outcome.weights)
+    for limit, reached in readings:
+        level = reached if limit.bound_db is None else limit.bound_db
+        if limit.role == Role.WISH:
+            continue
+        if isinstance(limit.region, Patch):
+            upper[limit.region.holds(*cut)] = level + to_db(record.peak / peak)
+            continue
+        assert gauge.zones is not None and worst is not None
+        along, highs = gauge.zones.classify(*cut), worst.only(worst.zone == Zone.BEAM)
+        inside, power = (
+            along.zone == limit.zone,
+            record.power(highs.azimuth, highs.elevation) / peak,
+        )
+        if limit.zone == Zone.BEAM:
+            upper[inside] = to_db(along.level[inside] * (power / highs.level).max())
+            lower[inside] = upper[inside] - level
+        else:
+            upper[inside] = level + to_db(power.max())
+    if np.isfinite(upper).any():
+        axes.plot(x, upper, color=_MASK, lw=0.9, label="Mask" if gauge.zones else "Depth asked")
+        axes.plot(x, lower, color=_MASK, lw=0.9)
 
 
 def _dress_polar(axes: Any, angles: Floats, along: str) -> None:
@@ -152,19 +170,21 @@ def _dress_polar(axes: Any, angles: Floats, along: str) -> None:
         axes.xaxis.set_label_coords(0.5, 0.17)
 
 
-def _map(axes: Any, design: Patterned, seen: Patch) -> "Axes":
-    points = int(np.clip(24 * design.array._layout.aperture, 241, 601))
-    azimuth, elevation = np.linspace(*seen[:2], points), np.linspace(*seen[2:], points)
+def _map(axes: Any, design: Result, seen: Patch) -> "Axes":
+    points = int(np.clip(_MAP_DENSITY * design.record.scene.layout.aperture, *_MAP_POINTS))
+    azimuth, elevation = np.linspace(*seen.azimuths, points), np.linspace(*seen.elevations, points)
     levels = design.pattern_db(azimuth, elevation[:, None])
     mesh = axes.pcolormesh(
-        azimuth, elevation, levels, vmin=max(_floor([design]), -70), vmax=0, rasterized=True
+        azimuth, elevation, levels, vmin=max(_floor([design]), _MAP_FLOOR), vmax=0, rasterized=True
     )
     axes.figure.colorbar(mesh, ax=axes, label=RELATIVE)
-    outlines = [(Patch.of(beam), "Beam", _MASK, "-") for beam in design.beams]
-    if (mask := design._request.mask) is not None:
-        grown = (Patch.of(beam).grown(mask.transition, mask.transition) for beam in design.beams)
+    outlines = [(beam.patch, "Beam", _MASK, "-") for beam in design.beams]
+    if (mask := design.record.request.mask) is not None:
+        grown = (
+            design.record.scene.coverage.grown(beam.patch, mask.transition) for beam in design.beams
+        )
         outlines += [(patch, "Sidelobes start", _MASK, "--") for patch in grown]
-    outlines += [(Patch.of(null), "Null", _NULL, "-") for null in design.nulls]
+    outlines += [(null.patch, "Null", _NULL, "-") for null in design.nulls]
     for patch, name, colour, line in outlines:
         for left, right in _spans(patch, seen):
             across, up = (
@@ -174,7 +194,7 @@ def _map(axes: Any, design: Patterned, seen: Patch) -> "Axes":
             point = "x" if left == right and patch.top == patch.bottom else ""
             label = None if name in axes.get_legend_handles_labels()[1] else name
             axes.plot(across, up, color=colour, ls=line, marker=point, lw=1.2, label=label)
-    axes.set(xlabel="Azimuth (°)", ylabel="Elevation (°)", xlim=seen[:2], ylim=seen[2:])
+    axes.set(xlabel="Azimuth (°)", ylabel="Elevation (°)", xlim=seen.azimuths, ylim=seen.elevations)
     degree_ticks(axes.xaxis, seen.right - seen.left)
     degree_ticks(axes.yaxis, seen.top - seen.bottom)
     add_legend(axes)

@@ -1,1 +1,1 @@
-"""What is asked for, and the sampled problem that it becomes on a grid."""
+"""A request on a grid: the rows to fit, and the limits to meet."""

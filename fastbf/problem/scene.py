@@ -9,74 +9,98 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..checks import Floats
-from ..errors import SpecError
+from ..base.errors import SpecError
+from ..base.sizes import MAX_AMPLITUDE
+from ..base.types import Floats
 from ..geometry.array import Array
+from ..geometry.coverage import coverage_of
 from ..geometry.directions import unit_vectors
-from ..geometry.grid import Grid
+from ..geometry.grid import KEPT_GRIDS, Grid
 
-Table = TypeVar("Table")
+Kept = TypeVar("Kept")
 
-AZIMUTH, ELEVATION, VALUE, INDEX = range(4)
-"""The columns of a table of directions. Indices from N up name directions off the grid."""
+_SINE_ROUNDING = 1e-15
+
+_STEP_ROUNDING = 1.000001
+"""Lets a grid of exactly one point a beamwidth pass."""
 
 
 class Scene:
-    """Make one with `scene_of`."""
+    """Make one with `scene_of`.
+
+    Attributes
+    ----------
+    size, working, points : int
+        The number of ports, of those that work, and of grid points.
+    directions : ndarray, shape (points, 4)
+        The grid as a table of directions, each with a VALUE of 1.
+    amplitude : ndarray, shape (points,)
+        The ports' rms field on the grid. `element_power` is its mean square.
+    cut : list of float or None
+        The azimuths, if they rise across the front of a line, where bisection finds a sector.
+    on_sines : bool
+        Whether that cut is `Grid.sine`, on which a line's products are FFTs.
+    coarse : bool
+        Whether lobes can hide between the grid's points.
+    at_origin : bool
+        Whether the response takes its phases from the caller's origin.
+    convex : bool
+        Whether the fit of free weights has no local minima but the best.
+    """
 
     def __init__(self, array: Array, grid: Grid) -> None:
-        self.array, self.grid = array, grid
-        self.size, self.points, self.pitch = len(array), len(grid), array._pitch
-        self.working = int(array.active.sum())
-        self.anchored = not array._origin.any()
+        self.array, self.response, self.grid = array, array.response, grid
+        self.layout, self.line_spacing = self.response.layout, self.response.line_spacing
+        self.coverage = coverage_of(grid)
+        self.size, self.working, self.points = len(array), self.response.working, len(grid)
+        self.convex = self.line_spacing is not None  # by the Fejér–Riesz theorem
+        self.at_origin = not self.response.reference.any()
         self.directions: Floats = np.column_stack(
             [grid.azimuth, grid.elevation, np.ones(self.points), np.arange(self.points)]
         )
-        self.amplitude = array._amplitude(grid.azimuth, grid.elevation)
-        if not 1e-50 < self.amplitude.max() < 1e50:
+        self.amplitude = self.response.amplitude(grid.azimuth, grid.elevation)
+        if not 1 / MAX_AMPLITUDE < self.amplitude.max() < MAX_AMPLITUDE:
             raise SpecError(
                 f"the elements' greatest amplitude on the grid is {self.amplitude.max():g}: "
                 "give an element pattern or responses of order 1"
             )
         self.element_power = float(np.mean(self.amplitude**2))
         self.cut = self._cut()
-        self.coarse = self._steps_per_beamwidth() < 1
+        sines = -1 + 2 * np.arange(self.points) / self.points
+        self.on_sines = self.cut is not None and np.allclose(
+            np.sin(np.radians(self.cut)), sines, 0, _SINE_ROUNDING
+        )
+        self.coarse = self.working > 1 and self._step() * self.layout.aperture > _STEP_ROUNDING
         self.tables: dict[Callable[..., Any], Any] = {}
 
     def _cut(self) -> list[float] | None:
-        """The azimuths, if they rise across the front of a line, where bisection finds a sector."""
         azimuth = self.grid.azimuth
-        simple = (
-            self.array._layout.along_y and not self.grid.elevation.any() and self.amplitude.all()
-        )
+        simple = self.layout.along_y and not self.grid.elevation.any() and self.amplitude.all()
         if simple and azimuth[0] >= -90 and azimuth[-1] <= 90 and (np.diff(azimuth) > 0).all():
             return [float(angle) for angle in azimuth]
         return None
 
-    def _steps_per_beamwidth(self) -> float:
-        layout, step = self.array._layout, self.grid._step
-        if layout.axis is not None and self.points > 1:
-            along = unit_vectors(self.grid.azimuth, self.grid.elevation) @ layout.axis
-            step = float(np.diff(np.sort(along)).max())
-        return 1.000001 / max(step * layout.aperture, 1e-300) if self.working > 1 else np.inf
+    def _step(self) -> float:
+        """The grid's widest step, as the array sees it."""
+        if self.layout.axis is None or self.points == 1:
+            return self.coverage.step
+        along = unit_vectors(self.grid.azimuth, self.grid.elevation) @ self.layout.axis
+        return float(np.diff(np.sort(along)).max())
 
 
-@functools.lru_cache(maxsize=16)
-def scene_of(array: Array, grid: Grid | None, elevated: bool = False) -> Scene:
-    """The scene of an array on a grid, or on its default grid."""
-    if grid is None:
-        return scene_of(array, array._default_grid(elevated), False)
+@functools.lru_cache(maxsize=KEPT_GRIDS)
+def scene_of(array: Array, grid: Grid) -> Scene:
     return Scene(array, grid)
 
 
-def kept(make: Callable[[Scene], Table]) -> Callable[[Scene], Table]:
+def kept_with_scene(make: Callable[[Scene], Kept]) -> Callable[[Scene], Kept]:
     """Keep a small table with its scene, once it has been made."""
 
     @functools.wraps(make)
-    def fetch(scene: Scene) -> Table:
+    def fetch(scene: Scene) -> Kept:
         if make not in scene.tables:
             scene.tables[make] = make(scene)
-        table: Table = scene.tables[make]
+        table: Kept = scene.tables[make]
         return table
 
     return fetch

@@ -1,1 +1,1 @@
-"""A finished design, and what is measured on it."""
+"""What is measured on an outcome, and said about it, on a plain `Record`."""

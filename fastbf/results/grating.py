@@ -4,14 +4,28 @@ import math
 
 import numpy as np
 
-from ..checks import Floats
-from ..geometry.measured import MeasuredArray
+from .._kernels import AZIMUTH, ELEVATION
+from ..base.types import Floats
 from ..problem.aliases import alias_shifts, repeats
-from ..problem.patch import Patch
-from ..problem.request import Request
-from ..problem.sampling import Problem
-from ..problem.scene import AZIMUTH, ELEVATION, Scene
-from ..problem.sectors import Beam, Null
+from ..problem.problem import Problem
+from ..problem.scene import Scene
+from ..request.request import Request
+from ..request.sectors import Beam, Null
+
+_PROBES = 256
+"""About how many of a beam's directions are followed to their copies."""
+
+_ASKED_FOR = 0.2
+"""A copy within this many degrees of another beam was asked for."""
+
+_STRONG = 0.2
+"""A copy that the element pattern leaves less of its beam's field is only a sidelobe."""
+
+_OFF_HORIZON = 0.5
+"""Degrees of elevation from which a warning names it."""
+
+_REACH, _MOST_REACH, _PROBE_GAP = 0.25, 2.0, 0.5
+"""A null lies on a lobe within a quarter of a beamwidth, up to 2°, plus 0.5° between probes."""
 
 
 def grating_lobes(request: Request, problem: Problem) -> list[str]:
@@ -19,8 +33,8 @@ def grating_lobes(request: Request, problem: Problem) -> list[str]:
     scene, notes = problem.scene, []
     if not len(alias_shifts(scene)) or _clear_of_lobes(request, scene):
         return []
-    for beam, low, high in zip(request.beams, problem.runs, problem.runs[1:], strict=False):
-        rows = problem.beam[low:high][:: max((high - low) // 256, 1)]
+    for beam, low, high in zip(request.beams, problem.offsets, problem.offsets[1:], strict=False):
+        rows = problem.beam[low:high][:: max((high - low) // _PROBES, 1)]
         if high > low:
             rows = np.vstack([rows, problem.beam[high - 1]])
             note = _copies(beam, request, scene, rows[:, AZIMUTH], rows[:, ELEVATION])
@@ -30,31 +44,29 @@ def grating_lobes(request: Request, problem: Problem) -> list[str]:
 
 def _clear_of_lobes(request: Request, scene: Scene) -> bool:
     """A quick test for the usual case: a uniform line whose beams keep within its scan limit."""
-    if scene.pitch is None or scene.pitch >= 1:
+    if scene.line_spacing is None or scene.line_spacing >= 1:
         return False
-    limit = math.degrees(math.asin(1 / scene.pitch - 1))
-    patches = map(Patch.of, request.beams)
+    limit = math.degrees(math.asin(1 / scene.line_spacing - 1))
+    patches = (beam.patch for beam in request.beams)
     return all(-limit < patch.left < patch.right < limit for patch in patches)
 
 
 def _copies(
     beam: Beam, request: Request, scene: Scene, azimuth: Floats, elevation: Floats
 ) -> str | None:
-    layout, array = scene.array._layout, scene.array
+    layout, response = scene.layout, scene.response
     az, el, sources = repeats(scene, azimuth, elevation)
-    keep = np.ones(az.size, bool)
-    if isinstance(array, MeasuredArray):
-        keep = ((az - array._arc[0]) % 360 <= array._arc[1]) & (el == 0)
+    keep = response.covers(az, el)
     for other in request.beams:
-        keep &= ~Patch.of(other).grown(0.2, 0.2).images(layout, az, el)[0]
+        keep &= ~other.patch.grown(_ASKED_FOR, _ASKED_FOR).images(layout, az, el)[0]
     az, el, sources = az[keep], el[keep], sources[keep]
-    strong = array._amplitude(az, el) > 0.2 * array._amplitude(azimuth, elevation)[sources]
+    strong = response.amplitude(az, el) > _STRONG * response.amplitude(azimuth, elevation)[sources]
     az, el = az[strong], el[strong]
     if not az.size:
         return None
     middle = az.size // 2
     where = f"{az[middle]:.0f}°" + (
-        f", elevation {el[middle]:.0f}°" if abs(el[middle]) > 0.5 else ""
+        f", elevation {el[middle]:.0f}°" if abs(el[middle]) > _OFF_HORIZON else ""
     )
     for null in request.nulls:
         if _lies_on(null, scene, az, el):
@@ -63,13 +75,13 @@ def _copies(
                 "other: move one of them, or space the elements more closely"
             )
     remedy = "steer it nearer to boresight, or space the elements more closely"
-    if scene.pitch is not None and scene.pitch >= 1:
-        remedy = f"the elements are {scene.pitch:.3g} wavelengths apart, so check the units"
+    if scene.line_spacing is not None and scene.line_spacing >= 1:
+        remedy = f"the elements are {scene.line_spacing:.3g} wavelengths apart, so check the units"
     return f"a grating lobe copies {beam} near {where}: {remedy}"
 
 
 def _lies_on(null: Null, scene: Scene, azimuth: Floats, elevation: Floats) -> bool:
-    layout = scene.array._layout
-    reach = min(math.degrees(0.25 / layout.aperture), 2.0) + 0.5
-    patch = Patch.of(null).grown(reach, reach if layout.axis is None else 0)
+    layout = scene.layout
+    reach = min(math.degrees(_REACH / layout.aperture), _MOST_REACH) + _PROBE_GAP
+    patch = null.patch.grown(reach, reach if layout.axis is None else 0)
     return bool(patch.images(layout, azimuth, elevation)[0].any())

@@ -5,14 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Bools, Complexes, Floats
+from .._kernels import INDEX
+from ..base.types import Bools, Complexes, Floats
+from ..base.units import TINY, to_db
+from ..geometry.coverage import coverage_of
 from ..geometry.directions import unit_vectors
 from ..geometry.grid import Grid
-from ..problem.request import Request
-from ..problem.sampling import Problem
-from ..problem.scene import INDEX
-from ..solvers.depth import null_levels
-from ..units import to_db
+from ..problem.peaks import null_levels
+from ..problem.problem import Problem
+from ..request.request import Request
+
+_SAME_DIGITS = 12
+"""Directions that agree to this many decimals are one."""
+
+_NEAR, _NEAR_RATIO = 0.5, 3
+"""An edge longer than half a radian, and than three usual ones, crosses the grid's unseen side."""
 
 
 @dataclass(frozen=True)
@@ -62,21 +69,22 @@ def _neighbours(grid: Grid) -> tuple[Any, Any]:
     """Pairs of neighbouring points. A direction listed twice shares its twin's neighbours."""
     vectors = unit_vectors(grid.azimuth, grid.elevation)
     _, first, group = np.unique(
-        vectors.round(12) + 0.0, axis=0, return_index=True, return_inverse=True
+        vectors.round(_SAME_DIGITS) + 0.0, axis=0, return_index=True, return_inverse=True
     )
     twin = first[group.ravel()]
-    if all(grid._axes) and first.size > 4:
+    coverage = coverage_of(grid)
+    if not coverage.is_cut and first.size > 4:
         from scipy.spatial import ConvexHull
 
         # The hull of points on a sphere is their Delaunay triangulation.
         corners = first[ConvexHull(vectors[first], qhull_options="QJ").simplices]
         one, other = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
         lengths = np.linalg.norm(vectors[one] - vectors[other], axis=1)
-        near = lengths <= max(0.5, 3 * np.median(lengths))  # not across the unseen side
+        near = lengths <= max(_NEAR, _NEAR_RATIO * np.median(lengths))
         one, other = one[near], other[near]
     else:
-        order = grid._order[twin[grid._order] == grid._order]
-        closed = grid._arc[1] == 360
+        order = coverage.order[twin[coverage.order] == coverage.order]
+        closed = coverage.view.all_round
         one, other = (order, np.roll(order, 1)) if closed else (order[1:], order[:-1])
     for copy in np.flatnonzero(twin != np.arange(len(grid))):
         around = np.append(other[one == twin[copy]], one[other == twin[copy]])
@@ -87,27 +95,28 @@ def _neighbours(grid: Grid) -> tuple[Any, Any]:
 def measure(request: Request, problem: Problem, weights: Complexes) -> Metrics:
     """The metrics of one weight vector, or of several given as rows whose patterns add."""
     scene = problem.scene
-    element_power = np.sum(np.abs(np.atleast_2d(weights)) ** 2, axis=0)[scene.array.active]
+    element_power = np.sum(np.abs(np.atleast_2d(weights)) ** 2, axis=0)[scene.response.active]
     total = element_power.sum()
     pattern = problem.power(weights, scene.directions) / total
     in_beams = problem.power(weights, problem.beam) / total
     outside, rows = np.ones(scene.points, bool), problem.beam[:, INDEX].astype(int)
     outside[rows[rows < scene.points]] = False
     direct = np.ones(rows.size, bool) if problem.direct is None else problem.direct
-    main, shape = in_beams[direct] + 1e-300, problem.target[direct] ** 2
+    main, shape = in_beams[direct] + TINY, problem.target[direct] ** 2
     levelled = main / (shape / shape.mean())
     sidelobes = pattern[outside & local_maxima(scene.grid, pattern)]
-    shares = np.diff(np.append(0, np.cumsum(in_beams * direct))[problem.runs])
-    shares = shares[np.diff(problem.runs) > 0]
+    shares = np.diff(np.append(0, np.cumsum(in_beams * direct))[problem.offsets])
+    shares = shares[np.diff(problem.offsets) > 0]
+    nulls = [null.patch for null in request.nulls]
     return Metrics(
         psl_db=float(to_db(sidelobes.max() / main.max())) if sidelobes.size else None,
-        isl_db=float(to_db(pattern[outside].sum() / (in_beams.sum() + 1e-300)))
+        isl_db=float(to_db(pattern[outside].sum() / (in_beams.sum() + TINY)))
         if outside.any()
         else None,
         flatness=float(levelled.std()),
         balance=float(shares.min() / main.sum()) if shares.size > 1 else None,
         ripple_db=float(-to_db(levelled.min() / levelled.max())) + 0.0,
         min_gain_db=float(to_db(main.min())),
-        null_depth_db=float(null_levels(request, weights).max()) if request.nulls else None,
+        null_depth_db=float(null_levels(scene, nulls, weights).max()) if nulls else None,
         peak_to_mean_db=float(to_db(element_power.max() / element_power.mean())),
     )

@@ -1,7 +1,7 @@
 """Results as a few lines of text."""
 
-from .design import Design
 from .metrics import Metrics
+from .record import Record
 
 _LABELS = {
     "psl_db": "peak sidelobe",
@@ -14,8 +14,8 @@ _LABELS = {
     "balance": "balance",
 }
 
-_QUICK_BOUND = 3e10
-"""Multiply-adds up to which printing a design may compute its certificate."""
+_LEAST_GAP_SHOWN = 1e-5
+"""Below this the gap is the solver's tolerance, and its digits mean nothing."""
 
 
 def _line(label: str, text: str) -> str:
@@ -37,25 +37,27 @@ def margin_lines(margin_db: float | None) -> list[str]:
     return [_line("margin", f"{margin_db:+.2f} dB ({'met' if margin_db >= 0 else 'missed'})")]
 
 
-def _gap(design: Design) -> str:
-    problem = design._problem
-    points, energy = len(problem.beam), sum(problem.energies)
-    work = points * min(points, len(design.array)) ** 2
-    if "lower_bound" not in vars(design) and work > _QUICK_BOUND:
+def _gap(record: Record) -> str:
+    if not record.proof_is_quick:
         return "not computed at this size: read lower_bound"
-    gap = 1 - design.lower_bound / design.objective if design.objective > 1e-7 * energy else 0.0
-    size = "under 0.001%" if gap < 1e-5 else f"{100 * gap:.3g}%"
-    scope = " for free weights" if design.hardware else ""
-    return f"{size} (lower bound {design.lower_bound:.6g}{scope})"
+    gap = record.gap
+    size = f"under {_LEAST_GAP_SHOWN:.3%}" if gap < _LEAST_GAP_SHOWN else f"{100 * gap:.3g}%"
+    scope = " for free weights" if record.request.hardware else ""
+    return f"{size} (lower bound {record.lower_bound:.6g}{scope})"
 
 
-def summary(design: Design) -> str:
-    lines = [f"Design for {design.array} on {design.grid}", _line("cost", f"{design.cost:.6g}")]
-    if design.loading:
-        lines.append(_line("loading", f"{design.loading:.3g} (objective {design.objective:.6g})"))
-    if design.mask is None:
-        lines.append(_line("optimality gap", _gap(design)))
-    lines += margin_lines(design.margin_db)
-    state = "converged" if design.converged else "not converged"
-    solver = f"{design.backend}, {design.iterations} iterations, {state}"
-    return "\n".join([*lines, *metric_lines(design.metrics), _line("solver", solver)])
+def summary(record: Record) -> str:
+    request, outcome = record.request, record.outcome
+    lines = [
+        f"Design for {request.array} on {request.grid}",
+        _line("status", record.quick_status.name.lower()),
+        _line("cost", f"{record.cost:.6g}"),
+    ]
+    if outcome.loading:
+        lines.append(_line("loading", f"{outcome.loading:.3g} (objective {record.objective:.6g})"))
+    if request.mask is None:
+        lines.append(_line("optimality gap", _gap(record)))
+    lines += margin_lines(record.margin_db) + metric_lines(record.metrics)
+    return "\n".join(
+        [*lines, _line("solver", f"{outcome.backend}, {outcome.iterations} iterations")]
+    )

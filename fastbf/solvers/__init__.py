@@ -1,1 +1,1 @@
-"""From the sampled problem to free weights: reduce, iterate, recover."""
+"""From a problem to an `Outcome`. `choose` picks the solver."""

@@ -1,24 +1,28 @@
 """Reaching the kernels: whether they import, and how a long call stays interruptible."""
 
 import functools
+import importlib
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ..checks import Floats, Ints
-from ..errors import SpecError, warn
-from .options import Options
+from .. import _kernels
+from ..base.errors import SpecError, warn
+from ..base.types import Floats, Ints
 
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 NEVER: Ints = np.zeros(1, np.int64)
 NO_HISTORY: Floats = np.zeros(0)
 LONG_WORK = 3e9
 """Multiply-adds that may take half a second."""
 
-_notified, _importing = threading.Event(), threading.Lock()
+_POLL_SECONDS = 0.1
+"""On Windows a signal is seen only between waits."""
+
+_notified = threading.Event()
 
 
 def on_compile() -> None:
@@ -36,12 +40,10 @@ def _import_failure(module: str) -> str | None:
 
 @functools.cache
 def kernels() -> Any:
-    """The compiled package, imported on first use because Numba takes a while to."""
-    with _importing:  # in a checkout, a second thread would see the package half loaded
-        from .. import _kernels
-
-        _kernels.compile_listeners[:] = [lambda: on_compile()]
-    return _kernels
+    """`kernels.entries`, imported on first use because Numba takes a while to."""
+    entries = importlib.import_module(f"{_kernels.__name__}.entries")
+    entries.compile_listeners[:] = [lambda: on_compile()]
+    return entries
 
 
 def has_fft() -> bool:
@@ -69,11 +71,7 @@ def compiled(backend: str) -> bool:
     return False
 
 
-def history_buffer(options: Options) -> Floats:
-    return np.empty(options.settings[2]) if options.history else NO_HISTORY
-
-
-def interruptible(work: float, call: Callable[[Ints], Result]) -> Result:
+def interruptible(work: float, call: Callable[[Ints], Returned]) -> Returned:
     """Run `call(stop)`, which may take `work` multiply-adds, so that Ctrl-C ends it.
 
     Compiled code does not see signals. A long call therefore runs in another thread while
@@ -82,7 +80,7 @@ def interruptible(work: float, call: Callable[[Ints], Result]) -> Result:
     if work < LONG_WORK or threading.current_thread() is not threading.main_thread():
         return call(NEVER)
     stop, done = np.zeros(1, np.int64), threading.Event()
-    results: list[Result] = []
+    results: list[Returned] = []
     errors: list[BaseException] = []
 
     def run() -> None:
@@ -94,7 +92,7 @@ def interruptible(work: float, call: Callable[[Ints], Result]) -> Result:
 
     try:
         threading.Thread(target=run, daemon=True).start()
-        while not done.wait(0.1):
+        while not done.wait(_POLL_SECONDS):
             pass
     finally:
         stop[0] = 1

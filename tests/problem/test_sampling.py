@@ -1,21 +1,24 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import fastbf as bf
-from fastbf.problem.request import make_request
 from fastbf.problem.sampling import sample
+from fastbf.problem.scene import scene_of
+from fastbf.request.request import make_request
 from tests.support import db
 
 EDGES = st.lists(st.integers(-90, 90), min_size=6, max_size=6).map(sorted)
 
 
+@example([-1, -1, -1, 0, 0, 1], 1024, True)
 @given(EDGES, st.sampled_from([181, 1024]), st.booleans())
 def test_the_quick_route_samples_as_the_general_one_does(edges, points, point_beam):
     a, b, c, d, e, f = edges
     beams = [bf.Beam(a if point_beam else (a, b), level_db=-3), (e, f)]
-    request, scene = make_request(bf.ULA(16), beams, [(c, d)], bf.Grid.angle(points), 1.0)
+    request = make_request(bf.ULA(16), beams, [(c, d)], bf.Grid.angle(points), 1.0)
+    scene = scene_of(request.array, request.grid)
     try:
         general = sample(request, scene, [1000.0])
     except bf.SpecError:
@@ -23,7 +26,7 @@ def test_the_quick_route_samples_as_the_general_one_does(edges, points, point_be
             sample(request, scene)
         return
     quick = sample(request, scene)
-    for name in "beam", "added", "runs", "energies":
+    for name in "beam", "added", "offsets", "energies":
         assert getattr(quick, name) == pytest.approx(getattr(general, name))
 
 

@@ -1,0 +1,137 @@
+"""The two main calls: `design` and `evaluate`."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._kernels import Status
+from ..base.checks import finite_array, weight_vector
+from ..base.errors import SpecError, warn
+from ..geometry.array import Array
+from ..geometry.grid import Grid
+from ..request.constraints import Hardware, Mask
+from ..request.options import make_options
+from ..request.request import Request, make_request
+from ..request.shorthand import Beams, Nulls
+from ..results.metrics import Metrics
+from ..results.record import Record
+from ..solvers.covariance import covariance_signals
+from ..solvers.outcome import Outcome
+from .flow import fulfil, with_start
+from .results import Design
+
+
+def design(
+    array: Array,
+    beams: Beams,
+    nulls: Nulls = (),
+    *,
+    grid: Grid | None = None,
+    power: float = 1.0,
+    mask: Mask | None = None,
+    hardware: Hardware | None = None,
+    method: str = "auto",
+    backend: str = "auto",
+    tol: float | None = None,
+    max_iter: int | None = None,
+    start: Design | ArrayLike | None = None,
+    loading: float | str = "auto",
+    starts: int | str = "auto",
+    seed: int = 0,
+    history: bool = False,
+) -> Design:
+    """Design the element weights that put power in the beams and keep it out of the nulls.
+
+    Parameters
+    ----------
+    array : Array
+        The array, such as ``ULA(16)``.
+    beams : list of Beam or (float, float)
+        Where the power should go. A pair is an azimuth interval in degrees.
+    nulls : list of Null, float or (float, float)
+        Where it must not. A number is one azimuth in degrees.
+    grid : Grid, optional
+        The directions to fit on. By default, one that suits the array's shape and size.
+    power : float
+        ‖weights‖², linear.
+    mask : Mask, optional
+        Hard limits to meet, in place of the least-squares fit.
+    hardware : Hardware, optional
+        What the transmitter can set.
+    method : {"auto", "alternating", "projected", "accelerated"}
+        The fastest way to the best answer, or the paper's Algorithm 1, 2 or 3.
+    backend : {"auto", "numba", "numpy", "toeplitz", "fft", "dense"}
+        Numba where it imports, Numba, the NumPy reference, or one Numba path.
+    tol : float, optional
+        For the paper's methods, the relative step at which to stop (1e-8). For "auto", the
+        estimated relative excess of the cost (1e-6).
+    max_iter : int, optional
+        The most iterations in one run: 100,000 for the paper's methods and 20,000 for "auto".
+    start : Design or array_like of complex, shape (M,), optional
+        Weights to start from and stay near.
+    loading : float or "auto"
+        δ in G + δ·N·I, against weights that barely radiate. "auto" is 0 wherever that is safe.
+    starts : int or "auto"
+        How many starting points to try where the problem has local minima.
+    seed : int
+        Seeds those starts.
+    history : bool
+        Record the objective at each iteration.
+
+    Returns
+    -------
+    Design
+
+    Raises
+    ------
+    SpecError
+        For bad input.
+
+    Warns
+    -----
+    DesignWarning
+        Where the result falls short of the request.
+    """
+    request = make_request(array, beams, nulls, grid, power, mask, hardware)
+    options = make_options(method, backend, tol, max_iter, loading, starts, seed, history)
+    record = fulfil(request, with_start(options, start, request))
+    for note in record.notes:
+        warn(note)
+    return Design(record)
+
+
+def evaluate(
+    array: Array, weights: ArrayLike, beams: Beams, nulls: Nulls = (), *, grid: Grid | None = None
+) -> Metrics:
+    """Measure weights from anywhere against beams and nulls.
+
+    Parameters
+    ----------
+    array : Array
+        The array. Its failed elements radiate nothing, whatever their weights.
+    weights : array_like of complex, shape (M,) or (M, M)
+        Weights w, with pattern |aᴴw|²: conjugate excitations first. Or a MIMO covariance R,
+        with pattern aᴴRa.
+    beams, nulls, grid
+        As for `design`.
+
+    Returns
+    -------
+    Metrics
+    """
+    return record_of_weights(make_request(array, beams, nulls, grid, 1.0), weights).metrics
+
+
+def record_of_weights(request: Request, weights: ArrayLike) -> Record:
+    """A record for weights, or a covariance, that came from elsewhere."""
+    size = len(request.array)
+    given = finite_array("weights", getattr(weights, "weights", weights), complex)
+    if given.shape == (size, size) and size > 1:
+        signals = covariance_signals(given)
+    else:
+        signals = weight_vector("weights", given, size)
+    signals = signals * request.array.active
+    if not signals.any():
+        raise SpecError(
+            "the working elements have no weight, so there is no pattern: check weights"
+        )
+    return Record(request, Outcome(signals / np.abs(signals).max(), Status.CONVERGED))

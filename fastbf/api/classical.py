@@ -1,0 +1,100 @@
+"""The maximum-gain and null-steering beamformers."""
+
+import math
+
+from ..base.checks import number
+from ..base.errors import SpecError, warn
+from ..geometry.array import Array
+from ..problem.placement import check_sectors
+from ..problem.sampling import sample
+from ..problem.scene import scene_of
+from ..request.request import make_request
+from ..request.sectors import Beam
+from ..request.shorthand import Nulls
+from ..results.grating import grating_lobes
+from ..results.record import Record
+from ..solvers.outcome import normalised
+from ..solvers.steering import steer
+from .results import Design
+
+_NOTABLE_LOSS, _NO_GAIN = 10**-0.3, 1e-18
+"""The share of its gain below which a beam is warned of, 3 dB, and below which it is rounding."""
+
+
+def max_gain(
+    array: Array, azimuth: float, *, elevation: float | None = None, power: float = 1.0
+) -> Design:
+    """Give the weights with the greatest gain in one direction: its steering vector.
+
+    Parameters
+    ----------
+    array : Array
+    azimuth, elevation : float
+        The direction, in degrees. Elevation is 0° if left out.
+    power : float
+        ‖weights‖², linear.
+
+    Returns
+    -------
+    Design
+    """
+    return null_steering(array, azimuth, (), elevation=elevation, power=power)
+
+
+def null_steering(
+    array: Array,
+    azimuth: float,
+    nulls: Nulls,
+    *,
+    elevation: float | None = None,
+    power: float = 1.0,
+) -> Design:
+    """Give the weights with the greatest gain in one direction and none in some others.
+
+    Parameters
+    ----------
+    array : Array
+    azimuth, elevation : float
+        The beam's direction, in degrees. Elevation is 0° if left out.
+    nulls : list of float or Null
+        Single directions, in degrees: fewer than the working elements.
+    power : float
+        ‖weights‖², linear.
+
+    Returns
+    -------
+    Design
+
+    Warns
+    -----
+    DesignWarning
+        If the nulls cost more than 3 dB of gain.
+    """
+    level = None if elevation is None else number("elevation", elevation)
+    beam = Beam(number("azimuth", azimuth), elevation=level)
+    request = make_request(array, [beam], nulls, None, power)
+    scene = scene_of(array, request.grid)
+    for null in request.nulls:
+        if isinstance(null.azimuth, tuple) or isinstance(null.elevation, tuple):
+            raise SpecError(f"{null} is a sector: give single directions, or use fastbf.design")
+    check_sectors(request._replace(nulls=()), scene)
+    distinct = list(dict.fromkeys(request.nulls))
+    if distinct and len(distinct) >= scene.working:
+        raise SpecError(
+            f"{len(distinct)} nulls use up all the freedom of {scene.working} working elements: "
+            f"give at most {scene.working - 1}"
+        )
+    outcome, kept = steer(scene.response, beam, distinct)
+    if kept < _NO_GAIN:
+        raise SpecError(
+            f"a null lies in the direction of {beam}, or on a mirror image or grating lobe of it, "
+            "which leaves it no gain: move or drop that null"
+        )
+    notes = grating_lobes(request, sample(request, scene))
+    if kept < _NOTABLE_LOSS:
+        notes.append(
+            f"the nulls cost {beam} {-10 * math.log10(kept):.1f} dB of gain: move them further off"
+        )
+    for note in notes:
+        warn(note)
+    return Design(Record(request, normalised(outcome, request), tuple(notes)))

@@ -1,0 +1,55 @@
+"""From a checked request to a `Record`: solve, and conclude."""
+
+from typing import Any
+
+import numpy as np
+
+from ..base.checks import weight_vector
+from ..base.errors import SpecError
+from ..problem.scene import scene_of
+from ..request.options import Options
+from ..request.request import Request
+from ..request.sectors import ends
+from ..results.record import Record, conclude
+from ..results.result import Result
+from ..solvers.choose import solve
+
+_HALF_BEAMWIDTH = 29
+"""In degrees, for an aperture of one wavelength. A start that has moved less keeps its basin."""
+
+
+def fulfil(request: Request, options: Options) -> Record:
+    """Design one beam. Shortfalls are left in the record's notes, for the caller to warn of."""
+    problem, outcome = solve(request, scene_of(request.array, request.grid), options)
+    return conclude(request, problem, outcome, options)
+
+
+def with_start(options: Options, start: Any, request: Request) -> Options:
+    """Check a caller's start, if there is one, and judge whether it can be trusted."""
+    if start is None:
+        return options
+    size, earlier = len(request.array), start.record if isinstance(start, Result) else start
+    if isinstance(earlier, Record):
+        outcome = earlier.outcome
+        if outcome.weights.shape == (size,):
+            solved = outcome.converged and bool(outcome.gains)  # not loaded, nor a closed form
+            trusted = solved and _near(earlier.request, request)
+            return options._replace(start=outcome.weights.copy(), trusted=trusted)
+        start = outcome.weights
+    weights = weight_vector("start", start, size)
+    if not weights[request.array.active].any():
+        raise SpecError("start gives weight to failed elements only: start from other weights")
+    return options._replace(start=weights / np.abs(weights).max())
+
+
+def _near(old: Request, new: Request) -> bool:
+    """Whether no sector's edge has moved by more than half a beamwidth."""
+    before, after = old.beams + old.nulls, new.beams + new.nulls
+    if len(old.beams) != len(new.beams) or len(before) != len(after) or old.mask or old.hardware:
+        return False
+    reach = _HALF_BEAMWIDTH / max(new.array.response.layout.aperture, 1)
+    for one, other in zip(before, after, strict=True):
+        (a, b), (c, d) = ends(one.azimuth), ends(other.azimuth)
+        if abs(a - c) > reach or abs(b - d) > reach:
+            return False
+    return True

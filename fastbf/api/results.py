@@ -1,0 +1,229 @@
+"""The results that callers get: a design, and a codebook of them."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from ..base.checks import show
+from ..base.errors import SpecError
+from ..base.types import Complexes, Floats, Frozen, Ints, read_only
+from ..request.constraints import Hardware, Mask
+from ..results.record import Record
+from ..results.result import Result
+from ..results.summary import summary
+from .pickles import record_from, state_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Design(Result):
+    """Element weights, with the request that they answer. Made by `fastbf.design`."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return state_of(self.record)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__["record"] = record_from(state)
+
+    @property
+    def mask(self) -> Mask | None:
+        """The limits on the pattern, if any."""
+        return self.record.request.mask
+
+    @property
+    def hardware(self) -> Hardware | None:
+        """The limits of the transmitter, if any."""
+        return self.record.request.hardware
+
+    @property
+    def weights(self) -> Complexes:
+        """w, shape (M,), with pattern |aᴴw|² and ‖w‖² = `power`."""
+        return self.record.outcome.weights
+
+    @property
+    def excitations(self) -> Complexes:
+        """conj(w), shape (M,): what hardware, and tools that sum x·exp(+j·k·r), need."""
+        return self.record.excitations
+
+    @property
+    def unit_excitations(self) -> Complexes:
+        """`excitations` scaled so that no magnitude exceeds 1, even as complex64."""
+        return self.record.unit_excitations
+
+    @property
+    def phase_codes(self) -> Ints | None:
+        """Shape (M,): an excitation's phase is +360°·code/2^bits. None without `phase_bits`."""
+        codes = self.record.outcome.phase_codes
+        return None if codes is None else read_only(codes)
+
+    @property
+    def gain_codes(self) -> Ints | None:
+        """Shape (M,): an element's attenuation is code·`gain_step_db`. None without a step."""
+        codes = self.record.outcome.gain_codes
+        return None if codes is None else read_only(codes)
+
+    @property
+    def iterations(self) -> int:
+        """The iterations of the run that gave the weights."""
+        return self.record.outcome.iterations
+
+    @property
+    def status(self) -> str:
+        """How far the weights are known to be the best. Reading it may compute the certificate.
+
+        "optimal" is proved, for the figure that was optimised. "converged" is a local optimum.
+        "stopped" ran out of iterations or precision. "infeasible" is a proof that no weights
+        meet the limits.
+        """
+        return self.record.status.name.lower()
+
+    @property
+    def converged(self) -> bool:
+        """Whether that run met its tolerance: false for the status "stopped" alone."""
+        return self.record.outcome.converged
+
+    @property
+    def loading(self) -> float:
+        """The δ that was used in G + δ·N·I."""
+        return self.record.outcome.loading
+
+    @property
+    def backend(self) -> str:
+        """The path that ran: "toeplitz", "fft", "dense" or "numpy"."""
+        return self.record.outcome.backend
+
+    @property
+    def history(self) -> Floats | None:
+        """The objective after each iteration, shape (iterations,). None unless asked for."""
+        history = self.record.outcome.history
+        return None if history is None else read_only(history)
+
+    @property
+    def cost(self) -> float:
+        """The least of ‖s·|Aw| − b‖² over the scale s, null weights included."""
+        return self.record.cost
+
+    @property
+    def objective(self) -> float:
+        """`cost` with the loading term."""
+        return self.record.objective
+
+    @property
+    def lower_bound(self) -> float:
+        """No weights on this array and grid have a lower `objective`. Computed on first use."""
+        return self.record.lower_bound
+
+    @property
+    def margin_db(self) -> float | None:
+        """The worst margin against the mask or a null's depth: negative for a miss, else None."""
+        return self.record.margin_db
+
+    def plot(self, ax: "Axes | None" = None, *, polar: bool | None = None) -> "Axes":
+        """Draw the pattern in dB, with beams, nulls and mask. Needs the extra ``plot``.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. A new figure if left out.
+        polar : bool, optional
+            Draw a polar plot. By default, only where the grid goes all round.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from ..plot import pattern
+
+        if polar is None:
+            polar = self.record.scene.coverage.is_ring and ax is None
+        return pattern(self, polar=polar, ax=ax)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the design, whole or not at all.
+
+        Parameters
+        ----------
+        path : path-like
+            The suffix picks the format: ``.json``, which `fastbf.load` reads back, or an export
+            as ``.csv``, ``.npz``, ``.mat`` or ``.h``.
+        """
+        from ..files.saving import save
+
+        save([self.record], path, codebook=False)
+
+    def __str__(self) -> str:
+        return summary(self.record)
+
+    def __repr__(self) -> str:
+        return f"<Design for {self.array}: {len(self.beams)} beam(s), {len(self.nulls)} null(s)>"
+
+
+class Codebook(Frozen, Sequence[Design]):
+    """A sequence of designs for one array. `fastbf.design_many` makes one.
+
+    Parameters
+    ----------
+    designs : iterable of Design
+    """
+
+    _designs: tuple[Design, ...]
+
+    def __init__(self, designs: Iterable[Design]) -> None:
+        designs = tuple(designs)
+        for n, design in enumerate(designs):
+            if not isinstance(design, Design) or design.weights.size != designs[0].weights.size:
+                raise SpecError(f"entry {n} is {show(design)}: give designs for one array")
+        self.__dict__["_designs"] = designs
+
+    def __len__(self) -> int:
+        return len(self._designs)
+
+    @overload
+    def __getitem__(self, index: int) -> Design: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> "Codebook": ...
+
+    def __getitem__(self, index: int | slice) -> "Design | Codebook":
+        return Codebook(self._designs[index]) if isinstance(index, slice) else self._designs[index]
+
+    @property
+    def weights(self) -> Complexes:
+        """Every design's weights, shape (beams, M)."""
+        stacked = np.array([design.weights for design in self._designs], complex)
+        return read_only(stacked if self else stacked.reshape(0, 0))
+
+    @property
+    def excitations(self) -> Complexes:
+        """Every design's excitations, shape (beams, M)."""
+        return read_only(self.weights.conj())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the codebook, in any format that `Design.save` takes."""
+        from ..files.saving import save
+
+        save([design.record for design in self._designs], path, codebook=True)
+
+    def __repr__(self) -> str:
+        return f"<Codebook of {len(self)} designs" + (f" for {self[0].array}>" if self else ">")
+
+
+def load(path: str | os.PathLike[str]) -> Design | Codebook:
+    """Read a design or a codebook that was saved as JSON.
+
+    Parameters
+    ----------
+    path : path-like
+
+    Returns
+    -------
+    Design or Codebook
+        With the weights that were saved, to the bit.
+    """
+    from ..files.saved import read_json
+
+    saved = read_json(path)
+    return Design(saved) if isinstance(saved, Record) else Codebook(map(Design, saved))

@@ -1,0 +1,25 @@
+"""Paying for compilation before time matters."""
+
+from ..geometry.grid import Grid
+from ..geometry.regular import ULA
+from ..request.constraints import Hardware
+from ..solvers.runtime import compiled, has_fft
+from .calls import design
+from .codebook import design_many
+
+
+def warmup() -> None:
+    """Compile every kernel, or load it from the cache, so that no later call has to.
+
+    The first design on each array and grid still builds their tables: before a real-time
+    loop, design one beam on the array that it will use.
+    """
+    if not compiled("auto"):
+        return
+    array, beams, nulls = ULA(8), [(10.0, 50.0)], [(-40.0, -30.0)]
+    design(array, beams, nulls).lower_bound  # noqa: B018
+    design_many(array, [{"beams": beams}], workers=1)
+    design(array.without(2), beams)
+    design(array, beams, hardware=Hardware(phase_bits=4, phase_only=True), starts=1)
+    if has_fft():
+        design(array, beams, nulls, grid=Grid.sine(64), backend="fft")

@@ -1,0 +1,286 @@
+"""The stored format: JSON, exact to the bit, with nothing in it that runs."""
+
+import dataclasses
+import json
+from collections.abc import Sequence
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels import AZIMUTH, ELEVATION, Status
+from ..base.checks import choice, finite_array, flag, number, weight_vector, whole
+from ..base.errors import SpecError
+from ..base.sizes import MAX_ITERATIONS, MAX_SAVED_BYTES
+from ..base.types import Complexes
+from ..geometry.array import Array
+from ..geometry.grid import Grid, standard_grid
+from ..geometry.measured import MeasuredArray
+from ..geometry.regular import UCA, ULA, URA
+from ..geometry.samples import Samples, element_samples
+from ..request.constraints import Hardware, Mask
+from ..request.options import BACKENDS
+from ..request.request import make_request
+from ..request.sectors import Beam, Null, level_samples
+from ..results.metrics import Metrics
+from ..results.record import Record
+from ..solvers.outcome import Outcome, local_status
+from .disk import PathLike, read_text
+
+FORMAT, VERSION = "fastbf", 1
+CONVENTION = (
+    "pattern = |a^H weights|^2; hardware takes excitations = conj(weights); "
+    "pairs are [real, imaginary]"
+)
+_FIGURES = ("cost", "objective", "margin_db")
+_STATUSES = ("optimal", "converged", "stopped", "infeasible")
+
+
+def pairs(values: NDArray[Any]) -> Any:
+    return np.stack([values.real, values.imag], axis=-1).tolist()
+
+
+def _complexes(name: str, stored: Any) -> Complexes:
+    parts = finite_array(name, stored)
+    if parts.size and parts.shape[-1:] != (2,):
+        raise SpecError(f"{name} is not made of [real, imaginary] pairs")
+    return parts.view(complex)[..., 0] if parts.size else np.zeros(0, complex)
+
+
+def _dump_samples(value: Any) -> Any:
+    if not isinstance(value, Samples):
+        return value
+    entry: dict[str, Any] = {
+        "complex": bool(np.iscomplexobj(value.values) or np.iscomplexobj(value.exact))
+    }
+    for name in "values", "exact":
+        entry[name] = (
+            pairs(getattr(value, name)) if entry["complex"] else getattr(value, name).tolist()
+        )
+    axes = {"azimuth": value.azimuth.tolist(), "elevation": value.elevation.tolist()}
+    return {**axes, "points": pairs(value.points), **entry}
+
+
+def _load_samples(entry: Any) -> Any:
+    if not isinstance(entry, dict):
+        return entry
+    values, exact = (
+        (_complexes if entry["complex"] else finite_array)(n, entry[n]) for n in ("values", "exact")
+    )
+    azimuth, elevation = (finite_array(name, entry[name]) for name in ("azimuth", "elevation"))
+    points = _complexes("points", entry["points"])
+    if points.shape != exact.shape or not values.size:
+        raise SpecError("the samples of a function are incomplete")
+    return Samples(azimuth, elevation, values, points, exact)
+
+
+def _dump_array(array: Array, grid: Grid) -> dict[str, Any]:
+    failed = np.flatnonzero(~array.active).tolist()
+    if isinstance(array, MeasuredArray):
+        return {
+            "type": "MeasuredArray",
+            "azimuth": array.azimuth.tolist(),
+            "responses": pairs(array.responses),
+            "failed": failed,
+        }
+    geometry: dict[str, Any] = {"type": "Array"}
+    if isinstance(array, ULA):
+        geometry = {"type": "ULA", "elements": len(array), "spacing": array.spacing}
+    elif isinstance(array, URA):
+        geometry = {"type": "URA", "shape": array.shape, "spacing": array.spacing}
+    elif isinstance(array, UCA):
+        geometry = {"type": "UCA", "elements": len(array), "radius": array.radius}
+    element = _dump_samples(element_samples(array.element, grid))
+    return {
+        **geometry,
+        "positions": array.positions.tolist(),
+        "wavelength": array.wavelength,
+        "element": element,
+        "failed": failed,
+    }
+
+
+def _load_array(entry: dict[str, Any]) -> Array:
+    kind = choice("array type", entry["type"], ("ULA", "URA", "UCA", "Array", "MeasuredArray"))
+    array: Array
+    if kind == "MeasuredArray":
+        array = MeasuredArray(entry["azimuth"], _complexes("responses", entry["responses"]))
+        return array.without(*entry["failed"])
+    shared = {"wavelength": entry["wavelength"], "element": _load_samples(entry["element"])}
+    if kind == "ULA":
+        array = ULA(entry["elements"], entry["spacing"], **shared)
+    elif kind == "URA":
+        array = URA(entry["shape"][0], entry["shape"][1], entry["spacing"], **shared)
+    elif kind == "UCA":
+        array = UCA(entry["elements"], entry["radius"], **shared)
+    else:
+        array = Array(entry["positions"], **shared)
+    return array.without(*entry["failed"])
+
+
+def _dump_grid(grid: Grid) -> dict[str, Any]:
+    if grid.recipe:
+        return {"type": grid.recipe.kind, "n": grid.recipe.n}
+    return {
+        "type": "custom",
+        "azimuth": grid.azimuth.tolist(),
+        "elevation": grid.elevation.tolist(),
+    }
+
+
+def _load_grid(entry: dict[str, Any]) -> Grid:
+    kind = choice("grid type", entry["type"], ("angle", "sine", "circle", "uv", "sphere", "custom"))
+    return (
+        Grid(entry["azimuth"], entry["elevation"])
+        if kind == "custom"
+        else standard_grid(kind, entry["n"])
+    )
+
+
+def _dump_beam(record: Record, n: int) -> dict[str, Any]:
+    beam = record.request.beams[n]
+    level: Any = beam.level_db
+    if callable(level):
+        rows = record.problem.directions_of(n)
+        level = _dump_samples(level_samples(beam, (rows[:, AZIMUTH], rows[:, ELEVATION])))
+    return {"azimuth": beam.azimuth, "elevation": beam.elevation, "level_db": level}
+
+
+def dump_result(record: Record, measured: bool = True) -> dict[str, Any]:
+    """What a design found, as plain data. With `measured`, its cost and metrics too."""
+    outcome = record.outcome
+    entry: dict[str, Any] = {
+        "weights": pairs(outcome.weights),
+        "excitations": pairs(record.excitations),
+    }
+    if measured:
+        entry |= {name: getattr(record, name) for name in _FIGURES}
+        entry["metrics"] = dataclasses.asdict(record.metrics)
+    entry |= {
+        name: getattr(outcome, name) for name in ("iterations", "converged", "loading", "backend")
+    }
+    for name in "history", "phase_codes", "gain_codes":
+        entry[name] = None if (value := getattr(outcome, name)) is None else value.tolist()
+    return {**entry, "null_weights": outcome.null_weights, "warnings": record.notes}
+
+
+def _dump_design(record: Record, measured: bool) -> dict[str, Any]:
+    request = record.request
+    return {
+        "beams": [_dump_beam(record, n) for n in range(len(request.beams))],
+        "nulls": [dataclasses.asdict(null) for null in request.nulls],
+        "power": request.power,
+        "mask": request.mask and dataclasses.asdict(request.mask),
+        "hardware": request.hardware and dataclasses.asdict(request.hardware),
+        **dump_result(record, measured),
+        "solver_status": record.outcome.status.name.lower(),
+    }
+
+
+def _optional(entry: dict[str, Any], name: str, size: int | None, dtype: type) -> Any:
+    if entry[name] is None:
+        return None
+    values = finite_array(name, entry[name])
+    if values.ndim != 1 or size not in (None, values.size):
+        raise SpecError(f"{name} has the wrong length")
+    return values.astype(dtype)
+
+
+def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
+    beams = [
+        Beam(**{**beam, "level_db": _load_samples(beam["level_db"])}) for beam in entry["beams"]
+    ]
+    nulls = [Null(**null) for null in entry["nulls"]]
+    mask = entry["mask"] and Mask(**entry["mask"])
+    hardware = entry["hardware"] and Hardware(**entry["hardware"])
+    request = make_request(array, beams, nulls, grid, entry["power"], mask, hardware)
+    weights = weight_vector("weights", _complexes("weights", entry["weights"]), len(array))
+    if not np.array_equal(_complexes("excitations", entry["excitations"]), weights.conj()):
+        raise SpecError("the excitations are not the conjugate of the weights")
+    null_weights = _optional(entry, "null_weights", len(nulls), float)
+    usual = local_status(flag("converged", entry["converged"])).name.lower()
+    outcome = Outcome(
+        weights,
+        Status[choice("solver_status", entry.get("solver_status", usual), _STATUSES).upper()],
+        whole("iterations", entry["iterations"], 0, MAX_ITERATIONS),
+        choice("backend", entry["backend"], BACKENDS),
+        loading=number("loading", entry["loading"], 0),
+        history=_optional(entry, "history", None, float),
+        null_weights=None if null_weights is None else tuple(null_weights.tolist()),
+        phase_codes=_optional(entry, "phase_codes", len(array), np.int64),
+        gain_codes=_optional(entry, "gain_codes", len(array), np.int64),
+    )
+    figures: dict[str, Any] = {}
+    if "metrics" in entry:
+        figures = _numbers({name: entry[name] for name in _FIGURES})
+        figures["metrics"] = Metrics(**_numbers(entry["metrics"]))
+    return Record(request, outcome, tuple(map(str, entry["warnings"])), figures)
+
+
+def _numbers(entry: dict[str, Any]) -> dict[str, Any]:
+    return {name: None if value is None else number(name, value) for name, value in entry.items()}
+
+
+def write_json(records: Sequence[Record], file: IO[bytes], codebook: bool) -> None:
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "convention": CONVENTION}
+    places = [(record.request.array, record.request.grid) for record in records]
+    numbers = {place: n for n, place in enumerate(dict.fromkeys(places))}
+    scenes = [{"array": _dump_array(a, g), "grid": _dump_grid(g)} for a, g in numbers]
+    if codebook:
+        designs = [
+            {"scene": numbers[place], **_dump_design(record, False)}
+            for place, record in zip(places, records, strict=True)
+        ]
+        document |= {"kind": "codebook", "scenes": scenes, "designs": designs}
+    else:
+        document |= {"kind": "design", **scenes[0], **_dump_design(records[0], True)}
+    fields = (
+        f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
+        for key, value in document.items()
+    )
+    data = ("{\n" + ",\n".join(fields) + "\n}\n").encode()
+    if len(data) > MAX_SAVED_BYTES:
+        raise SpecError(
+            f"the file would pass the limit of {MAX_SAVED_BYTES >> 20} MiB: "
+            "save it in parts, or as .npz"
+        )
+    file.write(data)
+
+
+def read_json(path: PathLike) -> Record | list[Record]:
+    """The record of a saved design, or those of a saved codebook."""
+    if str(path).lower().endswith((".csv", ".npz", ".mat", ".h")):
+        raise SpecError(
+            f"{path} is an export, which holds no request: load a design saved as .json"
+        )
+    try:
+        document = json.loads(read_text(path, MAX_SAVED_BYTES))
+    except json.JSONDecodeError as error:
+        raise SpecError(
+            f"{path}, line {error.lineno}, column {error.colno}: {error.msg}: "
+            "the file is cut short "
+            "or is not JSON, so restore it or save the design again"
+        ) from None
+    except SpecError:
+        raise
+    except (RecursionError, ValueError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise SpecError(f"{path} was not saved by fastbf: give a file from Design.save or --output")
+    if document.get("version") != VERSION:
+        raise SpecError(
+            f"{path} has format version {document.get('version')!r}, and this fastbf reads "
+            f"version {VERSION}: upgrade fastbf"
+        )
+    try:
+        if choice("kind", document["kind"], ("design", "codebook")) == "design":
+            return _load_design(
+                document, _load_array(document["array"]), _load_grid(document["grid"])
+            )
+        scenes = [(_load_array(s["array"]), _load_grid(s["grid"])) for s in document["scenes"]]
+        return [_load_design(entry, *scenes[entry["scene"]]) for entry in document["designs"]]
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        reason = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise SpecError(
+            f"{path} is damaged ({reason}): restore it, or save the design again"
+        ) from error

@@ -1,0 +1,135 @@
+"""Rectangles in azimuth and elevation, and the directions that an array confuses with them."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..base.types import Bools, Floats
+from ..geometry.directions import angles_of, unit_vectors
+from ..geometry.layout import Layout
+from .directions import ANGLE_ROUNDING
+
+_SLACK = 1e-11  # degrees: rounding in a round trip through unit vectors
+
+_CROWDING = 0.13
+"""How far points move toward a patch's edges. At 1/2π they would meet there."""
+
+_CONE_AZIMUTHS, _CONE_ELEVATIONS = 513, 129
+"""Points on which a patch is searched for a mirror image, whose level is then the nearest's."""
+
+_COSINE_ROUNDING = 1e-14
+
+
+class Patch(NamedTuple):
+    """Closed intervals in degrees. `right` exceeds 180 where the patch crosses the seam."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+    @property
+    def azimuths(self) -> tuple[float, float]:
+        return self.left, self.right
+
+    @property
+    def elevations(self) -> tuple[float, float]:
+        return self.bottom, self.top
+
+    @property
+    def sides(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """Both intervals, so that axis 0 is azimuth and axis 1 is elevation."""
+        return self.azimuths, self.elevations
+
+    @property
+    def all_round(self) -> bool:
+        return self.right - self.left >= 360
+
+    @property
+    def on_horizon(self) -> bool:
+        return self.bottom == self.top == 0
+
+    def turned(self, degrees: float) -> "Patch":
+        return self._replace(left=self.left + degrees, right=self.right + degrees)
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.left + self.right) / 2, (self.bottom + self.top) / 2
+
+    def grown(self, across: float, up: float) -> "Patch":
+        across = min(across, (360 - self.right + self.left) / 2)
+        return Patch(
+            self.left - across,
+            self.right + across,
+            max(self.bottom - up, -90),
+            min(self.top + up, 90),
+        )
+
+    def unwrapped(self, azimuth: Any) -> Any:
+        """The same azimuths, within half a turn of the patch's centre."""
+        return azimuth - 360 * np.rint((azimuth - self.centre[0]) / 360)
+
+    def holds(self, azimuth: Any, elevation: Any, slack: float = 0.0) -> Bools:
+        az = self.unwrapped(azimuth)
+        inside = (az >= self.left - slack) & (az <= self.right + slack)
+        inside |= (np.abs(elevation) == 90) & (self.top > self.bottom)  # a pole has every azimuth
+        result: Bools = (
+            inside & (elevation >= self.bottom - _SLACK) & (elevation <= self.top + _SLACK)
+        )
+        return result
+
+    def beamwidths(self, aperture: float) -> tuple[float, float]:
+        """How many beamwidths it spans at most, in azimuth and in elevation."""
+        scale = aperture * math.pi / 180
+        return (self.right - self.left) * scale, (self.top - self.bottom) * scale
+
+    def points(self, aperture: float, density: float, least: int) -> tuple[Floats, Floats]:
+        """Directions over the patch, edges included: `least` along each side, and `density`
+        more for each beamwidth. They crowd toward the edges, as the lobes of a deep notch do.
+        """
+        axes = []
+        for (low, high), beamwidths in zip(self.sides, self.beamwidths(aperture), strict=True):
+            t = np.linspace(0, 1, math.ceil(density * beamwidths) + least if high > low else 1)
+            axes.append(
+                np.clip(low + (high - low) * (t - _CROWDING * np.sin(2 * np.pi * t)), low, high)
+            )
+        azimuth, elevation = np.meshgrid(*axes)
+        return azimuth.ravel(), elevation.ravel()
+
+    def images(
+        self, layout: Layout, azimuth: Floats, elevation: Floats
+    ) -> tuple[Bools, Floats, Floats]:
+        """Which directions the array cannot tell from one in the patch, and that one for each."""
+        inside = self.holds(azimuth, elevation)
+        if self._faces(layout) and not elevation.any() and np.abs(azimuth).max(initial=0) <= 90:
+            return inside, azimuth, elevation
+        vectors = unit_vectors(azimuth, elevation)
+        if layout.normal is not None:
+            az, el = angles_of(vectors - 2 * np.outer(vectors @ layout.normal, layout.normal))
+            alike = self.holds(az, el, _SLACK)
+        elif layout.axis is not None:
+            az, el, alike = self._on_cone(layout.axis, vectors @ layout.axis)
+        else:
+            return inside, azimuth, elevation
+        return inside | alike, np.where(inside, azimuth, az), np.where(inside, elevation, el)
+
+    def _faces(self, layout: Layout) -> bool:
+        """Whether it lies on the horizon in front of a line, where it has no image."""
+        return layout.along_y and self.on_horizon and self.left >= -90 and self.right <= 90
+
+    def _on_cone(self, axis: Floats, cosines: Floats) -> tuple[Floats, Floats, Bools]:
+        """For each cosine to a line's axis, a direction of the patch with that cosine, if any."""
+        poles = self.unwrapped(np.degrees(np.arctan2(axis[1], axis[0])) + np.array([0, 180]))
+        azimuths = np.union1d(
+            np.linspace(self.left, self.right, _CONE_AZIMUTHS), np.clip(poles, *self.azimuths)
+        )
+        levels = np.unique(np.clip([self.bottom, 0, self.top], self.bottom, self.top))
+        if abs(axis[2]) > ANGLE_ROUNDING:
+            levels = np.unique(np.linspace(self.bottom, self.top, _CONE_ELEVATIONS))
+        az, el = (angle.ravel() for angle in np.meshgrid(azimuths, levels))
+        own = unit_vectors(az, el) @ axis
+        order = np.argsort(own)
+        match = order[np.rint(np.interp(cosines, own[order], np.arange(own.size))).astype(int)]
+        low, high = own.min() - _COSINE_ROUNDING, own.max() + _COSINE_ROUNDING
+        return az[match], el[match], (cosines >= low) & (cosines <= high)

@@ -1,0 +1,170 @@
+"""Response: what an antenna's ports radiate. Solvers, metrics and plots see no more of it."""
+
+import functools
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.sizes import check_matrix, chunks
+from ..base.types import Bools, Complexes, Floats
+from .directions import phasors, unit_vectors
+from .grid import Grid
+from .layout import Layout, find_layout, grid_for
+from .patch import Patch
+from .samples import DirectionFunction, call_finite
+
+_ORIGIN = np.zeros(3)
+
+_UNIFORM = 1e-14
+"""How far places may be from a uniform line's, over its length, for rounding to explain it."""
+
+
+class Response(ABC):
+    """The far field of each port, and the symmetries that those fields have.
+
+    A new kind of antenna gives `__call__` and `amplitude`. The other methods follow from those,
+    and a kind with structure may override them for speed. Directions are flat arrays of degrees.
+    Polarisation 0 is the one that beams are formed in; power counts them all.
+
+    Attributes
+    ----------
+    places : ndarray, shape (ports, 3)
+        Each port's phase centre, in wavelengths from the reference point.
+    reference : ndarray, shape (3,)
+        Where phases are taken from, in wavelengths from the caller's origin. It is near the
+        antenna, however far out that is, so that phases keep their digits.
+    active : ndarray of bool, shape (ports,)
+        False for each failed port.
+    known : Patch or None
+        The directions in which the field is known, or None for the whole sphere.
+    """
+
+    known: Patch | None = None
+
+    def __init__(self, places: Floats, active: Bools, reference: Floats = _ORIGIN) -> None:
+        self.places, self.active, self.reference = places, active, reference
+        self.ports, self.working = active.size, int(active.sum())
+        self._grids: dict[bool, Grid] = {}
+
+    @abstractmethod
+    def __call__(self, azimuth: Floats, elevation: Floats) -> Complexes:
+        """Steering vectors, shape (directions, polarisations, ports), failed ports included."""
+
+    @abstractmethod
+    def amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
+        """The root mean square of the working ports' field amplitudes, in each direction."""
+
+    # Symmetries.
+
+    @functools.cached_property
+    def layout(self) -> Layout:
+        """Its size, and the line or plane that gives its directions mirror images."""
+        return find_layout(self.places)
+
+    @functools.cached_property
+    def line_spacing(self) -> float | None:
+        """The spacing in wavelengths, if this is a whole uniform line of isotropic elements."""
+        return None
+
+    # Directions.
+
+    def covers(self, azimuth: Floats, elevation: Floats) -> Bools:
+        """Whether the field is known in each direction."""
+        if self.known is None:
+            return np.ones(azimuth.size, bool)
+        return self.known.holds(azimuth, elevation)
+
+    def default_grid(self, elevated: bool) -> Grid:
+        """A grid over all that it radiates into. `elevated` if a sector leaves the horizon."""
+        if elevated not in self._grids:
+            self._grids[elevated] = self._make_grid(elevated)
+        return self._grids[elevated]
+
+    def _make_grid(self, elevated: bool) -> Grid:
+        return grid_for(self.layout, elevated)
+
+    # Products.
+
+    def steering(self, azimuth: Floats, elevation: Floats) -> Complexes:
+        """The beams' polarisation, with phases from the caller's origin: (directions, ports)."""
+        vectors = self(azimuth, elevation)[:, 0]
+        if not self.reference.any():
+            return vectors
+        return vectors * phasors(unit_vectors(azimuth, elevation) @ self.reference % 1)[:, None]
+
+    def rows(self, azimuth: Floats, elevation: Floats) -> Complexes:
+        """Rows aᴴ of the paper's matrix A, shape (directions, polarisations, working ports)."""
+        check_matrix("the directions and elements of this design", azimuth.size, self.ports)
+        vectors = self(azimuth, elevation)
+        return np.conj(vectors if self.working == self.ports else vectors[..., self.active])
+
+    def power_rows(self, azimuth: Floats, elevation: Floats) -> Complexes:
+        """`rows` as one matrix, for where only their power matters."""
+        return self.rows(azimuth, elevation).reshape(-1, self.working)
+
+    def field(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Complexes:
+        """aᴴw, shape (directions, polarisations), for a weight on every port."""
+        working, parts = weights[self.active], chunks(max(azimuth.size, 1), self.ports)
+        blocks = (self.rows(azimuth[part], elevation[part]) for part in parts)
+        return np.concatenate([np.tensordot(rows, working, 1) for rows in blocks])
+
+    def power(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Floats:
+        """The pattern of one weight vector, or the sum over several given as rows."""
+        power = np.zeros(azimuth.size)
+        for signal in np.atleast_2d(weights):
+            for field in self.field(signal, azimuth, elevation).T:
+                power += np.abs(field) ** 2
+        return power
+
+    def gram(self, azimuth: Floats, elevation: Floats) -> Complexes:
+        """AᴴA over some directions, for the working ports."""
+        gram = np.zeros((self.working, self.working), complex)
+        for part in chunks(azimuth.size, self.ports):
+            rows = self.power_rows(azimuth[part], elevation[part])
+            gram += rows.conj().T @ rows
+        return gram
+
+    def on_all_ports(self, values: NDArray[Any], idle: float = 0) -> NDArray[Any]:
+        """One value for each working port, with `idle` put in for the failed ones."""
+        full = np.full(self.ports, idle, values.dtype)
+        full[self.active] = values
+        return full
+
+
+class PointResponse(Response):
+    """Elements at any places, all with one pattern in one polarisation."""
+
+    def __init__(
+        self,
+        places: Floats,
+        active: Bools,
+        element: DirectionFunction | None,
+        reference: Floats = _ORIGIN,
+    ) -> None:
+        super().__init__(places, active, reference)
+        self.element = element
+
+    def __call__(self, azimuth: Floats, elevation: Floats) -> Complexes:
+        vectors = phasors(unit_vectors(azimuth, elevation) @ self.places.T)
+        if self.element is not None:
+            vectors *= self._element_field(azimuth, elevation)[:, None]
+        return vectors[:, None]
+
+    def amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
+        return np.asarray(np.abs(self._element_field(azimuth, elevation)))
+
+    def _element_field(self, azimuth: Floats, elevation: Floats) -> NDArray[Any]:
+        if self.element is None:
+            return np.ones(azimuth.size)
+        return call_finite("element", self.element, azimuth, elevation)
+
+    @functools.cached_property
+    def line_spacing(self) -> float | None:
+        return self._uniform_spacing() if self.element is None and self.active.all() else None
+
+    def _uniform_spacing(self) -> float | None:
+        spacing = float(self.places[-1, 1] / (self.ports - 1)) if self.ports > 1 else 0.5
+        error = np.abs(self.places - np.outer(np.arange(self.ports), [0, spacing, 0])).max()
+        return spacing if spacing > 0 and error <= _UNIFORM * spacing * self.ports else None

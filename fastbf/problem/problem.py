@@ -1,0 +1,74 @@
+"""The sampled problem: which rows of the paper's A carry a target, and which a weight."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels import AZIMUTH, ELEVATION, INDEX, VALUE
+from ..base.types import Bools, Complexes, Floats, Ints
+from .scene import Scene, kept_with_scene
+
+NO_DIRECTIONS: Floats = np.zeros((0, 4))
+
+_KEPT_ENTRIES = 2**18
+"""The grid's rows are kept up to this size, 4 MB, as taking them is quicker than making them."""
+
+
+class Problem(NamedTuple):
+    """Minimise ‖|A·w| − b‖², in terms of tables of directions."""
+
+    scene: Scene
+    beam: Floats  # the directions where b is not zero, with b as their VALUE
+    added: Floats  # what the Gram matrix has beyond the grid's: VALUE is ω² − 1 on it, ω² off it
+    offsets: Ints  # beam n owns rows offsets[n] to offsets[n + 1] of `beam`
+    energies: list[float]  # each beam's Σb²
+    added_weight: float  # the sum of the added VALUEs
+    direct: Bools | None = None  # False for rows of `beam` that are mirror images, if any are
+
+    @property
+    def target(self) -> Floats:
+        return np.ascontiguousarray(self.beam[:, VALUE])
+
+    def directions_of(self, n: int) -> Floats:
+        """Beam n's part of `beam`."""
+        return self.beam[self.offsets[n] : self.offsets[n + 1]]
+
+    def rows(self, table: Floats) -> Complexes:
+        """`Response.rows` in a table's directions."""
+        scene, indices = self.scene, table[:, INDEX]
+        if scene.points * scene.size <= _KEPT_ENTRIES and indices.max(initial=0) < scene.points:
+            return np.take(_grid_rows(scene), indices.astype(int), axis=0)
+        return scene.response.rows(table[:, AZIMUTH], table[:, ELEVATION])
+
+    def beam_rows(self) -> Complexes:
+        """The rows of A where b is not zero."""
+        return self.rows(self.beam)[:, 0]
+
+    def added_rows(self) -> Complexes:
+        """Rows whose Gram matrix is what `added` adds to the grid's."""
+        if not len(self.added):
+            return np.zeros((0, self.scene.working), complex)
+        rows = self.rows(self.added) * np.sqrt(self.added[:, VALUE, None, None])
+        return rows.reshape(-1, self.scene.working)
+
+    def power(self, weights: Complexes, table: Floats) -> Floats:
+        return self.scene.response.power(weights, table[:, AZIMUTH], table[:, ELEVATION])
+
+    def objective(self, weights: Complexes, loading: float = 0.0) -> float:
+        """The cost at the best scale, with the loading term if there is one."""
+        energy = self.power(weights, self.scene.directions).sum()
+        energy += self.added[:, VALUE] @ self.power(weights, self.added)
+        energy += loading * self.scene.points * np.vdot(weights, weights).real
+        field = self.scene.response.field(weights, self.beam[:, AZIMUTH], self.beam[:, ELEVATION])
+        match = self.target @ np.abs(field[:, 0])
+        return max(float(self.target @ self.target - (match**2 / energy if energy else 0)), 0.0)
+
+    def gains(self, field: Complexes | Floats) -> list[float]:
+        """Each beam's Σ|field|²/Σb², from the field of unit-power weights on the beam rows."""
+        sums = np.diff(np.append(0, np.cumsum(np.abs(field) ** 2))[self.offsets])
+        return [float(s / e) if e else 0.0 for s, e in zip(sums, self.energies, strict=True)]
+
+
+@kept_with_scene
+def _grid_rows(scene: Scene) -> Complexes:
+    return np.ascontiguousarray(scene.response.rows(scene.grid.azimuth, scene.grid.elevation))

@@ -1,0 +1,1 @@
+"""What a caller asks for, checked: beams, nulls, masks, hardware and solver options."""

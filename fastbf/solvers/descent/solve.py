@@ -1,0 +1,159 @@
+"""A design by descent from end to end: seed, search, polish, quantise."""
+
+import math
+
+import numpy as np
+
+from ..._kernels import Bounds, Variables
+from ...base.errors import SpecError
+from ...base.sizes import MAX_CONSTRAINED_ELEMENTS
+from ...base.types import Complexes
+from ...base.units import TINY
+from ...problem.problem import Problem
+from ...request.constraints import Hardware
+from ...request.options import Options
+from ...request.request import Request
+from ..fit.loading import is_safe
+from ..fit.solve import fit
+from ..fit.starts import noise
+from ..outcome import Outcome, local_status
+from ..runtime import compiled
+from .amplitudes import bounds_of, clipped, satisfies
+from .goal import Goal
+from .least_squares import LeastSquaresGoal
+from .mask import MaskGoal
+from .model import energy_rows
+from .quantise import quantise
+from .roots import reflected
+from .search import search_starts
+from .seeds import seed_problem
+from .states import States
+
+_FREE = Hardware()
+
+_MOST_ROOTS = 512
+"""The longest line whose roots are found, as that takes time that grows as M³."""
+
+_SYMMETRY_NOISE = 1e-6
+"""On a caller's start: enough to leave a saddle, and too little to leave its minimum."""
+
+_EFFICIENCY_KEPT = 0.7
+"""The share of a least-squares design's efficiency that a masked one must keep."""
+
+_BOUNDED_LOADING, _PHASE_ONLY_LOADING = 0.01, 0.03
+"""Elements that cannot be turned down would pour their spare power where no grid point sees it."""
+
+
+def needs_descent(request: Request) -> bool:
+    return request.mask is not None or request.hardware not in (None, _FREE)
+
+
+def solve_by_descent(request: Request, problem: Problem, options: Options) -> Outcome:
+    scene, hardware = problem.scene, request.hardware or _FREE
+    _check(problem, options)
+    bounds, fast = bounds_of(hardware), compiled(options.backend)
+    rng, states = np.random.default_rng(options.seed), States(hardware, bounds)
+    reachable = states.with_reachable_nulls(problem)
+    goal, free, loading = _make_goal(request, reachable, bounds, options, fast)
+    designs = _continuous(goal, problem, bounds, free, rng)
+    weights = quantise(goal, states, designs, rng) if states.factors.size else designs[0]
+    phase_codes = gain_codes = None
+    if hardware.phase_bits or hardware.gain_step_db:
+        phases, gains = states.codes(weights)
+        phase_codes = scene.response.on_all_ports(phases) if hardware.phase_bits else None
+        if hardware.gain_step_db:
+            gain_codes = scene.response.on_all_ports(gains, states.deepest)
+    weights = weights / np.linalg.norm(weights)
+
+    field, wanted = problem.beam_rows() @ weights, math.fsum(problem.energies)
+    energy = float(np.linalg.norm(energy_rows(scene, loading) @ weights)) ** 2
+    history_scale = 1.0 if isinstance(goal, MaskGoal) else wanted
+    return Outcome(
+        scene.response.on_all_ports(weights),
+        local_status(goal.converged),
+        goal.iterations,
+        "dense" if fast else "numpy",
+        objective=wanted - float(problem.target @ np.abs(field)) ** 2 / (energy + TINY),
+        gains=problem.gains(field),
+        loading=loading,
+        history=goal.history * history_scale if options.history else None,
+        phase_codes=phase_codes,
+        gain_codes=gain_codes,
+        readings=goal.readings_of(weights) if isinstance(goal, MaskGoal) else None,
+    )
+
+
+def _make_goal(
+    request: Request, problem: Problem, bounds: Bounds, options: Options, fast: bool
+) -> tuple[Goal, Complexes | None, float]:
+    """The goal, with its gain guarded; free weights to start from, if needed; and the loading."""
+    scene, masked = problem.scene, request.mask is not None
+    safe = options.loading is None and is_safe(scene, options.backend)
+    guarded = masked and options.loading != 0 and not (safe and (scene.line_spacing or 0) >= 0.5)
+    free, loading = None, options.loading or 0.0
+    if bounds.variables != Variables.PHASES or guarded:
+        plain = options._replace(tol=None, max_iter=None, starts=None, history=False, trusted=False)
+        found = fit(seed_problem(request, problem) if masked else problem, plain)
+        free, loading = found.weights[scene.response.active], found.loading
+    if masked:
+        efficiency = 0.0
+        if guarded and free is not None:
+            seen = np.linalg.norm(energy_rows(scene, 0.0) @ free) / np.linalg.norm(free)
+            efficiency = _EFFICIENCY_KEPT * float(seen) ** 2
+        return MaskGoal(request, scene, efficiency, options, fast), free, loading
+    if options.loading is None and not safe and bounds != Bounds():
+        least = _PHASE_ONLY_LOADING if bounds.variables == Variables.PHASES else _BOUNDED_LOADING
+        loading = max(loading, least * scene.element_power)
+    return LeastSquaresGoal(problem, loading, options, fast), free, loading
+
+
+def _check(problem: Problem, options: Options) -> None:
+    if options.method != "auto":
+        raise SpecError(
+            f"method {options.method!r} fits free weights by least squares: with a mask or "
+            "hardware limits, choose method 'auto'"
+        )
+    if options.backend in ("toeplitz", "fft"):
+        raise SpecError(
+            f"backend {options.backend!r} fits free weights by least squares: with a mask or "
+            "hardware limits, choose backend 'auto'"
+        )
+    if problem.scene.working > MAX_CONSTRAINED_ELEMENTS:
+        raise SpecError(
+            f"{problem.scene.working:,} elements are past the limit for a mask or hardware limits: "
+            f"use at most {MAX_CONSTRAINED_ELEMENTS:,}"
+        )
+
+
+def _continuous(
+    goal: Goal, problem: Problem, bounds: Bounds, free: Complexes | None, rng: np.random.Generator
+) -> Complexes:
+    """Good weights within the bounds, as rows from the best down, each with a peak of 1."""
+    scene, options = problem.scene, goal.options
+    if options.start is not None and (options.starts or 1) == 1:
+        start = options.start[scene.response.active]
+        return goal.polish(
+            clipped(start + _SYMMETRY_NOISE * np.abs(start).max() * noise(rng, start.size), bounds),
+            bounds,
+        )[None]
+    seeds = []
+    if free is not None and bounds.variables != Variables.PHASES:
+        free = free / np.abs(free).max()
+        if isinstance(goal, MaskGoal):
+            free = goal.free_weights(free, rng)
+        if scene.line_spacing is not None and bounds.mean and scene.size <= _MOST_ROOTS:
+            free = reflected(free, 1 / bounds.mean, rng)
+        optimal = scene.convex or isinstance(goal, LeastSquaresGoal)
+        if optimal and satisfies(free, bounds):
+            return np.array([free / np.abs(free).max()])
+        seeds.append(clipped(free, bounds))
+    if options.start is not None:
+        seeds.append(clipped(options.start[scene.response.active], bounds))
+
+    found = search_starts(goal, problem, bounds, seeds, rng)
+    found[0] = goal.polish(found[0], bounds)
+    return (
+        found
+        if bounds.variables == Variables.PHASES
+        else np.array([clipped(w, bounds) for w in found])
+    )

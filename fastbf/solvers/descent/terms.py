@@ -1,0 +1,83 @@
+"""A request's limits as the terms of a mask's objective."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._kernels import Records, Role, Term, Zone, table_of
+from ...base.types import Floats
+from ...problem.limits import Limit
+
+NEPER = math.log(10) / 10
+"""The natural logarithm of power in one dB: the unit of the terms."""
+
+FLOOR = Zone.GRID + 1
+"""A last, constant term. It takes over as the goal where the sidelobes are low enough."""
+
+LOWEST_SIDELOBE_DB = -100.0
+"""Sidelobes that are being minimised go no lower than this."""
+
+_SIDELOBE_SCALE, _RIPPLE_SCALE, _HARDWARE_RIPPLE_SCALE = 1.0, 0.01, 0.1
+"""What a dB of a limit is worth of the goal: sidelobes, ripple, and ripple under hardware."""
+
+_SIDELOBES_PER_RIPPLE = 2.0
+"""Over the ripple in dB: what a dB of it is worth of the sidelobes, so more as it is tighter."""
+
+_MAX_MULTIPLIER, _LEAST_CAPPED_SCALE = 60, 0.2
+"""A hard limit's steepest penalty, over its scale or 0.2: far more than any that can be met."""
+
+_WISH_SIDELOBE_PRICE, _WISH_RIPPLE_PRICE = 0.17, 0.03
+"""A wish gives way where a dB of it would cost more dB than this of the goal."""
+
+
+def terms_of(limits: Sequence[Limit], hardware: bool, efficiency: float) -> Records:
+    """One term a zone, and the floor. All nulls share one, with their rows scaled to suit.
+
+    `efficiency` is the least of ‖A·w‖²/‖w‖² over the grid, or 0 for no such guard.
+    """
+    zoned = {limit.zone: limit for limit in limits}
+    ripple_db, sidelobe_db = zoned[Zone.BEAM].bound_db, zoned[Zone.SIDELOBE].bound_db
+    scale = _SIDELOBE_SCALE
+    if ripple_db is None:
+        scale = _HARDWARE_RIPPLE_SCALE if hardware else _RIPPLE_SCALE
+
+    def term(role: Role, bound: float = 0.0, scale: float = scale) -> Term:
+        return Term(role, bound, scale, _MAX_MULTIPLIER * max(scale, _LEAST_CAPPED_SCALE))
+
+    def of_zone(zone: Zone, scale: float = scale) -> Term:
+        # With nothing to minimise, the margin that the two have in common is the goal.
+        both = zone != Zone.TRANSITION and ripple_db is not None and sidelobe_db is not None
+        limit = zoned[zone]
+        return term(Role.GOAL if both else limit.role, (limit.bound_db or 0) * NEPER, scale)
+
+    roles = {limit.role for limit in limits if limit.zone == Zone.NULL}
+    nulls = term(min(roles, default=Role.UNUSED))  # hard if any is
+    if nulls.role == Role.WISH:
+        price = _WISH_SIDELOBE_PRICE if sidelobe_db is None else _WISH_RIPPLE_PRICE
+        nulls = nulls._replace(max_multiplier=price)
+    terms = table_of(
+        Term,
+        [
+            of_zone(Zone.BEAM, max(1.0, _SIDELOBES_PER_RIPPLE / (ripple_db or 1))),
+            of_zone(Zone.TRANSITION),
+            of_zone(Zone.SIDELOBE),
+            nulls,
+            term(Role.HARD if efficiency else Role.UNUSED, -math.log(efficiency or 1)),
+            term(Role.GOAL if sidelobe_db is None else Role.UNUSED),
+        ],
+    )
+    set_floor(terms, LOWEST_SIDELOBE_DB * NEPER)
+    return terms
+
+
+def set_floor(terms: Records, level: float) -> None:
+    terms.reached[FLOOR] = terms.smoothed[FLOOR] = level
+
+
+def per_term(**levels_db: float) -> Floats:
+    """Levels in dB for the zones named, as one number for each term: 0 for the others."""
+    values = np.zeros(FLOOR + 1)
+    for name, level in levels_db.items():
+        values[Zone[name.upper()]] = level * NEPER
+    return values

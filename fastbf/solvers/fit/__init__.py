@@ -1,0 +1,1 @@
+"""Free weights by least squares, which is the paper's problem: reduce, iterate, recover."""

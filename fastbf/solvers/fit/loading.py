@@ -1,0 +1,87 @@
+"""Choosing the diagonal loading, which keeps a fit off weights that barely radiate."""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+from ...problem.problem import Problem
+from ...problem.scene import Scene
+from ...request.options import Options
+from ..operators.spectrum import SAFE_FLOOR, gram_floor
+from ..operators.toeplitz import is_structured, line_tables
+from ..outcome import Outcome
+
+Fitter: TypeAlias = Callable[[Options, float], Outcome]
+"""Fits one problem with some options and a loading."""
+
+_LADDER = (1e-6, 1e-4, 1e-3, 1e-2)
+"""The loadings tried, over the elements' mean power. The last spoils the shape only a little."""
+
+_NO_EFFECT = 10
+"""A loading this many times below the Gram matrix's floor changes nothing, and is not tried."""
+
+_GAIN_KEPT = 10 ** (-0.4 / 10)
+"""The share of the heaviest loading's gain that a lighter one must keep: all but 0.4 dB."""
+
+_ROUGH_TOLERANCE, _ROUGH_ERROR = 1e-4, 0.98
+"""A rough solve tells a loading's gain. The full one may then fall this far short of it."""
+
+_HORIZON_LADDER = (1e-2, 1e-1)
+"""Further loadings, for an array that can send its power overhead."""
+
+_WEAK_GAIN, _WORTHWHILE = 0.8, 1.25
+"""They are tried below this gain over one element, and kept if they raise it by a quarter."""
+
+
+def is_safe(scene: Scene, backend: str) -> bool:
+    """Whether all weights radiate well enough onto the grid that none needs loading."""
+    floor = line_tables(scene).floor if is_structured(scene, backend) else gram_floor(scene)
+    return floor == SAFE_FLOOR
+
+
+def with_best_loading(problem: Problem, options: Options, floor: float, solve: Fitter) -> Outcome:
+    """Fit with the least loading that keeps the gain. `floor` is the scene's `gram_floor`."""
+    scene = problem.scene
+    if floor == SAFE_FLOOR:
+        outcome = solve(options, 0.0)
+    else:
+        outcome = _least_loading(problem, options, floor, solve)
+    if scene.layout.axis is None and not scene.coverage.varies[1]:
+        return _kept_on_horizon(problem, options, outcome, solve)
+    return outcome
+
+
+def _gain(problem: Problem, outcome: Outcome) -> float:
+    """The mean of the pattern in the beams, over one element's."""
+    total = math.fsum(map(math.prod, zip(outcome.gains, problem.energies, strict=True)))
+    return total / len(problem.beam) / problem.scene.element_power
+
+
+def _least_loading(problem: Problem, options: Options, floor: float, solve: Fitter) -> Outcome:
+    steps = (step for step in _LADDER if step > floor / _NO_EFFECT)
+    *lighter, heaviest = (step * problem.scene.element_power for step in steps)
+    rough = Options(
+        backend=options.backend, tol=_ROUGH_TOLERANCE, starts=1, start=options.start, trusted=True
+    )
+    wanted = _GAIN_KEPT * _gain(problem, solve(rough, heaviest))
+    for loading in [0.0, *lighter] if floor else lighter:
+        if _gain(problem, solve(rough, loading)) >= wanted:
+            outcome = solve(options, loading)
+            if _gain(problem, outcome) >= _ROUGH_ERROR * wanted or not outcome.converged:
+                return outcome
+    return solve(options, heaviest)
+
+
+def _kept_on_horizon(
+    problem: Problem, options: Options, outcome: Outcome, solve: Fitter
+) -> Outcome:
+    """Load further while a wide beam is weaker than one element, and loading helps.
+
+    A ring fitted on the horizon alone can shape it well with most of its power sent overhead.
+    """
+    for step in _HORIZON_LADDER:
+        loading, gain = step * problem.scene.element_power, _gain(problem, outcome)
+        if gain < _WEAK_GAIN and loading > outcome.loading:
+            other = solve(options, loading)
+            outcome = other if _gain(problem, other) > _WORTHWHILE * gain else outcome
+    return outcome

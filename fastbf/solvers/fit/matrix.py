@@ -1,0 +1,137 @@
+"""Solvers that hold the problem as matrices: the compiled dense path, and the reference."""
+
+import functools
+from typing import TypeAlias
+
+import numpy as np
+
+from ..._kernels import INDEX, VALUE
+from ...base.sizes import check_matrix
+from ...base.types import Complexes, Floats, Ints
+from ...problem.problem import Problem
+from ...request.options import Options
+from ..operators.spectrum import Spectrum, grid_spectrum
+from ..outcome import STATUSES, Outcome, local_status
+from ..reference import paper
+from .reduced import Reduced
+from .runs import PAPER_MAX_ITER, PAPER_TOLERANCE, recorded, run_of
+
+
+class DenseRows:
+    """The beam's rows of A and its weighted added rows, in the Gram matrix's eigenvectors."""
+
+    def __init__(self, spectrum: Spectrum, beam: Complexes, added: Complexes) -> None:
+        self.spectrum, self.plain = spectrum, beam
+        self.beam, self.added = beam @ spectrum.vectors, added @ spectrum.vectors
+
+
+class DenseSolver:
+    """The compiled path for any array. Weights are for the working elements.
+
+    It changes variables, w = W·y, so that Wᴴ·G·W = I, and then L = A·W on the beam's rows.
+    """
+
+    def __init__(self, rows: DenseRows, shift: float, target: Floats, offsets: Ints) -> None:
+        self.rows, self.target = rows.plain, target
+        self._vectors = rows.spectrum.vectors
+        self._scale = 1 / np.sqrt(rows.spectrum.values + shift)
+        # The added rows enter by their own SVD, so that their weight is never squared.
+        _, singular, self._heavy = np.linalg.svd(rows.added * self._scale, full_matrices=False)
+        self._shrink = 1 - 1 / np.sqrt(1 + singular**2)
+        self._factor = self._lighten(rows.beam * self._scale)
+        self.reduced = Reduced(self._factor, target, target.astype(complex), offsets, True)
+
+    def _lighten(self, rows: Complexes) -> Complexes:
+        if not len(self._heavy):
+            return rows
+        return np.asarray(rows - (rows @ self._heavy.conj().T * self._shrink) @ self._heavy)
+
+    def weights(self, z: Complexes) -> Complexes:
+        """A†·z."""
+        return np.asarray(
+            self._vectors @ (self._scale * self._lighten(z.conj() @ self._factor).conj())
+        )
+
+    def run(self, options: Options) -> Outcome:
+        z = _start(self.rows, self.target, options)
+        run = run_of(options)
+        reduced = self.reduced if options.method == "auto" else self.reduced.compressed
+        status, done, objective = reduced.iterate(z, run)
+        history = recorded(run, done)
+        return Outcome(self.weights(z), STATUSES[status], done, "dense", objective, history=history)
+
+
+class ReferenceSolver:
+    """The whole of A and b, as in the paper. `beam` lists the rows where b is not zero."""
+
+    def __init__(self, a: Complexes, b: Floats, beam: Ints, offsets: Ints) -> None:
+        self.b, self.beam, self.offsets = b, beam, offsets
+        self.rows, self.target = a[beam], b[beam]
+        self.qr = paper.decompose(a)
+
+    @functools.cached_property
+    def reduced(self) -> Reduced:
+        return Reduced(
+            self.qr.q[self.beam], self.target, self.target.astype(complex), self.offsets, False
+        )
+
+    def _everywhere(self, z: Complexes) -> Complexes:
+        full = np.zeros(self.b.size, complex)
+        full[self.beam] = z
+        return full
+
+    def weights(self, z: Complexes) -> Complexes:
+        """A†·z."""
+        return self.qr.pseudo_inverse(self._everywhere(z))
+
+    def run(self, options: Options) -> Outcome:
+        history: list[float] | None = [] if options.history else None
+        z, done, converged = paper.iterate(
+            self.qr.q,
+            self.b,
+            self._everywhere(_start(self.rows, self.target, options)),
+            "accelerated" if options.method == "auto" else options.method,
+            options.tol or PAPER_TOLERANCE,
+            options.max_iter or PAPER_MAX_ITER,
+            history,
+        )
+        objective = paper.cost(self.qr.q @ (z.conj() @ self.qr.q).conj(), self.b)
+        record = None if history is None else np.array(history)
+        weights, status = self.qr.pseudo_inverse(z), local_status(converged)
+        return Outcome(weights, status, done, "numpy", objective, history=record)
+
+
+MatrixSolver: TypeAlias = DenseSolver | ReferenceSolver
+
+
+def _start(rows: Complexes, target: Floats, options: Options) -> Complexes:
+    return (
+        target.astype(complex)
+        if options.start is None
+        else target * paper.sgn(rows @ options.start)
+    )
+
+
+def matrix_solver(
+    problem: Problem, loading: float, compiled: bool, shared: list[DenseRows] | None = None
+) -> MatrixSolver:
+    """A solver for one loading. `shared` keeps the rows for the next loading of this problem."""
+    scene, added = problem.scene, problem.added
+    if compiled:
+        spectrum, shared = grid_spectrum(scene, loading), [] if shared is None else shared
+        if not shared or shared[-1].spectrum is not spectrum:
+            shared.append(DenseRows(spectrum, problem.beam_rows(), problem.added_rows()))
+        return DenseSolver(shared[-1], loading * scene.points, problem.target, problem.offsets)
+
+    check_matrix("the NumPy backend's grid points and elements", 3 * scene.points, scene.size)
+    on_grid = added[:, INDEX] < scene.points
+    scale = np.append(np.ones(scene.points), added[~on_grid, VALUE])
+    scale[added[on_grid, INDEX].astype(int)] += added[on_grid, VALUE]
+    rows = problem.rows(np.vstack([scene.directions, added[~on_grid]]))
+    # The beams' polarisation comes first, so that a direction's index is that of its row.
+    a = np.concatenate((rows * np.sqrt(scale)[:, None, None]).swapaxes(0, 1))
+    if loading:
+        a = np.vstack([a, np.sqrt(loading * scene.points) * np.eye(scene.working)])
+    b, beam = np.zeros(len(a)), problem.beam[:, INDEX].astype(np.int64)
+    b[beam] = problem.target
+    return ReferenceSolver(a, b, beam, problem.offsets)

@@ -1,0 +1,67 @@
+"""A caller's options as the `Run` that an iteration follows."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._kernels import Ending, Method, Run
+from ...base.types import Floats
+from ...request.options import DEFAULTS, Options
+from ..runtime import LONG_WORK, NEVER, NO_HISTORY, interruptible
+
+_AUTO_TOLERANCE, _AUTO_MAX_ITER = 1e-6, 20_000
+"""The default method's: well inside what a pattern shows, and far past any run that will end."""
+
+PAPER_TOLERANCE, PAPER_MAX_ITER = 1e-8, 100_000
+
+_WARM_TIGHTENING = 30
+"""On the tolerance of a warm run, which is over before it can notice that the problem is hard."""
+
+
+def run_of(options: Options) -> Run:
+    """If a history is asked for, this has new room for it."""
+    if options is DEFAULTS:
+        return _USUAL
+    run = _run(options.method, options.tol, options.max_iter, options.start is not None)
+    if options.history:
+        return run._replace(may_thin=False, history=np.empty(run.max_iter))
+    return run
+
+
+@functools.lru_cache
+def _run(name: str, tol: float | None, max_iter: int | None, warm: bool) -> Run:
+    method = Method[name.upper()]
+    if method != Method.AUTO:
+        return plain_run(method, tol or PAPER_TOLERANCE, max_iter or PAPER_MAX_ITER)
+    usual = _AUTO_TOLERANCE / _WARM_TIGHTENING if warm else _AUTO_TOLERANCE
+    run = plain_run(method, tol or usual, max_iter or _AUTO_MAX_ITER)
+    return run._replace(may_thin=tol is None)
+
+
+def plain_run(method: Method, tolerance: float, max_iter: int) -> Run:
+    return Run(method.value, tolerance, max_iter, False, NO_HISTORY, NEVER)
+
+
+_USUAL = _run(DEFAULTS.method, None, None, False)
+
+
+def recorded(run: Run, iterations: int) -> Floats | None:
+    """The history of a finished run, if it kept one."""
+    return run.history[:iterations].copy() if run.history.size else None
+
+
+def iterate_kernel(kernel: Callable[..., Any], work: float, run: Run, *arguments: Any) -> Ending:
+    """Call a kernel whose last argument is a run, so that Ctrl-C can end that run."""
+    if work < LONG_WORK:
+        return Ending._make(kernel(*arguments, tuple(run)))
+    return _iterate_long(kernel, work, run, arguments)
+
+
+def _iterate_long(
+    kernel: Callable[..., Any], work: float, run: Run, arguments: tuple[Any, ...]
+) -> Ending:
+    return interruptible(
+        work, lambda stop: iterate_kernel(kernel, 0, run._replace(stop=stop), *arguments)
+    )

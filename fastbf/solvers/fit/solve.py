@@ -1,0 +1,92 @@
+"""Free weights for a sampled problem: choose the operator, the loading and the starts."""
+
+import numpy as np
+
+from ...problem.problem import Problem
+from ...problem.scene import Scene, kept_with_scene
+from ...request.options import DEFAULTS, Options
+from ..operators.spectrum import gram_floor
+from ..operators.toeplitz import is_structured, line_tables
+from ..outcome import Outcome
+from ..runtime import compiled
+from .line import solve_line
+from .loading import is_safe, with_best_loading
+from .matrix import DenseRows, matrix_solver
+from .starts import better, random_weights, solve_matrix
+
+_SADDLE = 2e-6
+"""A cold start that beats a warm one by this share, over the tolerance, shows a saddle point."""
+
+
+def fit(problem: Problem, options: Options, aim: float = 0.0, power: float = 1.0) -> Outcome:
+    """The best free weights. On a line they come `normalised` for u = `aim` and `power`."""
+    outcome = None
+    if takes_one_call(problem.scene, options):
+        outcome = solve_line(problem, options, 0.0, aim, power)
+    return outcome or _fit_with_choices(problem, options, aim, power)
+
+
+def takes_one_call(scene: Scene, options: Options) -> bool:
+    """Whether a fit has no loading and no start to choose, as in a real-time loop."""
+    if options is DEFAULTS:
+        return _is_simple_line(scene)
+    settled = options.starts is options.loading is None and (
+        options.start is None or options.trusted
+    )
+    return settled and is_structured(scene, options.backend) and _is_simple_line(scene)
+
+
+@kept_with_scene
+def _is_simple_line(scene: Scene) -> bool:
+    return is_structured(scene, "auto") and is_safe(scene, "auto")
+
+
+def _fit_with_choices(problem: Problem, options: Options, aim: float, power: float) -> Outcome:
+    scene = problem.scene
+    structured = is_structured(scene, options.backend)
+    shared: list[DenseRows] = []
+
+    def once(options: Options, loading: float) -> Outcome:
+        outcome = _by_structure(problem, options, loading, aim, power) if structured else None
+        return outcome or _by_matrix(problem, options, loading, shared)
+
+    def solve(options: Options, loading: float) -> Outcome:
+        outcome = once(options, loading)
+        if options.start is None or options.trusted or not scene.convex or options.method != "auto":
+            return outcome
+        # A start may sit on a saddle point, as any symmetric taper does. A line's cold start
+        # reaches the optimum, and shows it.
+        cold = once(options._replace(start=None), loading)._replace(normalised=False)
+        return cold if cold.objective < outcome.objective * (1 - _SADDLE) else outcome
+
+    if options.loading is not None:
+        return solve(options, options.loading)
+    floor = line_tables(scene).floor if structured else gram_floor(scene)
+    return with_best_loading(problem, options, floor, solve)
+
+
+def _by_structure(
+    problem: Problem, options: Options, loading: float, aim: float, power: float
+) -> Outcome | None:
+    outcome = solve_line(problem, options, loading, aim, power)
+    if outcome and options.starts:
+        for start in random_weights(problem.scene.size, options):
+            if other := solve_line(problem, options._replace(start=start), loading):
+                outcome = better(outcome, other._replace(normalised=False))
+    return outcome
+
+
+def _by_matrix(
+    problem: Problem, options: Options, loading: float, shared: list[DenseRows]
+) -> Outcome:
+    scene = problem.scene
+    solver = matrix_solver(problem, loading, compiled(options.backend), shared)
+    if options.start is not None:
+        options = options._replace(start=options.start[scene.response.active])
+    outcome = solve_matrix(solver, options, scene.convex)
+    weights = outcome.weights / (np.linalg.norm(outcome.weights) or 1)
+    return outcome._replace(
+        weights=scene.response.on_all_ports(weights),
+        gains=problem.gains(solver.rows @ weights),
+        loading=loading,
+    )

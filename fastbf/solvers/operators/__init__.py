@@ -1,0 +1,1 @@
+"""The set-up of each kind of operator. The kernels hold their products."""

@@ -1,0 +1,89 @@
+"""Eigenvectors of a Gram matrix, in which loading and whitening are both diagonal."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.errors import SpecError
+from ...base.sizes import MAX_DENSE_ELEMENTS, chunks
+from ...base.types import Complexes, Floats
+from ...problem.scene import Scene, kept_with_scene
+from ..reference.paper import numerical_rank
+from ..runtime import interruptible
+
+FLOORS = (3e-2, 1e-3, 1e-5, 1e-7)
+"""Levels, over the mean, that a Gram matrix's least eigenvalue is tested against."""
+
+SAFE_FLOOR, ACCURATE_FLOOR = FLOORS[0], FLOORS[-1]
+"""Above the first, no weights need loading. Below the last, forming G loses too many digits."""
+
+_MIRROR_ROUNDING = 1e-15
+
+_EIGH_WORK, _SVD_WORK = 30, 60
+"""About the multiply-adds of each factorisation, over M³."""
+
+_NARROWEST_CHUNK = 256
+"""A wider array takes no fewer rows at a time than this one, as each QR repeats the triangle."""
+
+_KEPT_QUICK, _KEPT_EXACT = 4, 2
+"""How many scenes keep their eigenvectors, which take up to 256 MB each."""
+
+
+class Spectrum(NamedTuple):
+    """G = vectors·diag(values)·vectorsᴴ, on the numerical range of G."""
+
+    values: Floats
+    vectors: Complexes
+
+
+def from_gram(gram: Complexes) -> Spectrum:
+    # An array that is symmetric about its centre has J·G·J = conj G, where J reverses. Then
+    # U = (I + j·J)/√2 makes Uᴴ·G·U real, which is several times quicker.
+    mirrored = np.abs(gram[::-1, ::-1].conj() - gram).max() <= _MIRROR_ROUNDING * np.abs(gram).max()
+    matrix = gram.real - gram.imag[:, ::-1] if mirrored else gram
+    values, vectors = interruptible(_EIGH_WORK * len(gram) ** 3, lambda _: np.linalg.eigh(matrix))
+    if mirrored:
+        vectors = (vectors + 1j * vectors[::-1]) / np.sqrt(2)
+    return Spectrum(np.maximum(values, 0), vectors)
+
+
+def from_triangle(triangle: Complexes) -> Spectrum:
+    """From the R of A = Q·R, which keeps the digits that the Gram matrix squares away."""
+    _, singular, vh = interruptible(
+        _SVD_WORK * len(triangle) ** 3, lambda _: np.linalg.svd(triangle, full_matrices=False)
+    )
+    rank = numerical_rank(singular)
+    return Spectrum(singular[:rank] ** 2, vh[:rank].conj().T)
+
+
+@functools.lru_cache(maxsize=_KEPT_QUICK)
+def _quick(scene: Scene) -> Spectrum:
+    if scene.working > MAX_DENSE_ELEMENTS:
+        raise SpecError(
+            f"this design needs the dense path, and {scene.working:,} elements are past its limit: "
+            f"use at most {MAX_DENSE_ELEMENTS:,}, or a whole ULA with lighter nulls"
+        )
+    return from_gram(scene.response.gram(scene.grid.azimuth, scene.grid.elevation))
+
+
+@functools.lru_cache(maxsize=_KEPT_EXACT)
+def _exact(scene: Scene) -> Spectrum:
+    triangle, grid = np.zeros((0, scene.working), complex), scene.grid
+    for part in chunks(scene.points, min(scene.size, _NARROWEST_CHUNK)):
+        rows = scene.response.power_rows(grid.azimuth[part], grid.elevation[part])
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, rows]), mode="r"))
+    return from_triangle(triangle)
+
+
+@kept_with_scene
+def gram_floor(scene: Scene) -> float:
+    """The highest of `FLOORS` that the Gram matrix's eigenvalues exceed, over their mean, or 0."""
+    least = _quick(scene).values[0] / (scene.points * scene.element_power)
+    return next((level for level in FLOORS if least > level), 0.0)
+
+
+def grid_spectrum(scene: Scene, loading: float) -> Spectrum:
+    """The spectrum of the plain grid's Gram matrix, accurate enough to use with this loading."""
+    enough = gram_floor(scene) + loading / scene.element_power >= ACCURATE_FLOOR
+    return _quick(scene) if enough else _exact(scene)

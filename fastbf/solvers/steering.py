@@ -1,0 +1,37 @@
+"""The highest gain in one direction with none in some others, in closed form."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._kernels import Status
+from ..base.errors import SpecError
+from ..base.types import Complexes, Floats
+from ..geometry.response import Response
+from ..request.sectors import Beam, Null
+from .outcome import Outcome
+from .reference.paper import numerical_rank
+
+
+def steer(response: Response, beam: Beam, nulls: Sequence[Null]) -> tuple[Outcome, float]:
+    """The outcome, and the share of the beam's gain that the nulls leave it."""
+    wanted = response.rows(*_centres([beam]))[0, 0].conj()
+    if not wanted.any():
+        raise SpecError(f"the elements radiate nothing toward {beam}: check the element pattern")
+    weights = _without(wanted, response.power_rows(*_centres(nulls)).conj().T) if nulls else wanted
+    kept = float(np.linalg.norm(weights) / np.linalg.norm(wanted)) ** 2
+    return Outcome(response.on_all_ports(weights), Status.OPTIMAL), kept
+
+
+def _centres(sectors: Sequence[Beam | Null]) -> tuple[Floats, Floats]:
+    azimuth, elevation = np.array([sector.patch.centre for sector in sectors]).T
+    return azimuth, elevation
+
+
+def _without(vector: Complexes, columns: Complexes) -> Complexes:
+    """The part of a vector orthogonal to some columns, however nearly parallel they are."""
+    basis, singular, _ = np.linalg.svd(columns, full_matrices=False)
+    basis = basis[:, : numerical_rank(singular)]
+    for _ in range(2):  # the second pass removes what cancellation left
+        vector = vector - basis @ (basis.conj().T @ vector)
+    return vector

@@ -1,0 +1,1 @@
+"""What every kernel stands on: the JIT wrapper, its cache, vector registers and vectors."""

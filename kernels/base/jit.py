@@ -1,0 +1,75 @@
+"""The decorators that compile everything here, and the compiler flags they share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import overload
+
+from .cache import KernelCache
+from .pipeline import Pipeline
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# "nnan" and "ninf" stay out, so that a test for NaN still sees one.
+OPTIONS: dict[str, Any] = {
+    "fastmath": {"contract", "reassoc", "nsz", "arcp"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": Pipeline,
+}
+SETUP_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True}
+INNER_OPTIONS: dict[str, Any] = {**SETUP_OPTIONS, "_nrt": False}
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls. It is cached on disk and releases the GIL."""
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    dispatcher._cache = KernelCache(function.__name__)
+    # Importing every installed Numba extension takes longer than loading the kernel, and none is
+    # needed: the FFT kernel imports its own.
+    dispatcher._compilation_chain_init_hook = lambda: None
+    return cast(Function, dispatcher)
+
+
+def setup(function: Function) -> Function:
+    """Compile a function that other kernels call, and that may allocate."""
+    return _callee(function, SETUP_OPTIONS)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that cannot allocate, and so counts no references either."""
+    return _callee(function, INNER_OPTIONS)
+
+
+def inline(function: Function) -> Function:
+    """`inner`, for a formula or a short loop that belongs inside its caller."""
+    return _callee(function, {**INNER_OPTIONS, "forceinline": True})
+
+
+def _callee(function: Function, options: dict[str, Any]) -> Function:
+    dispatcher = numba.njit(**{"forceinline": False, **options})(function)
+    if dispatcher is not function:  # as it is with the JIT off
+        # Compile once for all integers, rather than once for each constant passed.
+        resolve = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda kinds, named: resolve(
+            tuple(map(numba.types.unliteral, kinds)), named
+        )
+    return cast(Function, dispatcher)
+
+
+def by_type(choose: Callable[[type], Any], options: dict[str, Any]) -> Any:
+    """A function that calls `choose(the class of its first argument)`: a record's, or None's.
+
+    In a kernel the choice is made at compile time, and the other functions are not compiled.
+    """
+
+    def uncompiled(*arguments: Any) -> Any:
+        return choose(type(arguments[0]))(*arguments)
+
+    def compile_for(*types: Any) -> Any:
+        chosen = choose(getattr(types[0], "instance_class", type(None)))
+        return lambda *arguments: chosen(*arguments)
+
+    overload(uncompiled, jit_options={**options, "forceinline": True}, strict=False)(compile_for)
+    return uncompiled

@@ -1,0 +1,240 @@
+"""Eight doubles at a time: real and complex vector registers, with ordinary arithmetic.
+
+LLVM's own vectoriser stops at 256 bits and wraps every short loop in scalar code. These
+types say what is meant, and LLVM lowers them to whatever the processor has. Real data is a
+1-D array and complex data a (2, n) array of real and imaginary *planes*, with n padded to
+a multiple of `WIDTH`. Each function's body says in NumPy what its compiled form does.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from ..records import WIDTH, Array
+from .jit import Function
+
+Lanes: TypeAlias = Any
+_Parts: TypeAlias = list[Any]  # [real] or [real, imaginary], as LLVM values
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_FLAGS = ("contract", "nsz")
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self, parts: int) -> None:
+        self.parts = parts
+        super().__init__(f"lanes{parts}")
+
+
+_REAL, _COMPLEX = _LanesType(1), _LanesType(2)
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _LanesType) -> None:
+        super().__init__(manager, kind, ir.ArrayType(_VECTOR, kind.parts))
+
+
+def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
+    return builder.shuffle_vector(vector, vector, mask)
+
+
+def _unpack(context: Any, builder: Any, kind: Any, value: Any) -> _Parts:
+    """Split lanes into their parts, repeating a plain number in every lane."""
+    if isinstance(kind, _LanesType):
+        return [builder.extract_value(value, part) for part in range(kind.parts)]
+    if isinstance(kind, types.Complex):
+        numbers = [builder.extract_value(value, part) for part in range(2)]
+    else:
+        numbers = [context.cast(builder, value, kind, types.float64)]
+    first = ir.IntType(32)(0)
+    return [
+        _shuffle(builder, builder.insert_element(_VECTOR(ir.Undefined), x, first), [0] * WIDTH)
+        for x in numbers
+    ]
+
+
+def _widest(*kinds: Any) -> Any:
+    return _COMPLEX if any(k == _COMPLEX or isinstance(k, types.Complex) for k in kinds) else _REAL
+
+
+def _on_values(build: Callable[..., _Parts]) -> Callable[..., Any]:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands = [_unpack(context, builder, *x) for x in zip(signature.args, values, strict=True)]
+        parts = build(builder, *operands)
+        if isinstance(signature.return_type, types.Float):
+            return parts[0]
+        if isinstance(signature.return_type, types.Complex):
+            return cgutils.make_anonymous_struct(builder, parts)
+        return cgutils.pack_array(builder, parts)
+
+    return lower
+
+
+def _add(builder: Any, a: _Parts, b: _Parts) -> _Parts:
+    shared = [builder.fadd(x, y, flags=_FLAGS) for x, y in zip(a, b, strict=False)]
+    return shared + a[len(shared) :] + b[len(shared) :]
+
+
+def _negate(builder: Any, a: _Parts) -> _Parts:
+    return [builder.fneg(x, flags=_FLAGS) for x in a]
+
+
+def _multiply(builder: Any, a: _Parts, b: _Parts) -> _Parts:
+    # "reassoc" lets c + a·b become four fused multiply-adds.
+    flags = (*_FLAGS, "reassoc")
+    terms = [builder.fmul(x, y, flags=flags) for x in a for y in b]
+    if len(terms) < 4:
+        return terms
+    return [
+        builder.fsub(terms[0], terms[3], flags=flags),
+        builder.fadd(terms[1], terms[2], flags=flags),
+    ]
+
+
+def _operator(symbols: tuple[Any, ...], build: Callable[..., _Parts]) -> None:
+    def typer(a: Any, b: Any) -> Any:
+        return _widest(a, b) if _LanesType in (type(a), type(b)) else None
+
+    for symbol in symbols:
+        type_callable(symbol)(lambda context: typer)
+        for pair in (
+            (_LanesType, _LanesType),
+            (_LanesType, types.Number),
+            (types.Number, _LanesType),
+        ):
+            lower_builtin(symbol, *pair)(_on_values(build))
+
+
+_operator((operator.add, operator.iadd), _add)
+_operator((operator.sub, operator.isub), lambda ll, a, b: _add(ll, a, _negate(ll, b)))
+_operator((operator.mul, operator.imul), _multiply)
+_operator((operator.truediv,), lambda ll, a, b: [ll.fdiv(x, b[0]) for x in a])
+
+
+def _compiled(
+    typer: Callable[..., Any], lower: Callable[..., Any]
+) -> Callable[[Function], Function]:
+    def register(function: Function) -> Function:
+        type_callable(function)(lambda context: typer)
+        lower_builtin(function, *[types.Any] * function.__code__.co_argcount)(lower)
+        return function
+
+    return register
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def build(builder: Any, *operands: _Parts) -> _Parts:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
+        return [builder.call(function, [parts[0] for parts in operands])]
+
+    return _on_values(build)
+
+
+def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> _Parts:
+    kind = signature.args[0]
+    array = context.make_array(kind)(context, builder, values[0])
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    offsets = [index]
+    if kind.ndim == 2:
+        offsets.append(builder.add(index, builder.extract_value(array.shape, 1)))
+    return [builder.bitcast(builder.gep(array.data, [i]), _VECTOR.as_pointer()) for i in offsets]
+
+
+def _lanes_of(data: Any) -> Any:
+    if isinstance(data, types.Array) and data.layout == "C" and data.dtype == types.float64:
+        return {1: _REAL, 2: _COMPLEX}.get(data.ndim)
+    return None
+
+
+def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    addresses = _addresses(context, builder, signature, values)
+    return cgutils.pack_array(builder, [builder.load(at, align=8) for at in addresses])
+
+
+def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    parts = _unpack(context, builder, signature.args[2], values[2])
+    for part, at in zip(parts, _addresses(context, builder, signature, values), strict=True):
+        builder.store(part, at, align=8)
+    return context.get_dummy_value()
+
+
+def _total(builder: Any, parts: _Parts) -> _Parts:
+    sums = []
+    for vector in parts:
+        while (half := vector.type.count // 2) >= 1:
+            low, high = list(range(half)), list(range(half, 2 * half))
+            vector = builder.fadd(_shuffle(builder, vector, low), _shuffle(builder, vector, high))
+        sums.append(builder.extract_element(vector, ir.IntType(32)(0)))
+    return sums
+
+
+def _if_less(builder: Any, a: _Parts, b: _Parts, then: _Parts, otherwise: _Parts) -> _Parts:
+    less = builder.fcmp_ordered("<", a[0], b[0])
+    return [builder.select(less, x, y) for x, y in zip(then, otherwise, strict=True)]
+
+
+@_compiled(lambda data, i: _lanes_of(data), _load)
+def load(data: Array, i: int) -> Lanes:
+    """Entries i to i + 7 of a real array, or of complex planes."""
+    part = data[..., i : i + WIDTH]
+    return part.copy() if data.ndim == 1 else part[0] + 1j * part[1]
+
+
+@_compiled(lambda data, i, x: types.none if _lanes_of(data) == _widest(x) else None, _store)
+def store(data: Array, i: int, x: Lanes) -> None:
+    x = x * np.ones(WIDTH)
+    data[..., i : i + WIDTH] = x if data.ndim == 1 else (x.real, x.imag)
+
+
+@_compiled(lambda x: _widest(x), _on_values(lambda ll, x: x))
+def repeat(x: complex) -> Lanes:
+    return np.full(WIDTH, x)
+
+
+@_compiled(lambda x: types.float64 if x == _REAL else types.complex128, _on_values(_total))
+def total(x: Lanes) -> Any:
+    return x.sum()
+
+
+@_compiled(lambda x, y: _COMPLEX, _on_values(lambda ll, x, y: x + y))
+def pair(x: Lanes, y: Lanes) -> Lanes:
+    return x + 1j * y
+
+
+@_compiled(lambda z: _REAL, _on_values(lambda ll, z: z[:1]))
+def real(z: Lanes) -> Lanes:
+    return z.real
+
+
+@_compiled(lambda z: _REAL, _on_values(lambda ll, z: z[1:]))
+def imag(z: Lanes) -> Lanes:
+    return z.imag
+
+
+@_compiled(lambda z: _COMPLEX, _on_values(lambda ll, z: z[:1] + _negate(ll, z[1:])))
+def conj(z: Lanes) -> Lanes:
+    return np.conj(z)
+
+
+@_compiled(lambda x: _REAL, _llvm("sqrt"))
+def sqrt(x: Lanes) -> Lanes:
+    return np.sqrt(x)
+
+
+@_compiled(lambda x: _REAL, _llvm("rint"))
+def rint(x: Lanes) -> Lanes:
+    return np.rint(x)
+
+
+@_compiled(lambda a, b, then, otherwise: _widest(then), _on_values(_if_less))
+def if_less(a: Lanes, b: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
+    return np.where(a < b, then, otherwise)

@@ -1,0 +1,146 @@
+"""Padded, aligned vectors and the one-line formulas on them."""
+
+import math
+
+import numpy as np
+
+from ..records import WIDTH, Array
+from .jit import inline, inner, setup
+from .lanes import (
+    Lanes,
+    conj,
+    if_less,
+    imag,
+    load,
+    pair,
+    real,
+    repeat,
+    rint,
+    sqrt,
+    store,
+    total,
+)
+
+TINY = 1e-280
+"""Keeps a divisor off zero, and is lost in rounding beside any value that matters."""
+
+_CACHE_LINE = 64  # bytes
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(9))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
+
+
+@inline
+def padded(size: int) -> int:
+    return (size + WIDTH - 1) // WIDTH * WIDTH
+
+
+@setup
+def blank(rows: int, size: int) -> Array:
+    """Uninitialised rows, each padded and starting on a cache line."""
+    size = padded(size)
+    raw = np.empty(rows * size + WIDTH)
+    skip = (WIDTH - np.int64(raw.ctypes.data % _CACHE_LINE) // 8) % WIDTH
+    return raw[skip : skip + rows * size].reshape((rows, size))
+
+
+@setup
+def zeros(rows: int, size: int) -> Array:
+    out = blank(rows, size)
+    clear(out)
+    return out
+
+
+@inline
+def clear(rows: Array) -> None:
+    for k in range(rows.shape[0]):
+        for i in range(0, rows.shape[1], WIDTH):
+            store(rows[k], i, 0.0)
+
+
+@inline
+def copy(source: Array, out: Array) -> None:
+    for i in range(0, out.shape[-1], WIDTH):
+        store(out, i, load(source, i))
+
+
+@inline
+def get(planes: Array, i: int) -> complex:
+    return complex(planes[0, i], planes[1, i])
+
+
+@inline
+def put(planes: Array, i: int, value: complex) -> None:
+    planes[0, i], planes[1, i] = value.real, value.imag
+
+
+@setup
+def to_planes(values: Array) -> Array:
+    planes = zeros(2, values.size)
+    for i in range(values.size):
+        put(planes, i, values[i])
+    return planes
+
+
+@inner
+def from_planes(planes: Array, out: Array) -> None:
+    for i in range(out.size):
+        out[i] = get(planes, i)
+
+
+@inline
+def power(z: Lanes) -> Lanes:
+    return real(z) * real(z) + imag(z) * imag(z)
+
+
+@inline
+def along(a: Lanes, b: Lanes) -> Lanes:
+    """Re(conj(a)·b)."""
+    return real(a) * real(b) + imag(a) * imag(b)
+
+
+@inline
+def with_magnitude(z: Lanes, magnitude: Lanes) -> Lanes:
+    """sgn(z)·magnitude, where sgn(0) = 1."""
+    size = power(z)
+    return if_less(size, TINY, pair(magnitude, 0.0), z * (magnitude / sqrt(size + TINY)))
+
+
+@inline
+def _series(c: tuple[float, ...], x: Lanes) -> Lanes:
+    x2 = x * x
+    low = (c[0] + c[1] * x) + (c[2] + c[3] * x) * x2
+    high = (c[4] + c[5] * x) + (c[6] + c[7] * x + c[8] * x2) * x2
+    return low + high * (x2 * x2)
+
+
+@inline
+def phasor(turns: Lanes) -> Lanes:
+    """exp(2πj·turns): a Taylor series on a quarter of the angle, squared twice."""
+    angle = (turns - rint(turns)) * (math.pi / 2)
+    z = pair(_series(_COSINE, angle * angle), _series(_SINE, angle * angle) * angle)
+    z = z * z
+    z = z * z
+    return z * (1.5 - 0.5 * power(z))
+
+
+@inline
+def dot(a: Array, b: Array) -> float:
+    sums = repeat(0.0)
+    for i in range(0, a.size, WIDTH):
+        sums += load(a, i) * load(b, i)
+    return float(total(sums))
+
+
+@inline
+def inner_product(a: Array, b: Array) -> complex:
+    """aᴴb of complex planes."""
+    sums = repeat(0j)
+    for i in range(0, a.shape[1], WIDTH):
+        sums += conj(load(a, i)) * load(b, i)
+    return complex(total(sums))
+
+
+@inline
+def add_scaled(out: Array, factor: float, x: Array) -> None:
+    for i in range(0, out.size, WIDTH):
+        store(out, i, load(out, i) + factor * load(x, i))

@@ -1,0 +1,1 @@
+"""Local descent under a mask or hardware limits."""

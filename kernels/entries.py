@@ -1,0 +1,22 @@
+"""Every kernel that Python calls. Each is compiled, or loaded from the cache, on first use."""
+
+from .base.cache import compile_listeners
+from .descent.bfgs import descend
+from .descent.tabu import tabu_search
+from .fit.iterate import fit_dense
+from .fit.line import fit_line, fit_lines
+from .fit.relaxation import relax
+from .operators.toeplitz import add_to_gram, is_definite, whiten_line
+
+__all__ = [
+    "add_to_gram",
+    "compile_listeners",
+    "descend",
+    "fit_dense",
+    "fit_line",
+    "fit_lines",
+    "is_definite",
+    "relax",
+    "tabu_search",
+    "whiten_line",
+]

@@ -1,0 +1,1 @@
+"""The least-squares fit of free weights: the paper's problem."""

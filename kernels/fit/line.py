@@ -1,0 +1,237 @@
+"""A whole design on a uniform line, in one call: reduce, iterate, recover."""
+
+import math
+
+import numpy as np
+
+from ..base.jit import SETUP_OPTIONS, by_type, entry, inner, setup
+from ..base.lanes import load, repeat, sqrt, store, total
+from ..base.vectors import (
+    TINY,
+    blank,
+    from_planes,
+    get,
+    power,
+    to_planes,
+    with_magnitude,
+)
+from ..operators.fourier import plan_fourier
+from ..operators.levinson import Gram
+from ..operators.operator import Operator, adjoint, forward, projector, solve_gram
+from ..operators.points import Points, beamwidths, evaluate, locate
+from ..operators.toeplitz import Toeplitz, factor_gram
+from ..records import (
+    WIDTH,
+    Array,
+    Ending,
+    FourierTables,
+    LineBatch,
+    LineProblem,
+    Packed,
+    Records,
+    Run,
+    Status,
+)
+from .iterate import iterate, usual_objective
+from .thinning import thin
+
+_THIN_ITERATIONS = 25
+"""A thinned run that needs more is on a hard problem, where the rule's error would matter."""
+
+_THIN_ERROR = 3e-5
+"""The rule's greatest error in Σ b·|field|, over the objective, whose own is of second order."""
+
+
+@setup
+def _first_z(operator: Operator, points: Points, start: Array, z: Array) -> None:
+    """b with the phases of the start's field, or of element 0's where there is no start."""
+    if start.size:
+        forward(operator, to_planes(start), z)
+    for i in range(0, points.number, WIDTH):
+        b = load(points.values, i)
+        store(z, i, with_magnitude(load(z, i), b) if start.size else b * load(points.centre, i))
+
+
+@inner
+def _measure(field: Array, target: Array, offsets: Array, gains: Array) -> float:
+    """Write each beam's ‖field‖²/‖b‖² to `gains`, and return Σ b·|field|. Overwrites the field."""
+    match, levels, wanted = repeat(0.0), field[0], field[1]
+    for i in range(0, target.size, WIDTH):
+        level, b = power(load(field, i)), load(target, i)
+        match += sqrt(level) * b
+        store(levels, i, level)
+        store(wanted, i, b * b)
+    for n in range(gains.size):
+        sums, i = repeat(0j), offsets[n]
+        while i + WIDTH <= offsets[n + 1]:
+            sums, i = sums + load(field, i), i + WIDTH
+        both = total(sums)
+        for rest in range(i, offsets[n + 1]):
+            both += get(field, rest)
+        gains[n] = both.real / (both.imag + TINY)
+    return float(total(match))
+
+
+@setup
+def _fit(
+    operator: Operator,
+    points: Points,
+    offsets: Array,
+    rank_tolerance: float,
+    start: Array,
+    run: Run,
+    weights: Array,
+    gains: Array,
+) -> tuple[Ending, float]:
+    """Write the weights G⁻¹·Aᴴ·z and the gains. Returns the ending, and Σ b·|field|."""
+    reduced = projector(operator, rank_tolerance, run.stop)
+    planes = blank(4, points.number)
+    z, field = planes[0:2], planes[2:4]
+    _first_z(operator, points, start, z)
+    span = beamwidths(points, weights.size)
+    ending = iterate(reduced, points.values, z, field, run, offsets, span)
+    recovered = blank(2, weights.size)
+    adjoint(operator, z, recovered)
+    from_planes(solve_gram(operator, recovered), weights)
+    return ending, _measure(field, points.values, offsets, gains)
+
+
+@setup
+def _fit_thinned(
+    problem: LineProblem, gram: Gram, start: Array, run: Run, weights: Array, gains: Array
+) -> Ending:
+    """Fit on a Gauss rule's points. It has converged only if the whole grid bears the rule out."""
+    rule = thin(problem.beam, problem.offsets, problem.spacing * gram.size)
+    if not rule.table.size:
+        return Ending(Status.STOPPED.value, 0, 0.0)
+    points = locate(rule.table, problem.spacing, gram.size)
+    for i in range(points.number):
+        points.scale[i] = rule.scales[i]
+        points.values[i] *= rule.scales[i]
+    usual = usual_objective(points.values, rule.offsets, beamwidths(points, gram.size))
+    steps = min(run.max_iter, _THIN_ITERATIONS)
+    brief = Run(run.method, run.tolerance, steps, True, run.history, run.stop)
+    operator, tolerance = Toeplitz(points, gram), problem.rank_tolerance
+    ending, match = _fit(operator, points, rule.offsets, tolerance, start, brief, weights, gains)
+
+    points = locate(problem.beam, problem.spacing, 0)
+    field = blank(2, points.number)
+    evaluate(to_planes(weights), gram.size, points.step, field)
+    error = abs(_measure(field, points.values, problem.offsets, gains) - match)
+    if ending.objective <= usual and error <= _THIN_ERROR * ending.objective:
+        return ending
+    return Ending(Status.STOPPED.value, ending.iterations, ending.objective)
+
+
+@setup
+def _fit_by_toeplitz(
+    _: None, problem: LineProblem, gram: Gram, start: Array, run: Run, weights: Array, gains: Array
+) -> Ending:
+    if run.may_thin:
+        ending = _fit_thinned(problem, gram, start, run, weights, gains)
+        if ending.status == Status.CONVERGED:
+            return ending
+    points = locate(problem.beam, problem.spacing, gram.size)
+    operator, tolerance = Toeplitz(points, gram), problem.rank_tolerance
+    return _fit(operator, points, problem.offsets, tolerance, start, run, weights, gains)[0]
+
+
+@setup
+def _fit_by_fft(
+    tables: FourierTables,
+    problem: LineProblem,
+    gram: Gram,
+    start: Array,
+    run: Run,
+    weights: Array,
+    gains: Array,
+) -> Ending:
+    points = locate(problem.beam, problem.spacing, gram.size)
+    operator, tolerance = plan_fourier(tables, points, gram), problem.rank_tolerance
+    return _fit(operator, points, problem.offsets, tolerance, start, run, weights, gains)[0]
+
+
+_fit_by = by_type(
+    lambda tables: _fit_by_fft if tables is FourierTables else _fit_by_toeplitz, SETUP_OPTIONS
+)
+
+
+@inner
+def _normalise(problem: LineProblem, start: Array, weights: Array, gains: Array) -> None:
+    """Scale to the power, in phase with the start or else with a real field toward the aim."""
+    angle = 2 * math.pi * (problem.spacing * problem.aim)
+    back = complex(math.cos(angle), -math.sin(angle))
+    field, energy = 0j, 0.0
+    for m in range(weights.size - 1, -1, -1):
+        w = weights[m]
+        field = field + start[m].conjugate() * w if start.size else field * back + w
+        energy += w.real * w.real + w.imag * w.imag
+    turn = field.conjugate() * (1 / abs(field)) if field else 1 + 0j
+    factor = turn * math.sqrt(problem.power / energy)
+    for m in range(weights.size):
+        weights[m] *= factor
+    for n in range(gains.size):
+        gains[n] /= energy
+
+
+@setup
+def _fit_line(
+    problem: LineProblem,
+    fourier: FourierTables | None,
+    start: Array,
+    weights: Array,
+    gains: Array,
+    run: Run,
+) -> Ending:
+    gram = factor_gram(problem)
+    if not gram.definite:
+        return Ending(Status.BROKE_DOWN.value, 0, 0.0)
+    ending: Ending = _fit_by(fourier, problem, gram, start, run, weights, gains)
+    _normalise(problem, start, weights, gains)
+    return ending
+
+
+@entry
+def fit_line(
+    problem: Packed,
+    fourier: FourierTables | None,
+    start: Array,
+    weights: Array,
+    gains: Array,
+    run: Packed,
+) -> Packed:
+    """Write the weights, and each beam's gain over its level at unit power.
+
+    The operator is the FFT one if its tables are given, and otherwise the Toeplitz one. Each is
+    compiled on its own. An empty `start` is the paper's. It takes a `LineProblem` and a `Run`, and
+    returns an `Ending`.
+    """
+    return _fit_line(LineProblem(*problem), fourier, start, weights, gains, Run(*run))[:]
+
+
+@entry
+def fit_lines(batch: LineBatch, run: Run, weights: Array, gains: Array, endings: Records) -> None:
+    """`fit_line` for each problem of a batch, all without the GIL.
+
+    Each gets a row of `weights` and of `endings`. `gains` is laid out like the batch's offsets.
+    """
+    start = np.empty(0, np.complex128)
+    beam = added = offsets = 0
+    for n in range(batch.entries.size):
+        own = batch.entries[n]
+        problem = LineProblem(
+            batch.gram,
+            batch.spacing,
+            0.0,
+            batch.beam[beam : own.beam_end],
+            batch.added[added : own.added_end],
+            batch.offsets[offsets : own.offsets_end],
+            own.rank_tolerance,
+            own.aim,
+            own.power,
+        )
+        ending = endings[n]
+        ending.status, ending.iterations, ending.objective = _fit_line(
+            problem, None, start, weights[n], gains[offsets : own.offsets_end - 1], run
+        )
+        beam, added, offsets = own.beam_end, own.added_end, own.offsets_end

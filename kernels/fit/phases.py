@@ -1,0 +1,176 @@
+"""The default method: L-BFGS on the phases of z, preconditioned on two levels.
+
+With |z| = b fixed, the paper's objective ‖b‖² − zᴴ·P·z is a smooth function of K phases.
+"""
+
+import math
+from typing import NamedTuple
+
+from ..base.jit import inner, setup
+from ..base.lanes import conj, if_less, imag, load, real, repeat, store, total
+from ..base.vectors import TINY, copy, dot, phasor, with_magnitude, zeros
+from ..operators.operator import Operator, project
+from ..records import WIDTH, Array, Run
+from .cost import cost
+from .lbfgs import Memory, first_loop, new_memory, remember, second_loop
+from .preconditioner import Coarse, precondition, refresh
+
+_MEMORY = 4
+"""Steps that L-BFGS remembers. With the preconditioner, more save too few iterations to pay."""
+
+_OVER_RELAXATION = 1.3
+"""On the inverse diagonal, which alone takes steps that are too short."""
+
+_LEAST_DIAGONAL = 1e-3
+"""A floor under the Hessian's diagonal, over b², for points where the field has yet to form."""
+
+_DAMPING, _LEAST_DAMPING = 0.1, 1e-11
+"""The coarse Hessian's damping follows the gradient, and never vanishes: a common phase is free."""
+
+_MAX_TURN = 0.35
+"""Radians rms in one step. More can wind the phase into a slower basin."""
+
+_DECREASE, _BACKTRACK, _SHORTEST_STEP = 2e-4, 0.3, 1e-6
+"""Armijo's constant on half the gradient, the cut after a failed step, and where cutting ends."""
+
+_ROUNDING, _ROUNDING_MARGIN = 4e-15, 100
+"""The objective's error over ‖b‖², and the multiple of it below which no step can show a gain."""
+
+_EXACT_FIT = 1e-9
+"""The objective over ‖b‖² at which the tolerance turns absolute, so that an exact fit can end."""
+
+_EASY_ITERATIONS, _TIGHTENING, _MOST_TIGHTENING = 12, 6.0, 1e-5
+"""Past 12 iterations a run is crossing plateaus: its tolerance falls as a 6th power, this far."""
+
+_POOR_FIT_TIGHTENING = 1e-3
+"""On the tolerance of a fit that is worse than usual, which is also a sign of plateaus."""
+
+_SMALL_STEPS = 2
+"""Small steps in a row that end a run: one can be luck."""
+
+_STALLED = 600
+"""Iterations after which Algorithm 3 is the better bet."""
+
+
+class Pace(NamedTuple):
+    period: int  # steps between coarse Hessians
+    usual_objective: float  # above this, the fit is a poor one
+
+
+@inner
+def _assess(
+    operator: Operator, target: Array, z: Array, field: Array, gradient: Array, diagonal: Array
+) -> float:
+    """The objective at z, with half its gradient and the diagonal part of half its Hessian."""
+    project(operator, z, field)
+    objective = repeat(0.0)
+    for i in range(0, target.size, WIDTH):
+        product, b = conj(load(z, i)) * load(field, i), load(target, i)
+        store(gradient, i, 0.0 - imag(product))
+        store(diagonal, i, real(product))
+        objective += b * b - real(product)
+    return float(total(objective))
+
+
+@inner
+def _invert(target: Array, diagonal: Array, gradient: Array, out: Array) -> float:
+    """A safe reciprocal of the Hessian's diagonal. Returns the gradient's squared norm in it."""
+    size = repeat(0.0)
+    for i in range(0, target.size, WIDTH):
+        b, g = load(target, i), load(gradient, i)
+        value = load(diagonal, i)
+        least = if_less(g, 0.0, 0.0 - g, g) + _LEAST_DIAGONAL * b * b + TINY
+        inverse = _OVER_RELAXATION / if_less(value, least, least, value)
+        store(out, i, inverse)
+        size += g * g * inverse
+    return float(total(size))
+
+
+@inner
+def _rotate(z: Array, length: float, direction: Array, out: Array) -> None:
+    for i in range(0, direction.size, WIDTH):
+        store(out, i, load(z, i) * phasor(load(direction, i) * (length / (2 * math.pi))))
+
+
+@inner
+def _align(target: Array, field: Array, z: Array) -> None:
+    for i in range(0, target.size, WIDTH):
+        store(z, i, with_magnitude(load(field, i), load(target, i)))
+
+
+@inner
+def _tightening(k: int, poor: bool) -> float:
+    by_fit = _POOR_FIT_TIGHTENING if poor else 1.0
+    if k <= _EASY_ITERATIONS:
+        return by_fit
+    return float(min(max((_EASY_ITERATIONS / k) ** _TIGHTENING, _MOST_TIGHTENING), by_fit))
+
+
+@inner
+def _descend(
+    operator: Operator,
+    target: Array,
+    z: Array,
+    run: Run,
+    coarse: Coarse,
+    pace: Pace,
+    memory: Memory,
+    work: Array,
+) -> tuple[int, bool]:
+    trial, field = work[0:2], work[2:4]
+    gradient, new_gradient, diagonal = work[4], work[5], work[6]
+    inverse_diagonal, direction = work[7], work[8]
+    scale = dot(target, target)
+    rounding = _ROUNDING * scale
+    project(operator, z, field)
+    _align(target, field, z)
+    objective = _assess(operator, target, z, field, gradient, diagonal)
+    stored, age, small_steps = 0, pace.period, 0
+    for k in range(1, run.max_iter + 1):
+        residual = _invert(target, diagonal, gradient, inverse_diagonal)
+        if age >= pace.period:
+            damping = _DAMPING * math.sqrt(residual / scale) + _LEAST_DAMPING
+            refresh(coarse, operator, target, z, diagonal, damping)
+            age = 0
+        age += 1
+        first_loop(memory, stored, gradient, direction)
+        precondition(coarse, inverse_diagonal, direction)
+        second_loop(memory, stored, direction)
+        slope = dot(gradient, direction)
+
+        length = min(1.0, _MAX_TURN * math.sqrt(target.size / (dot(direction, direction) + TINY)))
+        while True:
+            _rotate(z, length, direction, trial)
+            reached = _assess(operator, target, trial, field, new_gradient, diagonal)
+            if reached <= objective + _DECREASE * length * slope + rounding:
+                break
+            if length < _SHORTEST_STEP or run.stop[0]:
+                return k - 1, -slope <= run.tolerance * objective + _ROUNDING_MARGIN * rounding
+            length *= _BACKTRACK
+        stored = remember(memory, stored, length, direction, gradient, new_gradient)
+        copy(trial, z)
+        objective, gradient, new_gradient = reached, new_gradient, gradient
+        if run.history.size:
+            run.history[k - 1] = cost(target, z, field)
+
+        # The slope estimates what was left to gain, but far too low on a plateau.
+        tolerance = run.tolerance * _tightening(k, objective > pace.usual_objective)
+        small_steps = (
+            small_steps + 1 if -slope <= tolerance * (objective + _EXACT_FIT * scale) else 0
+        )
+        if small_steps == _SMALL_STEPS or k == _STALLED or run.stop[0]:
+            return k, small_steps == _SMALL_STEPS
+    return run.max_iter, False
+
+
+@setup
+def iterate_phases(
+    operator: Operator, target: Array, z: Array, run: Run, coarse: Coarse, pace: Pace
+) -> tuple[int, bool]:
+    """Iterate in place.
+
+    Returns the iterations and whether they converged; fewer than `run.max_iter` without
+    convergence is a stall.
+    """
+    memory, work = new_memory(_MEMORY, target.size), zeros(9, target.size)
+    return _descend(operator, target, z, run, coarse, pace, memory, work)

@@ -1,0 +1,82 @@
+"""Each compiled loop against its NumPy twin, and the twins' gradients against differences."""
+
+import numpy as np
+import pytest
+
+import fastbf as bf
+from fastbf._kernels import Bounds, Moves, Stage, Variables, Zone
+from fastbf.problem.sampling import sample
+from fastbf.problem.scene import scene_of
+from fastbf.request.options import Options
+from fastbf.request.request import make_request
+from fastbf.solvers.descent.engine import descend, tabu_search
+from fastbf.solvers.descent.least_squares import LeastSquaresGoal
+from fastbf.solvers.descent.mask import MaskGoal
+from fastbf.solvers.reference import descent as twins
+
+START = np.exp(2j * np.pi * np.random.default_rng(1).random(11)) * np.linspace(0.4, 1, 11)
+BOUNDS = [
+    Bounds(Variables.PHASES, 1.0, 1.0),
+    Bounds(Variables.COMPLEX, 0.3, 0.8),
+    Bounds(Variables.MAGNITUDES, 0.3, 0.0),
+]
+
+
+def problem_of(mask=None):
+    beams = [bf.Beam((-30, 10), level_db=lambda az: az / 10)]
+    request = make_request(
+        bf.ULA(12, 0.4).without(5), beams, [bf.Null((40, 50), weight=10)], None, 1.0, mask
+    )
+    return request, sample(request, scene_of(request.array, request.grid))
+
+
+def model_of(mask):
+    request, problem = problem_of(mask)
+    if mask is None:
+        return LeastSquaresGoal(problem, 0.01, Options(), True).exact
+    return MaskGoal(request, problem.scene, 2000.0, Options(), True).exact
+
+
+MASKS = [None, bf.Mask(12, ripple_db=20), bf.Mask(12, ripple_db=2, sidelobe_db=-15)]
+
+
+@pytest.mark.parametrize("bounds", BOUNDS)
+@pytest.mark.parametrize("mask", MASKS)
+def test_descent(mask, bounds):
+    stages = [Stage(0, 4, 2, 0.5, 3.0), Stage(0, 3, 3, 1.0, 5.0)]
+    fast, plain = (descend(model_of(mask), bounds, stages, START, c) for c in (True, False))
+    assert fast.weights == pytest.approx(plain.weights, abs=1e-7)
+    assert fast.merits == pytest.approx(plain.merits, abs=1e-6)
+    assert np.abs(fast.weights - START).max() > 0.01
+
+
+@pytest.mark.parametrize("bounds", BOUNDS)
+@pytest.mark.parametrize("mask", MASKS)
+def test_gradient(mask, bounds):
+    model, stage = model_of(mask), Stage(0, 0, 2, 0.5, 3.0)
+    x = (
+        np.random.default_rng(2).normal(size=22 if bounds.variables == Variables.COMPLEX else 11)
+        * 0.1
+    )
+
+    def value(x):
+        return twins.evaluate(model, bounds, stage, START, x)
+
+    differences = [
+        (value(x + step)[0] - value(x - step)[0]) / 2e-6 for step in np.eye(x.size) * 1e-6
+    ]
+    assert value(x)[1] == pytest.approx(differences, rel=1e-4, abs=1e-6)
+
+
+@pytest.mark.parametrize("mask", MASKS)
+def test_tabu_search(mask):
+    model, moves = model_of(mask), np.array([np.exp(0.4j), np.exp(-0.4j), 0.9, 1 / 0.9])
+    rows = model.matrix[model.zones[Zone.NULL] :]
+    coupling = rows.conj().T @ rows if mask is None else np.zeros((0, 0), complex)
+    fast, plain = (
+        tabu_search(model, 1.0, Moves(moves, coupling, 0.1, 0.4 * START.size), 25, START, c)
+        for c in (True, False)
+    )
+    assert fast[0] == pytest.approx(plain[0])
+    assert fast[1] == pytest.approx(plain[1])
+    assert np.abs(fast[1] - START).max() > 0.1

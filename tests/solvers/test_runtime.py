@@ -1,0 +1,84 @@
+"""Threads, signals, and hosts that lack something."""
+
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import fastbf as bf
+from tests.support import BEAMS, DESIGN, ROOT, python
+
+
+def test_threads_agree_with_serial_calls():
+    def job(n):
+        array = bf.ULA(8 + n % 5 * 16).without(*[3][: n % 2])
+        return bf.design(array, [(n - 20, n)], [60], grid=bf.Grid.sine(1024), starts=2).weights
+
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(job, range(40)))
+    assert all(np.array_equal(weights, job(n)) for n, weights in enumerate(together))
+
+
+def test_ctrl_c_ends_an_endless_solve():
+    bf.design(bf.ULA(16), BEAMS)
+    code = f"""
+import signal, threading, time, fastbf as bf
+signal.signal(signal.SIGINT, signal.default_int_handler)
+bf.design(bf.ULA(512), {BEAMS})
+try:
+    print(flush=True)
+    bf.design(bf.ULA(512), [(-50, 50)], method="projected", tol=1e-300, max_iter=10**11)
+except KeyboardInterrupt:
+    while threading.active_count() > 1:
+        time.sleep(0.01)
+    print("stopped")
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", code], cwd=ROOT, stdout=subprocess.PIPE, text=True
+    ) as child:
+        try:
+            child.stdout.readline()
+            time.sleep(0.5)
+            child.send_signal(signal.SIGINT)
+            assert child.communicate(timeout=30)[0].strip() == "stopped"
+        finally:
+            child.kill()
+
+
+def test_nothing_is_left_to_compile_after_warmup(monkeypatch):
+    bf.warmup()
+    monkeypatch.setattr("fastbf.solvers.runtime.on_compile", lambda: pytest.fail("compiled"))
+    kernels = sys.modules["fastbf._kernels.entries"]
+    names = set(kernels.__all__) - {"compile_listeners"}
+    first = bf.design(
+        bf.ULA(12), [(0, 20)], [bf.Null(-40, depth_db=-50)], method="projected", history=True
+    )
+    bf.design(bf.ULA(12), [(1, 21)], start=first, power=2)
+    bf.design(
+        bf.URA(3, 4),
+        [bf.Beam(0)],
+        mask=bf.Mask(50, ripple_db=1),
+        hardware=bf.Hardware(phase_bits=8),
+    )
+    compiled = {name: len(getattr(kernels, name).signatures) for name in names}
+    assert compiled == {**dict.fromkeys(names, 1), "fit_line": 2}  # once for each operator
+
+
+def test_without_numba():
+    hardware = "bf.design(bf.ULA(8), [(0, 30)], hardware=bf.Hardware(phase_only=True)); bf.warmup()"
+    done = python(
+        f"import sys; sys.modules['numba'] = None\n{DESIGN}\n{hardware}", PYTHONWARNINGS="always"
+    )
+    assert done.stdout.startswith("numpy")
+    assert done.stderr.count("Numba does not import") == 1
+
+
+def test_without_rocket_fft():
+    bf.design(bf.ULA(16), BEAMS)
+    wide = "print(bf.design(bf.ULA(512), [(-50, 50)], grid=bf.Grid.sine(4096)).backend)"
+    done = python(f"import sys; sys.modules['rocket_fft'] = None\n{DESIGN}\n{wide}")
+    assert done.stdout.split()[::2] == ["toeplitz", "toeplitz"]
