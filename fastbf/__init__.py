@@ -23,6 +23,7 @@ from .geometry.samples import Samples as Samples
 from .request.constraints import Hardware, Mask
 from .request.sectors import Beam, Null
 from .results.metrics import Metrics
+from .results.tolerance import Tolerance
 from .version import __version__
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ __all__ = [
     "Metrics",
     "Null",
     "SpecError",
+    "Tolerance",
     "__version__",
     "design",
     "design_many",

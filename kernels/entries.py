@@ -1,6 +1,8 @@
 """Every kernel that Python calls. Each is compiled, or loaded from the cache, on first use."""
 
 from .base.cache import compile_listeners
+from .cone.exchange import solve_cone
+from .cone.line import focus_line
 from .descent.bfgs import descend
 from .descent.tabu import tabu_search
 from .fit.iterate import fit_dense
@@ -15,8 +17,10 @@ __all__ = [
     "fit_dense",
     "fit_line",
     "fit_lines",
+    "focus_line",
     "is_definite",
     "relax",
+    "solve_cone",
     "tabu_search",
     "whiten_line",
 ]

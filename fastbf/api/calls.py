@@ -29,6 +29,7 @@ def design(
     power: float = 1.0,
     mask: Mask | None = None,
     hardware: Hardware | None = None,
+    bandwidth: float = 0.0,
     method: str = "auto",
     backend: str = "auto",
     tol: float | None = None,
@@ -54,9 +55,13 @@ def design(
     power : float
         ‖weights‖², linear.
     mask : Mask, optional
-        Hard limits to meet, in place of the least-squares fit.
+        Hard limits to meet, in place of the least-squares fit. For one focused beam, this gives
+        the highest gain or the lowest sidelobes, with a proof.
     hardware : Hardware, optional
         What the transmitter can set.
+    bandwidth : float
+        The width of a band round the array's frequency, over that frequency: 0.1 for ±5%. Nulls
+        and masks hold across it.
     method : {"auto", "alternating", "projected", "accelerated"}
         The fastest way to the best answer, or the paper's Algorithm 1, 2 or 3.
     backend : {"auto", "numba", "numpy", "toeplitz", "fft", "dense"}
@@ -91,7 +96,7 @@ def design(
     DesignWarning
         Where the result falls short of the request.
     """
-    request = make_request(array, beams, nulls, grid, power, mask, hardware)
+    request = make_request(array, beams, nulls, grid, power, mask, hardware, bandwidth)
     options = make_options(method, backend, tol, max_iter, loading, starts, seed, history)
     record = fulfil(request, with_start(options, start, request))
     for note in record.notes:
@@ -100,7 +105,13 @@ def design(
 
 
 def evaluate(
-    array: Array, weights: ArrayLike, beams: Beams, nulls: Nulls = (), *, grid: Grid | None = None
+    array: Array,
+    weights: ArrayLike,
+    beams: Beams,
+    nulls: Nulls = (),
+    *,
+    grid: Grid | None = None,
+    bandwidth: float = 0.0,
 ) -> Metrics:
     """Measure weights from anywhere against beams and nulls.
 
@@ -111,14 +122,15 @@ def evaluate(
     weights : array_like of complex, shape (M,) or (M, M)
         Weights w, with pattern |aᴴw|²: conjugate excitations first. Or a MIMO covariance R,
         with pattern aᴴRa.
-    beams, nulls, grid
+    beams, nulls, grid, bandwidth
         As for `design`.
 
     Returns
     -------
     Metrics
     """
-    return record_of_weights(make_request(array, beams, nulls, grid, 1.0), weights).metrics
+    request = make_request(array, beams, nulls, grid, 1.0, bandwidth=bandwidth)
+    return record_of_weights(request, weights).metrics
 
 
 def record_of_weights(request: Request, weights: ArrayLike) -> Record:

@@ -26,7 +26,7 @@ Entry: TypeAlias = Design | Exception
 DEFAULTS = {name: p.default for name, p in inspect.signature(design).parameters.items()}
 DEFAULTS["beams"] = ()
 del DEFAULTS["array"]
-_REQUEST = itemgetter("beams", "nulls", "grid", "power", "mask", "hardware")
+_REQUEST = itemgetter("beams", "nulls", "grid", "power", "mask", "hardware", "bandwidth")
 _OPTIONS = itemgetter(
     "method", "backend", "tol", "max_iter", "loading", "starts", "seed", "history"
 )

@@ -8,12 +8,17 @@ from ..geometry.array import Array
 from ..problem.placement import check_sectors
 from ..problem.sampling import sample
 from ..problem.scene import scene_of
+from ..request.constraints import Hardware
+from ..request.options import Options
 from ..request.request import make_request
 from ..request.sectors import Beam
 from ..request.shorthand import Nulls
 from ..results.grating import grating_lobes
 from ..results.record import Record
+from ..results.shortfalls import misses
+from ..solvers.checks import check_limited
 from ..solvers.outcome import normalised
+from ..solvers.refine import descend_focused
 from ..solvers.steering import steer
 from .results import Design
 
@@ -22,7 +27,12 @@ _NOTABLE_LOSS, _NO_GAIN = 10**-0.3, 1e-18
 
 
 def max_gain(
-    array: Array, azimuth: float, *, elevation: float | None = None, power: float = 1.0
+    array: Array,
+    azimuth: float,
+    *,
+    elevation: float | None = None,
+    power: float = 1.0,
+    hardware: Hardware | None = None,
 ) -> Design:
     """Give the weights with the greatest gain in one direction: its steering vector.
 
@@ -33,12 +43,14 @@ def max_gain(
         The direction, in degrees. Elevation is 0° if left out.
     power : float
         ‖weights‖², linear.
+    hardware : Hardware, optional
+        What the transmitter can set. The weights are then the best that a search finds.
 
     Returns
     -------
     Design
     """
-    return null_steering(array, azimuth, (), elevation=elevation, power=power)
+    return null_steering(array, azimuth, (), elevation=elevation, power=power, hardware=hardware)
 
 
 def null_steering(
@@ -48,6 +60,7 @@ def null_steering(
     *,
     elevation: float | None = None,
     power: float = 1.0,
+    hardware: Hardware | None = None,
 ) -> Design:
     """Give the weights with the greatest gain in one direction and none in some others.
 
@@ -60,6 +73,8 @@ def null_steering(
         Single directions, in degrees: fewer than the working elements.
     power : float
         ‖weights‖², linear.
+    hardware : Hardware, optional
+        What the transmitter can set. The weights are then the best that a search finds.
 
     Returns
     -------
@@ -72,7 +87,7 @@ def null_steering(
     """
     level = None if elevation is None else number("elevation", elevation)
     beam = Beam(number("azimuth", azimuth), elevation=level)
-    request = make_request(array, [beam], nulls, None, power)
+    request = make_request(array, [beam], nulls, None, power, None, hardware)
     scene = scene_of(array, request.grid)
     for null in request.nulls:
         if isinstance(null.azimuth, tuple) or isinstance(null.elevation, tuple):
@@ -91,6 +106,10 @@ def null_steering(
             "which leaves it no gain: move or drop that null"
         )
     notes = grating_lobes(request, sample(request, scene))
+    if request.has_hardware:
+        check_limited(scene, Options())
+        outcome = descend_focused(request, scene, Options(), [outcome], pointing=False)
+        notes += [*outcome.notes, *misses(outcome.readings or ())]
     if kept < _NOTABLE_LOSS:
         notes.append(
             f"the nulls cost {beam} {-10 * math.log10(kept):.1f} dB of gain: move them further off"

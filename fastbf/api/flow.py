@@ -6,6 +6,8 @@ import numpy as np
 
 from ..base.checks import weight_vector
 from ..base.errors import SpecError
+from ..base.types import Complexes
+from ..geometry.directions import phasors, unit_vectors
 from ..problem.scene import scene_of
 from ..request.options import Options
 from ..request.request import Request
@@ -32,6 +34,8 @@ def with_start(options: Options, start: Any, request: Request) -> Options:
     if isinstance(earlier, Record):
         outcome = earlier.outcome
         if outcome.weights.shape == (size,):
+            if _is_tracked(earlier.request) and _is_tracked(request):
+                return options._replace(start=_steered(earlier, request))
             solved = outcome.converged and bool(outcome.gains)  # not loaded, nor a closed form
             trusted = solved and _near(earlier.request, request)
             return options._replace(start=outcome.weights.copy(), trusted=trusted)
@@ -40,6 +44,17 @@ def with_start(options: Options, start: Any, request: Request) -> Options:
     if not weights[request.array.active].any():
         raise SpecError("start gives weight to failed elements only: start from other weights")
     return options._replace(start=weights / np.abs(weights).max())
+
+
+def _is_tracked(request: Request) -> bool:
+    return request.mask is not None and len(request.beams) == 1 and request.is_focused
+
+
+def _steered(earlier: Record, request: Request) -> Complexes:
+    """The weights of a focused beam, turned to a new one's direction, so that its lobes follow."""
+    old, new = (unit_vectors(*r.beams[0].patch.centre) for r in (earlier.request, request))
+    response = request.array.response
+    return earlier.outcome.weights * phasors((response.places - response.centre) @ (new - old))
 
 
 def _near(old: Request, new: Request) -> bool:

@@ -13,6 +13,7 @@ from ..request.constraints import Hardware, Mask
 from ..results.record import Record
 from ..results.result import Result
 from ..results.summary import summary
+from ..results.tolerance import Tolerance, tolerance
 from .pickles import record_from, state_of
 
 if TYPE_CHECKING:
@@ -37,6 +38,11 @@ class Design(Result):
     def hardware(self) -> Hardware | None:
         """The limits of the transmitter, if any."""
         return self.record.request.hardware
+
+    @property
+    def bandwidth(self) -> float:
+        """The width of the band, over its centre frequency."""
+        return self.record.request.bandwidth
 
     @property
     def weights(self) -> Complexes:
@@ -81,6 +87,11 @@ class Design(Result):
         return self.record.status.name.lower()
 
     @property
+    def gap_db(self) -> float | None:
+        """How much better the optimised gain, slope or level could be at most, if known."""
+        return self.record.outcome.gap_db
+
+    @property
     def converged(self) -> bool:
         """Whether that run met its tolerance: false for the status "stopped" alone."""
         return self.record.outcome.converged
@@ -120,6 +131,31 @@ class Design(Result):
     def margin_db(self) -> float | None:
         """The worst margin against the mask or a null's depth: negative for a miss, else None."""
         return self.record.margin_db
+
+    def tolerance(
+        self, gain_db: float, phase_deg: float, *, trials: int = 1000, seed: int = 0
+    ) -> Tolerance:
+        """Simulate independent, normal errors in each element's gain and phase.
+
+        Parameters
+        ----------
+        gain_db, phase_deg : float
+            The rms of those errors, in dB and in degrees.
+        trials : int
+            How many sets of errors to draw.
+        seed : int
+            Seeds them.
+
+        Returns
+        -------
+        Tolerance
+            Arrays ``psl_db``, ``null_depth_db`` and ``gain_db`` of shape (trials,), and
+            ``passed``, the share of trials that meet every stated limit.
+        """
+        record = self.record
+        return tolerance(
+            record.request, record.scene, self.weights, (gain_db, phase_deg), trials, seed
+        )
 
     def plot(self, ax: "Axes | None" = None, *, polar: bool | None = None) -> "Axes":
         """Draw the pattern in dB, with beams, nulls and mask. Needs the extra ``plot``.

@@ -2,7 +2,8 @@
 
 from ..geometry.grid import Grid
 from ..geometry.regular import ULA
-from ..request.constraints import Hardware
+from ..request.constraints import Hardware, Mask
+from ..request.sectors import Beam
 from ..solvers.runtime import compiled, has_fft
 from .calls import design
 from .codebook import design_many
@@ -21,5 +22,7 @@ def warmup() -> None:
     design_many(array, [{"beams": beams}], workers=1)
     design(array.without(2), beams)
     design(array, beams, hardware=Hardware(phase_bits=4, phase_only=True), starts=1)
+    design(array, [Beam(0)], mask=Mask(sidelobe_db=-20))
+    design(array, [Beam(0)], mask=Mask(20))
     if has_fft():
         design(array, beams, nulls, grid=Grid.sine(64), backend="fft")

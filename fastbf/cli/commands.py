@@ -36,6 +36,7 @@ from .options import (
     array_options,
     beam_option,
     design_options,
+    focus_options,
     gather,
     json_option,
     null_options,
@@ -83,8 +84,10 @@ def _blank_figure(path: Path) -> Any:
 @click.argument("file", metavar="[SPEC.toml]", type=FILE, required=False)
 @array_options
 @beam_option
+@focus_options
 @null_options
 @design_options
+@click.option("--errors", metavar="DB:DEG", help="Simulate rms errors in gain and phase.")
 @_OUTPUT
 @click.option("--plot", type=FILE, help="Draw the pattern as .png, .pdf or .svg.")
 @json_option
@@ -96,6 +99,9 @@ def design(
     _check_outputs(output, spec)
     figure = None if plot is None else _blank_figure(plot)
     result = api.design(build_array(spec.get("array", {})), **design_arguments(spec))
+    spread = None
+    if "errors" in spec:
+        spread = result.tolerance(**{"gain_db": 0, "phase_deg": 0, **spec["errors"]})
     for path in output:
         result.save(path)
     if plot is not None and figure is not None:
@@ -104,9 +110,10 @@ def design(
         with replacing(plot) as image:
             figure.savefig(image, format=plot.suffix[1:].lower(), dpi=150)
     if as_json:
-        click.echo(json.dumps(_as_json(result.record)))
+        more = {"tolerance": {**spread.percentiles(), "passed": spread.passed}} if spread else {}
+        click.echo(json.dumps(_as_json(result.record) | more))
     else:
-        click.echo(result)
+        click.echo(f"{result}\n\n{spread}" if spread else result)
         if not output:
             click.echo("\n  element  excitation amplitude  phase (deg)")
             for n, x in enumerate(result.excitations.tolist()):
@@ -121,6 +128,7 @@ def design(
 @click.argument("spec_file", metavar="[SPEC.toml]", type=FILE, required=False)
 @array_options
 @beam_option
+@focus_options
 @null_options
 @click.option(
     "--holds",
@@ -135,13 +143,14 @@ def evaluate(
     spec = gather(spec_file, options)
     asked, described = design_arguments(spec), spec.get("array", {})
     beams, nulls, grid = asked["beams"], asked["nulls"], asked.get("grid")
-    mask = asked.get("mask")
+    mask, bandwidth = asked.get("mask"), asked.get("bandwidth")
     own = described.keys() <= {"failed"}
     if file.suffix.lower() == ".json":
         saved = load(file)
         if not isinstance(saved, Design):
             raise SpecError(f"{file} is a codebook: give a single design")
         mask = mask or (None if beams else saved.mask)
+        bandwidth = saved.bandwidth if bandwidth is None and not beams else bandwidth
         weights, array = saved.weights, saved.array if own else None
         beams, nulls, grid = (
             beams or saved.beams,
@@ -158,7 +167,8 @@ def evaluate(
             f"{file} has {weights.size} weights for {len(array)} elements: "
             "check the array, and that the file is whole"
         )
-    record = record_of_weights(make_request(array, beams, nulls, grid, 1.0, mask), weights)
+    request = make_request(array, beams, nulls, grid, 1.0, mask, None, bandwidth)
+    record = record_of_weights(request, weights)
     metrics, margin = record.metrics, record.margin_db
     for miss in misses(record.readings):
         warn(miss)
@@ -200,6 +210,7 @@ def _scan(text: str) -> list[float]:
     help="Each beam's width. The narrowest possible if left out.",
 )
 @click.option("--elevation", metavar="EL", help="Each beam's elevation: LOW:HIGH or one angle.")
+@focus_options
 @null_options
 @design_options
 @click.option("--workers", type=int, metavar="N", help="Threads. One for each core if left out.")
@@ -216,6 +227,7 @@ def codebook(
     **options: Any,
 ) -> int:
     """Design a beam for each step of a scan."""
+    difference = options.pop("difference")
     spec, centres = gather(file, options), _scan(scan)
     _check_outputs(output, spec)
     array, shared = build_array(spec.get("array", {})), design_arguments(spec)
@@ -232,7 +244,8 @@ def codebook(
         if not seen.all_round and seen.left <= centre <= seen.right:
             low, high = max(low, seen.left), min(high, seen.right)
         turn = 360 * (high > 360)
-        return Beam((low - turn, high - turn) if half else centre, elevation=levels)
+        azimuth = (low - turn, high - turn) if half else centre
+        return Beam(azimuth, elevation=levels, difference=difference)
 
     slow = (
         len(centres) * (_DESCENT_COST if shared.keys() & {"mask", "hardware"} else 1) >= _SLOW_BEAMS

@@ -53,6 +53,10 @@ beam_option = click.option(
     metavar="AZ[/EL][@DB]",
     help="Degrees: -35:-25, 10, or 10:40/-20:0@-3 with elevation and level. Repeatable.",
 )
+focus_options = _group(
+    click.option("--difference", metavar="AXIS", help="A difference beam: azimuth or elevation."),
+    _number("--bandwidth", "The band's width over its centre: 0.1 for ±5%.", "B"),
+)
 null_options = _group(
     click.option(
         "--null",
@@ -133,6 +137,16 @@ def gather(path: Path | None, options: dict[str, Any]) -> Spec:
             given[key] = numbers(f"--{key}", given[key], "a number or auto", (1,))
     if "beam" in given:
         given["beams"] = [_sector("--beam", text, "level_db") for text in given.pop("beam")]
+    if "difference" in given:
+        axis, beams = given.pop("difference"), given.get("beams", spec.get("beams", []))
+        beams = beams if isinstance(beams, list) else [beams]
+        given["beams"] = [
+            (beam if isinstance(beam, dict) else {"azimuth": beam}) | {"difference": axis}
+            for beam in beams
+        ]
+    if "errors" in given:
+        rms = numbers("--errors", given["errors"], "GAIN_DB:PHASE_DEG, such as 0.5:5", (2,))
+        given["errors"] = {**spec.get("errors", {}), "gain_db": rms[0], "phase_deg": rms[1]}
     if "null" in given:
         given["nulls"] = [_sector("--null", text, "depth_db") for text in given.pop("null")]
     if "null_weight" in given:

@@ -18,7 +18,7 @@ from ..geometry.grid import Grid, standard_grid
 from ..geometry.measured import MeasuredArray
 from ..geometry.regular import UCA, ULA, URA
 from ..geometry.samples import Samples, element_samples
-from ..request.constraints import Hardware, Mask
+from ..request.constraints import Hardware, Mask, envelope_samples
 from ..request.options import BACKENDS
 from ..request.request import make_request
 from ..request.sectors import Beam, Null, level_samples
@@ -143,7 +143,27 @@ def _dump_beam(record: Record, n: int) -> dict[str, Any]:
     if callable(level):
         rows = record.problem.directions_of(n)
         level = _dump_samples(level_samples(beam, (rows[:, AZIMUTH], rows[:, ELEVATION])))
-    return {"azimuth": beam.azimuth, "elevation": beam.elevation, "level_db": level}
+    entry = {"azimuth": beam.azimuth, "elevation": beam.elevation, "level_db": level}
+    return entry | ({"difference": beam.difference} if beam.difference else {})
+
+
+def _dump_null(null: Null) -> dict[str, Any]:
+    """A null at one direction may be exact only if no weight was given."""
+    return dataclasses.asdict(null) | ({"bare": True} if null.is_bare and null.is_direction else {})
+
+
+def _load_null(entry: dict[str, Any]) -> Null:
+    fields = {**entry, "weight": None} if entry.get("bare") else {**entry}
+    fields.pop("bare", None)
+    return Null(**fields)
+
+
+def _dump_mask(mask: Mask) -> dict[str, Any]:
+    return {**vars(mask), "sidelobe_db": _dump_samples(envelope_samples(mask))}
+
+
+def _load_mask(entry: dict[str, Any]) -> Mask:
+    return Mask(**{**entry, "sidelobe_db": _load_samples(entry.get("sidelobe_db"))})
 
 
 def dump_result(record: Record, measured: bool = True) -> dict[str, Any]:
@@ -161,6 +181,7 @@ def dump_result(record: Record, measured: bool = True) -> dict[str, Any]:
     }
     for name in "history", "phase_codes", "gain_codes":
         entry[name] = None if (value := getattr(outcome, name)) is None else value.tolist()
+    entry |= {"gap_db": outcome.gap_db, "main_lobe": outcome.main_lobe}
     return {**entry, "null_weights": outcome.null_weights, "warnings": record.notes}
 
 
@@ -168,10 +189,11 @@ def _dump_design(record: Record, measured: bool) -> dict[str, Any]:
     request = record.request
     return {
         "beams": [_dump_beam(record, n) for n in range(len(request.beams))],
-        "nulls": [dataclasses.asdict(null) for null in request.nulls],
+        "nulls": [_dump_null(null) for null in request.nulls],
         "power": request.power,
-        "mask": request.mask and dataclasses.asdict(request.mask),
+        "mask": request.mask and _dump_mask(request.mask),
         "hardware": request.hardware and dataclasses.asdict(request.hardware),
+        "bandwidth": request.bandwidth,
         **dump_result(record, measured),
         "solver_status": record.outcome.status.name.lower(),
     }
@@ -187,17 +209,21 @@ def _optional(entry: dict[str, Any], name: str, size: int | None, dtype: type) -
 
 
 def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
+    entry = {"bandwidth": 0.0, "gap_db": None, "main_lobe": None, **entry}
     beams = [
         Beam(**{**beam, "level_db": _load_samples(beam["level_db"])}) for beam in entry["beams"]
     ]
-    nulls = [Null(**null) for null in entry["nulls"]]
-    mask = entry["mask"] and Mask(**entry["mask"])
+    nulls = [_load_null(null) for null in entry["nulls"]]
+    mask = entry["mask"] and _load_mask(entry["mask"])
     hardware = entry["hardware"] and Hardware(**entry["hardware"])
-    request = make_request(array, beams, nulls, grid, entry["power"], mask, hardware)
+    request = make_request(
+        array, beams, nulls, grid, entry["power"], mask, hardware, entry["bandwidth"]
+    )
     weights = weight_vector("weights", _complexes("weights", entry["weights"]), len(array))
     if not np.array_equal(_complexes("excitations", entry["excitations"]), weights.conj()):
         raise SpecError("the excitations are not the conjugate of the weights")
     null_weights = _optional(entry, "null_weights", len(nulls), float)
+    main_lobe = _optional(entry, "main_lobe", 4, float)
     usual = local_status(flag("converged", entry["converged"])).name.lower()
     outcome = Outcome(
         weights,
@@ -209,6 +235,8 @@ def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
         null_weights=None if null_weights is None else tuple(null_weights.tolist()),
         phase_codes=_optional(entry, "phase_codes", len(array), np.int64),
         gain_codes=_optional(entry, "gain_codes", len(array), np.int64),
+        gap_db=None if entry["gap_db"] is None else number("gap_db", entry["gap_db"], 0),
+        main_lobe=None if main_lobe is None else tuple(main_lobe.tolist()),
     )
     figures: dict[str, Any] = {}
     if "metrics" in entry:

@@ -29,9 +29,31 @@ from .table import Table
 
 Spec: TypeAlias = dict[str, Any]
 
-_PLAIN = ("power", "method", "backend", "tol", "max_iter", "loading", "starts", "seed", "history")
+_PLAIN = (
+    "power",
+    "bandwidth",
+    "method",
+    "backend",
+    "tol",
+    "max_iter",
+    "loading",
+    "starts",
+    "seed",
+    "history",
+)
 KEYS: dict[str, Collection[str]] = {
-    "": ("array", "beams", "nulls", "grid", "mask", "hardware", "power_dbm", "start", *_PLAIN),
+    "": (
+        "array",
+        "beams",
+        "nulls",
+        "grid",
+        "mask",
+        "hardware",
+        "power_dbm",
+        "start",
+        "errors",
+        *_PLAIN,
+    ),
     "array": (
         "elements",
         "rows",
@@ -46,11 +68,13 @@ KEYS: dict[str, Collection[str]] = {
         "cosine",
     ),
     "grid": ("angle", "sine", "circle", "uv", "azimuth", "elevation"),
-    "beams": ("azimuth", "elevation", "level_db"),
+    "beams": ("azimuth", "elevation", "level_db", "difference"),
     "nulls": ("azimuth", "elevation", "weight", "depth_db"),
     "mask": [field.name for field in dataclasses.fields(Mask)],
     "hardware": [field.name for field in dataclasses.fields(Hardware)],
     "level_db": ("azimuth", "elevation", "values"),
+    "sidelobe_db": ("azimuth", "elevation", "values"),
+    "errors": ("gain_db", "phase_deg", "trials", "seed"),
     "element": ("azimuth", "elevation", "values"),
 }
 _MAX_COSINE = 1000
@@ -79,7 +103,7 @@ def read_spec(path: PathLike) -> Spec:
 def _check_keys(table: Spec, section: str, path: PathLike, text: str) -> None:
     for key, value in table.items():
         if key not in KEYS[section] or (
-            key in ("array", "grid", "mask", "hardware") and not isinstance(value, dict)
+            key in ("array", "grid", "mask", "hardware", "errors") and not isinstance(value, dict)
         ):
             found = re.search(rf"(?<![\w-]){re.escape(key)}\"?\s*[=\].]", text)
             before = text[: found.start() if found else 0]
@@ -124,9 +148,9 @@ def design_arguments(spec: Spec) -> Spec:
     if "grid" in spec:
         arguments["grid"] = _grid(spec["grid"])
     if "mask" in spec:
-        if "transition" not in spec["mask"]:
-            raise SpecError("the mask has no transition: give the degrees from beam to sidelobes")
-        arguments["mask"] = Mask(**spec["mask"])
+        level = spec["mask"].get("sidelobe_db")
+        level = _samples("sidelobe_db", level) if isinstance(level, list | dict) else level
+        arguments["mask"] = Mask(**{**spec["mask"], "sidelobe_db": level})
     if "hardware" in spec:
         arguments["hardware"] = Hardware(**spec["hardware"])
     if isinstance(start := spec.get("start"), str | Path):

@@ -1,5 +1,6 @@
 """Azimuth and elevation in degrees, and the unit vectors that they name."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -65,3 +66,16 @@ def arc(azimuth: Floats) -> tuple[float, float]:
 def phasors(turns: Floats) -> Complexes:
     result: Complexes = np.exp(2j * np.pi * turns)
     return result
+
+
+def tangents(azimuth: float, elevation: float) -> Floats:
+    """Unit vectors toward growing azimuth and toward growing elevation, as rows."""
+    az, el = math.radians(azimuth), math.radians(elevation)
+    sine, cosine, tilt = math.sin(az), math.cos(az), math.sin(el)
+    return np.array([[-sine, cosine, 0.0], [-tilt * cosine, -tilt * sine, math.cos(el)]])
+
+
+def direction_text(azimuth: float, elevation: float, digits: int = 1) -> str:
+    """A direction for a message. An elevation that would round to zero is left out."""
+    level = f", elevation {elevation:.{digits}f}°" if round(elevation, digits) else ""
+    return f"{round(azimuth, digits) + 0.0:.{digits}f}°{level}"

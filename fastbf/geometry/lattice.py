@@ -10,7 +10,7 @@ from ..base.sizes import chunks
 from ..base.types import Bools, Complexes, Floats
 from .directions import phasors, unit_vectors
 from .layout import Layout
-from .response import PointResponse
+from .response import PointResponse, Response
 from .samples import DirectionFunction
 
 _FEW_DIRECTIONS = 8
@@ -35,6 +35,10 @@ class LatticeResponse(PointResponse):
     ) -> None:
         super().__init__(places, active, element)
         self.lattice = lattice
+
+    def _scaled(self, frequency: float) -> Response:
+        lattice = self.lattice._replace(strides=self.lattice.strides * frequency)
+        return LatticeResponse(self.places * frequency, self.active, self.element, lattice)
 
     def _factors(
         self, azimuth: Floats, elevation: Floats, lags: bool = False
@@ -87,6 +91,10 @@ class LineResponse(LatticeResponse):
         lattice = Lattice(-(-active.size // columns), columns, strides)
         super().__init__(places, active, element, lattice)
         self._spacing = spacing
+
+    def _scaled(self, frequency: float) -> Response:
+        places, spacing = self.places * frequency, self._spacing * frequency
+        return LineResponse(places, self.active, self.element, spacing)
 
     @functools.cached_property
     def layout(self) -> Layout:

@@ -8,6 +8,7 @@ import numpy as np
 from ..base.errors import SpecError
 from ..base.sizes import MAX_GRID_POINTS
 from ..base.types import Floats
+from ..base.units import TINY
 from .grid import Grid, standard_grid
 
 _THIN, _THIN_SHARE = 0.12, 0.05
@@ -16,6 +17,9 @@ from its mirror image."""
 
 _ON_AXIS, _ALONG_Y = 0.9997, 0.9999
 """Cosines within which a direction is taken for a coordinate axis: about 1.4° and 0.8°."""
+
+_IN_PLANE = 1e-7
+"""A unit vector with less than this off the array's line or plane lies in it."""
 
 _TIE_BREAK = 1e-30
 """Makes a single element a line along y."""
@@ -43,6 +47,26 @@ class Layout(NamedTuple):
     @property
     def along_y(self) -> bool:
         return self.axis is not None and abs(self.axis[1]) > _ALONG_Y
+
+    def seen(self, vectors: Floats) -> Floats:
+        """The part of each vector that the array can sense: along its line, or in its plane."""
+        if self.axis is not None:
+            return np.asarray((vectors @ self.axis)[..., None] * self.axis)
+        if self.normal is not None:
+            return np.asarray(vectors - (vectors @ self.normal)[..., None] * self.normal)
+        return vectors
+
+    def squinted(self, vectors: Floats, frequency: float) -> Floats:
+        """Where directions move to at a multiple of the frequency, if the weights stay as they are.
+
+        Those with no part that the array is blind to, as on a ring's horizon, stay.
+        """
+        seen = self.seen(vectors)
+        blind = np.linalg.norm(vectors - seen, axis=-1, keepdims=True)
+        size = np.linalg.norm(seen, axis=-1, keepdims=True)
+        moved = np.where(blind > _IN_PLANE, np.minimum(size / frequency, 1), 1)
+        across = np.sqrt(1 - moved**2) / np.maximum(blind, TINY)
+        return np.asarray(seen * (moved / np.maximum(size, TINY)) + (vectors - seen) * across)
 
 
 def find_layout(positions: Floats) -> Layout:

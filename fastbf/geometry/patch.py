@@ -84,6 +84,15 @@ class Patch(NamedTuple):
         scale = aperture * math.pi / 180
         return (self.right - self.left) * scale, (self.top - self.bottom) * scale
 
+    def mesh(self, aperture: float, density: float, least: int) -> tuple[Floats, Floats]:
+        """Even rows of azimuths and columns of elevations, as many as `points` has."""
+        axes = (
+            np.linspace(low, high, math.ceil(density * beamwidths) + least if high > low else 1)
+            for (low, high), beamwidths in zip(self.sides, self.beamwidths(aperture), strict=True)
+        )
+        azimuth, elevation = np.meshgrid(*axes)
+        return azimuth, elevation
+
     def points(self, aperture: float, density: float, least: int) -> tuple[Floats, Floats]:
         """Directions over the patch, edges included: `least` along each side, and `density`
         more for each beamwidth. They crowd toward the edges, as the lobes of a deep notch do.

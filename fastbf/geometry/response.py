@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.sizes import check_matrix, chunks
-from ..base.types import Bools, Complexes, Floats
-from .directions import phasors, unit_vectors
+from ..base.types import Bools, Complexes, Floats, Ints
+from .directions import angles_of, phasors, unit_vectors
 from .grid import Grid
 from .layout import Layout, find_layout, grid_for
 from .patch import Patch
 from .samples import DirectionFunction, call_finite
 
 _ORIGIN = np.zeros(3)
+
+_MIRROR_DIGITS = 9
+"""Places that mirror each other to this many decimals of a wavelength do so exactly."""
 
 _UNIFORM = 1e-14
 """How far places may be from a uniform line's, over its length, for rounding to explain it."""
@@ -24,9 +27,9 @@ _UNIFORM = 1e-14
 class Response(ABC):
     """The far field of each port, and the symmetries that those fields have.
 
-    A new kind of antenna gives `__call__` and `amplitude`. The other methods follow from those,
-    and a kind with structure may override them for speed. Directions are flat arrays of degrees.
-    Polarisation 0 is the one that beams are formed in; power counts them all.
+    A new kind of antenna gives `__call__`, `amplitude` and `_scaled`. The other methods follow
+    from those, and a kind with structure may override them for speed. Directions are flat arrays
+    of degrees. Polarisation 0 is the one that beams are formed in; power counts them all.
 
     Attributes
     ----------
@@ -37,11 +40,14 @@ class Response(ABC):
         antenna, however far out that is, so that phases keep their digits.
     active : ndarray of bool, shape (ports,)
         False for each failed port.
+    alike, isotropic : bool
+        Whether the ports differ by their places alone, and whether they also have no pattern.
     known : Patch or None
         The directions in which the field is known, or None for the whole sphere.
     """
 
     known: Patch | None = None
+    alike = isotropic = False
 
     def __init__(self, places: Floats, active: Bools, reference: Floats = _ORIGIN) -> None:
         self.places, self.active, self.reference = places, active, reference
@@ -56,7 +62,42 @@ class Response(ABC):
     def amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
         """The root mean square of the working ports' field amplitudes, in each direction."""
 
+    @abstractmethod
+    def _scaled(self, frequency: float) -> "Response": ...
+
+    def at(self, frequency: float) -> "Response":
+        """The same antenna at a multiple of its own frequency."""
+        return self if frequency == 1 else self._scaled(frequency)
+
+    def shared_amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
+        """The part of the field's amplitude that `centred_rows` leaves out."""
+        return np.ones(azimuth.size)
+
+    def centred_rows(self, vectors: Floats) -> Complexes:
+        """Rows aᴴ toward some unit vectors, for all ports, with phases from the antenna's centre.
+
+        They vary as slowly with direction as rows can. Where the ports are `alike`, they leave out
+        the pattern that those share, and the vectors may have any length.
+        """
+        return self(*angles_of(vectors))[:, 0].conj() * phasors(vectors @ self.centre)[:, None]
+
     # Symmetries.
+
+    @functools.cached_property
+    def centre(self) -> Floats:
+        return np.asarray(self.places.mean(axis=0))
+
+    @functools.cached_property
+    def mirror_order(self) -> Ints | None:
+        """An order of the ports in which each is the conjugate of the one as far from the other
+        end, if there is one. Conjugate-symmetric weights then give a real field.
+        """
+        if not self.alike:
+            return None
+        offsets = self.places - self.centre
+        order = np.lexsort(offsets.round(_MIRROR_DIGITS).T)
+        error = np.abs(offsets[order] + offsets[order[::-1]]).max()
+        return order if error < 10.0**-_MIRROR_DIGITS else None
 
     @functools.cached_property
     def layout(self) -> Layout:
@@ -136,6 +177,8 @@ class Response(ABC):
 class PointResponse(Response):
     """Elements at any places, all with one pattern in one polarisation."""
 
+    alike = True
+
     def __init__(
         self,
         places: Floats,
@@ -144,7 +187,7 @@ class PointResponse(Response):
         reference: Floats = _ORIGIN,
     ) -> None:
         super().__init__(places, active, reference)
-        self.element = element
+        self.element, self.isotropic = element, element is None
 
     def __call__(self, azimuth: Floats, elevation: Floats) -> Complexes:
         vectors = phasors(unit_vectors(azimuth, elevation) @ self.places.T)
@@ -154,6 +197,15 @@ class PointResponse(Response):
 
     def amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
         return np.asarray(np.abs(self._element_field(azimuth, elevation)))
+
+    shared_amplitude = amplitude
+
+    def _scaled(self, frequency: float) -> Response:
+        places, reference = self.places * frequency, self.reference * frequency
+        return PointResponse(places, self.active, self.element, reference)
+
+    def centred_rows(self, vectors: Floats) -> Complexes:
+        return phasors(vectors @ (self.centre - self.places).T)
 
     def _element_field(self, azimuth: Floats, elevation: Floats) -> NDArray[Any]:
         if self.element is None:

@@ -1,5 +1,6 @@
 """Callers' functions of direction, and the samples that stand in for them in files and pickles."""
 
+import inspect
 import pickle
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -136,3 +137,16 @@ def picklable(function: object) -> bool:
     except Exception:
         return False
     return True
+
+
+def arity_of(function: DirectionFunction, usual: int) -> int:
+    """Whether a function takes azimuth alone, or elevation too. `usual` where it takes either."""
+
+    def takes(count: int) -> bool:
+        try:
+            inspect.signature(function).bind(*[0.0] * count)
+        except (TypeError, ValueError):
+            return False
+        return True
+
+    return usual if takes(usual) or not takes(3 - usual) else 3 - usual

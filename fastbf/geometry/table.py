@@ -39,6 +39,16 @@ class TableResponse(Response):
         self._knots = np.append(azimuth, azimuth[0] + 360) if self._closed else azimuth
         self._rest = np.vstack([rest, rest[0]]) if self._closed else rest
 
+    def _scaled(self, frequency: float) -> Response:
+        """Only the phase that the places explain changes: the table knows no other frequency."""
+        azimuth, rest = (
+            self._knots[: len(self._knots) - self._closed],
+            self._rest[: len(self._knots) - self._closed],
+        )
+        places = self.places * frequency
+        table = rest * phasors(unit_vectors(azimuth, 0.0) @ places.T)
+        return TableResponse(places, self.active, azimuth, table)
+
     @functools.cached_property
     def _spline(self) -> Any:
         from scipy.interpolate import CubicSpline

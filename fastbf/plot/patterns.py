@@ -7,10 +7,14 @@ import numpy as np
 
 from .._kernels import Role, Zone
 from ..base.errors import import_extra
-from ..base.types import Floats
+from ..base.types import Bools, Floats, Ints
 from ..base.units import to_db
+from ..geometry.directions import ANGLE_ROUNDING
 from ..geometry.patch import Patch
-from ..problem.limits import Gauge
+from ..problem.band import frequencies_of
+from ..problem.gauge import Gauge
+from ..problem.mask_zones import with_envelope
+from ..request.constraints import Mask
 from ..results.record import Record
 from ..results.result import Result
 from .axes import CURVES, RELATIVE, add_legend, axes_for, degree_ticks, names_for
@@ -23,6 +27,9 @@ _BEAM, _NULL, _MASK = "tab:green", "tab:red", "black"
 _CUT_DENSITY, _CUT_POINTS = 64, (2001, 40_001)
 _MAP_DENSITY, _MAP_POINTS = 24, (241, 601)
 """Points for each wavelength of aperture, and their range: smooth lobes, in a small file."""
+
+_BAND_DENSITY = 12
+"""Frequencies for each beamwidth by which the pattern can move."""
 
 _BELOW_SIDELOBES, _BELOW_NULLS, _FLOORS, _MAP_FLOOR = 30, 25, (-130, -40), -70
 """dB shown below the levels of interest, and how low that may go. Colours tell fewer apart."""
@@ -77,6 +84,11 @@ def pattern(
     for n, (power, name) in enumerate(zip(powers, names, strict=True)):
         levels = np.maximum(to_db(power / peak), floor if polar else -np.inf)
         axes.plot(x, levels, lw=1.2, color=CURVES[n % len(CURVES)], label=name)
+    if len(designs) == 1 and first.record.request.bandwidth:
+        levels = np.maximum(
+            to_db(_over_band(first.record, cut) / peak), floor if polar else -np.inf
+        )
+        axes.plot(x, levels, lw=0.7, color=CURVES[0], alpha=0.5, label="Highest over the band")
     for sectors, colour, name in (first.beams, _BEAM, "Beam"), (first.nulls, _NULL, "Null"):
         spans = [span for s in sectors for span in _spans(s.patch, seen, upright)]
         for n, span in enumerate(np.radians(spans) if polar else spans):
@@ -102,6 +114,13 @@ def pattern(
         axes.grid(alpha=0.3)
     add_legend(axes)
     return cast("Axes", axes)
+
+
+def _over_band(record: Record, cut: tuple[Floats, Floats]) -> Floats:
+    """The highest power in each direction, with every frequency's peak made the centre's."""
+    frequencies = frequencies_of(record.request, record.scene, _BAND_DENSITY).tolist()
+    each = [record.power(*cut, f) * (record.peak / record.peak_at(f)) for f in frequencies]
+    return np.asarray(np.max(each, axis=0))
 
 
 def _floor(designs: Sequence[Result]) -> float:
@@ -134,22 +153,36 @@ def _draw_limits(
         if limit.role == Role.WISH:
             continue
         if isinstance(limit.region, Patch):
-            upper[limit.region.holds(*cut)] = level + to_db(record.peak / peak)
+            inside = limit.region.holds(*cut)
+            upper[inside] = np.fmin(upper[inside], level + to_db(record.peak / peak))
             continue
-        assert gauge.zones is not None and worst is not None
-        along, highs = gauge.zones.classify(*cut), worst.only(worst.zone == Zone.BEAM)
-        inside, power = (
-            along.zone == limit.zone,
-            record.power(highs.azimuth, highs.elevation) / peak,
-        )
+        along = gauge.zones[0].classify(*cut)
+        inside, highs = along.zone == limit.zone, worst[0].only(worst[0].zone == Zone.BEAM)
+        if record.request.is_focused:
+            if limit.zone == Zone.SIDELOBE:
+                inside = _past_main_lobe(record, cut, along.zone)
+                along = with_envelope(
+                    along._replace(zone=0 * along.zone + Zone.SIDELOBE), record.request.mask
+                )
+                top = record.peak / peak
+                upper[inside] = level + to_db(top * along.level[inside])
+            continue
+        power = record.power(highs.azimuth, highs.elevation) / peak
         if limit.zone == Zone.BEAM:
             upper[inside] = to_db(along.level[inside] * (power / highs.level).max())
             lower[inside] = upper[inside] - level
         else:
-            upper[inside] = level + to_db(power.max())
+            upper[inside] = level + to_db(power.max() * along.level[inside])
     if np.isfinite(upper).any():
         axes.plot(x, upper, color=_MASK, lw=0.9, label="Mask" if gauge.zones else "Depth asked")
         axes.plot(x, lower, color=_MASK, lw=0.9)
+
+
+def _past_main_lobe(record: Record, cut: tuple[Floats, Floats], zone: Ints) -> Bools:
+    """Where a focused beam's sidelobe limit holds: from the edge that its solver chose, if any."""
+    if record.outcome.main_lobe is None or (record.request.mask or Mask(1)).sidelobe_db is None:
+        return np.asarray(zone != Zone.TRANSITION)
+    return ~Patch(*record.outcome.main_lobe).holds(*cut, ANGLE_ROUNDING)
 
 
 def _dress_polar(axes: Any, angles: Floats, along: str) -> None:
@@ -179,7 +212,7 @@ def _map(axes: Any, design: Result, seen: Patch) -> "Axes":
     )
     axes.figure.colorbar(mesh, ax=axes, label=RELATIVE)
     outlines = [(beam.patch, "Beam", _MASK, "-") for beam in design.beams]
-    if (mask := design.record.request.mask) is not None:
+    if (mask := design.record.request.mask) is not None and mask.transition is not None:
         grown = (
             design.record.scene.coverage.grown(beam.patch, mask.transition) for beam in design.beams
         )

@@ -21,6 +21,9 @@ _LEAST_SINE = 0.3
 _MAX_ORDER = 20
 """The highest order of grating lobe looked for: the first few are enough to warn of."""
 
+_SKIRT_REACH = 4.0
+"""Twice the view's own width: enough for the widest main lobe and band."""
+
 _COHERENCE = 0.8
 """A lobe with this share of the beam's field is a copy of it, however uneven the positions."""
 
@@ -30,7 +33,18 @@ _UPRIGHT = 0.9
 
 @kept_with_scene
 def alias_shifts(scene: Scene) -> Floats:
-    """Shifts of direction, shorter than 2, that leave every element's phase nearly unchanged.
+    """The shifts that can take one direction to another."""
+    return _shifts(scene, 2.0)
+
+
+@kept_with_scene
+def skirt_shifts(scene: Scene) -> Floats:
+    """Those too that bring only the skirt of a grating lobe into view, anywhere in a band."""
+    return _shifts(scene, _SKIRT_REACH)
+
+
+def _shifts(scene: Scene, longest: float) -> Floats:
+    """Shifts of direction, shorter than `longest`, that leave every phase nearly unchanged.
 
     They are the reciprocal lattice of a line or a plane whose elements lie near a lattice.
     """
@@ -55,12 +69,12 @@ def alias_shifts(scene: Scene) -> Floats:
         if not apart.any():
             return np.zeros((0, 3))
         basis = steps[[0, int(apart.argmax())]]
-    reach = [min(int(2 * np.linalg.norm(step)), _MAX_ORDER) for step in basis]
+    reach = [min(int(longest * np.linalg.norm(step)), _MAX_ORDER) for step in basis]
     orders = np.stack(np.meshgrid(*(np.arange(-r, r + 1) for r in reach)), -1).reshape(
         -1, len(basis)
     )
     shifts = orders[orders.any(axis=1)] @ np.linalg.pinv(basis).T
-    shifts = shifts[np.linalg.norm(shifts, axis=1) < 2 - _ROUNDING]
+    shifts = shifts[np.linalg.norm(shifts, axis=1) < longest - _ROUNDING]
     return np.asarray(
         shifts[np.array([abs(phasors(places @ s).mean()) > _COHERENCE for s in shifts], bool)]
     )

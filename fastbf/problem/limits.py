@@ -8,16 +8,19 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._kernels import Role, Zone
-from ..base.types import Complexes
 from ..geometry.patch import Patch
+from ..request.constraints import Mask
 from ..request.request import Request
 from ..request.sectors import Null
-from .mask_zones import Directions, MaskZones
-from .peaks import null_levels
-from .scene import Scene
 
 _TRANSITION_SLACK_DB = 0.01
 """A transition band starts at a beam's edge, which may itself be the beam's highest value."""
+
+WISH_PRICE = 0.17
+"""A wish gives way where a dB of it would cost more dB than this of the sidelobes or the gain."""
+
+LEAST_EFFICIENCY = 0.25
+"""The taper efficiency below which a focused beam misses a limit rather than meet it."""
 
 _DB_PER_PHASE_BIT, _PHASE_NOISE_DB = 6.0, 3.0
 """Rounding the phases fills a null to about this far below the peak, so no wish goes deeper."""
@@ -28,6 +31,7 @@ class Limit(NamedTuple):
 
     A region is one of a mask's zones or a patch of its own. A `Role.HARD` limit was stated, and
     a miss is reported. A `Role.WISH` may give way. A `Role.GOAL` has no bound, and is minimised.
+    Under an envelope, the sidelobes' level is relative to that.
     """
 
     subject: str
@@ -35,6 +39,7 @@ class Limit(NamedTuple):
     bound_db: float | None
     role: Role
     slack_db: float | None = None  # for a limit that is only implied: the miss that goes unsaid
+    exact: bool = False  # for a wish: whether the field is to be zero instead, where it can be
 
     @property
     def zone(self) -> Zone:
@@ -63,24 +68,45 @@ def worst_margin(readings: Iterable[Reading]) -> float | None:
     return min((0.0 - reading.excess_db for reading in readings if reading.counts), default=None)
 
 
-def limits_of(request: Request) -> list[Limit]:
-    """Without a mask, a null with a weight is part of the cost, and no limit."""
+def limits_of(request: Request, wishes: bool = False) -> list[Limit]:
+    """A null with a weight is a wish where the least-squares cost is not what is minimised: under
+    a mask, for a difference beam, or where `wishes` says so.
+    """
     limits, mask = [], request.mask
     if mask is not None:
-        for subject, zone, bound in (
-            ("the ripple", Zone.BEAM, mask.ripple_db),
-            ("the highest sidelobe", Zone.SIDELOBE, mask.sidelobe_db),
-        ):
-            limits.append(Limit(subject, zone, bound, Role.GOAL if bound is None else Role.HARD))
-        limits.append(
-            Limit("a transition band", Zone.TRANSITION, 0.0, Role.HARD, _TRANSITION_SLACK_DB)
-        )
+        ripple_role = Role.UNUSED if request.is_focused else Role.GOAL
+        limits = [
+            Limit(
+                "the ripple",
+                Zone.BEAM,
+                mask.ripple_db,
+                Role.HARD if mask.ripple_db else ripple_role,
+            ),
+            _sidelobe_limit(mask),
+            Limit("a transition band", Zone.TRANSITION, 0.0, Role.HARD, _TRANSITION_SLACK_DB),
+        ]
+    wishes = wishes or mask is not None or request.beams[0].difference is not None
     for null in request.nulls:
         if null.depth_db is not None:
             limits.append(Limit(str(null), null.patch, null.depth_db, Role.HARD))
-        elif mask is not None:
-            limits.append(Limit(str(null), null.patch, _wished_depth(null, request), Role.WISH))
+        elif wishes:
+            depth, exact = _wished_depth(null, request), null in exact_nulls(request)
+            limits.append(Limit(str(null), null.patch, depth, Role.WISH, exact=exact))
     return limits
+
+
+def _sidelobe_limit(mask: Mask) -> Limit:
+    if callable(mask.sidelobe_db):
+        return Limit("the highest sidelobe, over its envelope,", Zone.SIDELOBE, 0.0, Role.HARD)
+    role = Role.GOAL if mask.sidelobe_db is None else Role.HARD
+    return Limit("the highest sidelobe", Zone.SIDELOBE, mask.sidelobe_db, role)
+
+
+def exact_nulls(request: Request) -> list[Null]:
+    """The nulls at which the field is to be zero, if the weights have the freedom."""
+    if request.bandwidth or request.has_hardware or not request.is_focused:
+        return []
+    return [null for null in request.nulls if null.is_bare and null.is_direction]
 
 
 def _wished_depth(null: Null, request: Request) -> float:
@@ -89,25 +115,3 @@ def _wished_depth(null: Null, request: Request) -> float:
     if request.hardware and request.hardware.phase_bits:
         depths.append(-_DB_PER_PHASE_BIT * request.hardware.phase_bits - _PHASE_NOISE_DB)
     return max([-20 * math.log10(null.weight or 1), *depths])
-
-
-class Gauge:
-    """Reads weights against a request's limits, between grid points too."""
-
-    def __init__(self, request: Request, scene: Scene) -> None:
-        self.limits, self.scene = limits_of(request), scene
-        self.zones = None if request.mask is None else MaskZones(request, scene)
-
-    def read(self, weights: Complexes) -> tuple[Reading, ...]:
-        return self.survey(weights)[0]
-
-    def survey(self, weights: Complexes) -> tuple[tuple[Reading, ...], Directions | None]:
-        """A reading for each limit and, under a mask, the directions where its zones are worst."""
-        in_zones, worst = self.zones.measure(weights) if self.zones else ({}, None)
-        patches = [limit.region for limit in self.limits if isinstance(limit.region, Patch)]
-        in_patches = iter(null_levels(self.scene, patches, weights).tolist() if patches else ())
-        readings = (
-            Reading(limit, in_zones[limit.zone] if limit.zone in in_zones else next(in_patches))
-            for limit in self.limits
-        )
-        return tuple(readings), worst

@@ -13,6 +13,7 @@ from ..base.units import TINY, to_db
 from ..geometry.directions import ANGLE_ROUNDING
 from ..geometry.grid import standard_grid
 from ..geometry.patch import Patch
+from ..request.constraints import Mask, envelope_db
 from ..request.request import Request
 from .aliases import repeats
 from .peaks import climb
@@ -43,15 +44,15 @@ _NEAR_WORST, _NEAR_WORST_RIPPLE = 0.3, 0.05
 _WORST_PER_ELEMENT, _WORST_EXTRA = 4, 8
 """The most such lobes kept: an optimum presses on no more than about two for each element."""
 
-_CLIMB_STEP = 0.15
-"""Beamwidths: a little over the step of the check on an area."""
+_CLIMB_STEP, _CUT_CLIMB_STEP = 0.15, 0.05
+"""Beamwidths: a little over the step of the check, on an area and toward the ends of a cut."""
 
 _COPY_STRENGTH = 0.5
 """A grating lobe that the element pattern weakens further than this can be held down."""
 
 
 class Directions(NamedTuple):
-    """Each direction's zone, and in a beam its level as a power."""
+    """Each direction's zone, and its level as a power: a beam's shape, or an envelope."""
 
     azimuth: Floats
     elevation: Floats
@@ -65,12 +66,24 @@ class Directions(NamedTuple):
         return Directions._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
+def with_envelope(directions: Directions, mask: Mask | None) -> Directions:
+    """Fill in the level of each direction outside the beams."""
+    directions.level[directions.zone != Zone.BEAM] = 1.0
+    if mask is not None and callable(mask.sidelobe_db):
+        side = directions.zone == Zone.SIDELOBE
+        levels = envelope_db(mask.sidelobe_db, directions.azimuth[side], directions.elevation[side])
+        directions.level[side] = 10 ** (levels / 10)
+    return directions
+
+
 class MaskZones:
     """`coarse` directions to optimise on, and `fine` ones to check on."""
 
     def __init__(self, request: Request, scene: Scene) -> None:
         assert request.mask is not None
-        self.request, self.scene = request, scene
+        assert request.mask.transition is not None
+        self.request, self.scene, self.response = request, scene, scene.response
+        self._sidelobe_db = request.mask.sidelobe_db
         self.aperture = max(scene.layout.aperture, _LEAST_APERTURE)
         self.patches = [beam.patch for beam in request.beams]
         grown, transition = scene.coverage.grown, request.mask.transition
@@ -157,7 +170,7 @@ class MaskZones:
             zone[(magnitude > 0) & (zone != Zone.BEAM)] = Zone.IMAGE
             zone[inside] = Zone.BEAM
             level = np.maximum(level, magnitude**2 * inside)
-        return Directions(azimuth, elevation, zone, level)
+        return with_envelope(Directions(azimuth, elevation, zone, level), self.request.mask)
 
     def attainable(self, directions: Directions) -> Directions:
         """Without the grating lobes of beams, if there are any: no weights can lower those."""
@@ -179,7 +192,7 @@ class MaskZones:
         power = response.power(weights, found.azimuth, found.elevation)
         worst = np.concatenate([self._worst(found, power, *kind) for kind in _KINDS])
         found, power = found.only(worst), power[worst]
-        if not self.is_cut:
+        if not self.is_cut or callable(self._sidelobe_db):  # an envelope may step between samples
             for zone, sign in _KINDS:
                 found = found.joined(self._climb(found, weights, zone, sign))
             power = response.power(weights, found.azimuth, found.elevation)
@@ -187,7 +200,8 @@ class MaskZones:
         levelled, peak = power[beam] / found.level[beam], power[beam].max() + TINY
         levels = {Zone.BEAM: float(-to_db(levelled.min() / (levelled.max() + TINY)))}
         for zone in Zone.TRANSITION, Zone.SIDELOBE:
-            levels[zone] = float(to_db(power[found.zone == zone].max(initial=0) / peak))
+            inside = found.zone == zone
+            levels[zone] = float(to_db((power[inside] / found.level[inside]).max(initial=0) / peak))
         return levels, found
 
     def _worst(self, found: Directions, power: Floats, zone: int, sign: int) -> Ints:
@@ -218,13 +232,14 @@ class MaskZones:
 
         if not starts.zone.size:
             return starts
-        step = math.degrees(_CLIMB_STEP / self.aperture)
-        peaks = climb(height, starts.azimuth, starts.elevation, (step, step))
+        step = math.degrees((_CUT_CLIMB_STEP if self.is_cut else _CLIMB_STEP) / self.aperture)
+        across, up = self.scene.coverage.varies
+        peaks = climb(height, starts.azimuth, starts.elevation, (step * across, step * up))
         return self.classify(peaks.azimuth, peaks.elevation)
 
 
-_KINDS = ((Zone.BEAM, 1), (Zone.BEAM, -1), (Zone.BEAM, 0), (Zone.TRANSITION, 0), (Zone.SIDELOBE, 0))
-"""What is looked for: a beam's highs and lows against its shape, then each zone's plain peaks."""
+_KINDS = ((Zone.BEAM, 1), (Zone.BEAM, -1), (Zone.BEAM, 0), (Zone.TRANSITION, 0), (Zone.SIDELOBE, 1))
+"""What is looked for: a beam's highs and lows against its shape, its peaks, and other zones'."""
 
 
 def _height(power: Floats, level: Floats, sign: int) -> Floats:

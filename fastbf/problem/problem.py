@@ -14,6 +14,13 @@ _KEPT_ENTRIES = 2**18
 """The grid's rows are kept up to this size, 4 MB, as taking them is quicker than making them."""
 
 
+class Band(NamedTuple):
+    """Directions that weigh in the Gram matrix at another frequency, by their VALUE."""
+
+    frequency: float
+    added: Floats
+
+
 class Problem(NamedTuple):
     """Minimise ‖|A·w| − b‖², in terms of tables of directions."""
 
@@ -24,6 +31,7 @@ class Problem(NamedTuple):
     energies: list[float]  # each beam's Σb²
     added_weight: float  # the sum of the added VALUEs
     direct: Bools | None = None  # False for rows of `beam` that are mirror images, if any are
+    band: tuple[Band, ...] = ()
 
     @property
     def target(self) -> Floats:
@@ -45,11 +53,21 @@ class Problem(NamedTuple):
         return self.rows(self.beam)[:, 0]
 
     def added_rows(self) -> Complexes:
-        """Rows whose Gram matrix is what `added` adds to the grid's."""
+        """Rows whose Gram matrix is what `added` and `band` add to the grid's."""
         if not len(self.added):
-            return np.zeros((0, self.scene.working), complex)
+            return self.band_rows()
         rows = self.rows(self.added) * np.sqrt(self.added[:, VALUE, None, None])
-        return rows.reshape(-1, self.scene.working)
+        return np.concatenate([rows.reshape(-1, self.scene.working), self.band_rows()])
+
+    def band_rows(self) -> Complexes:
+        """The share of `added_rows` that is at other frequencies."""
+        parts = [np.zeros((0, self.scene.working), complex)]
+        for frequency, table in self.band:
+            rows = self.scene.response.at(frequency).rows(table[:, AZIMUTH], table[:, ELEVATION])
+            parts.append(
+                (rows * np.sqrt(table[:, VALUE, None, None])).reshape(-1, self.scene.working)
+            )
+        return np.concatenate(parts)
 
     def power(self, weights: Complexes, table: Floats) -> Floats:
         return self.scene.response.power(weights, table[:, AZIMUTH], table[:, ELEVATION])
@@ -58,6 +76,7 @@ class Problem(NamedTuple):
         """The cost at the best scale, with the loading term if there is one."""
         energy = self.power(weights, self.scene.directions).sum()
         energy += self.added[:, VALUE] @ self.power(weights, self.added)
+        energy += np.linalg.norm(self.band_rows() @ weights[self.scene.response.active]) ** 2
         energy += loading * self.scene.points * np.vdot(weights, weights).real
         field = self.scene.response.field(weights, self.beam[:, AZIMUTH], self.beam[:, ELEVATION])
         match = self.target @ np.abs(field[:, 0])

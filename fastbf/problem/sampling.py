@@ -13,12 +13,16 @@ from ..geometry.patch import Patch
 from ..geometry.samples import call_finite
 from ..request.request import Request
 from ..request.sectors import Beam, Null
+from .band import frequencies_of
 from .placement import check_sectors, covers, fitted_patch, widened
-from .problem import NO_DIRECTIONS, Problem
+from .problem import NO_DIRECTIONS, Band, Problem
 from .scene import Scene
 
 _ON_AN_AREA, _ON_A_CUT, _TO_A_DEPTH = (2, 5), (4, 3), (4, 13)
 """Rows a beamwidth, and the least, for a null off the grid. A depth must hold between them."""
+
+_BAND_DENSITY = 4
+"""Frequencies for each beamwidth by which the pattern can move: as many as a null has rows."""
 
 _NULL_OVERHANG = 1.0
 """Degrees by which a null may pass the grid's edge and still be served by the grid."""
@@ -32,7 +36,7 @@ _FAINTEST_IMAGE = 1e-3
 
 def sample(request: Request, scene: Scene, weights: Sequence[float] | None = None) -> Problem:
     """Sample a request. `weights`, one for each null, replace the nulls' own."""
-    if scene.cut is not None and weights is None:
+    if scene.cut is not None and weights is None and not request.bandwidth:
         problem = _sample_cut(request, scene, scene.cut)
         if problem is not None:
             return problem
@@ -79,7 +83,25 @@ def sample(request: Request, scene: Scene, weights: Sequence[float] | None = Non
     energies = [float(part[:, VALUE] @ part[:, VALUE]) for part in parts]
     added = np.concatenate([added, own[own[:, VALUE] > 0]])
     table, total = np.concatenate(parts), float(added[:, VALUE].sum())
-    return Problem(scene, table, added, offsets, energies, total, np.concatenate(flags))
+    band = _band_rows(request, scene, weights)
+    return Problem(scene, table, added, offsets, energies, total, np.concatenate(flags), band)
+
+
+def _band_rows(request: Request, scene: Scene, weights: Sequence[float]) -> tuple[Band, ...]:
+    """The nulls at the band's other frequencies, which together weigh as much as the centre."""
+    frequencies = frequencies_of(request, scene, _BAND_DENSITY)[1:]
+    if not (frequencies.size and request.nulls):
+        return ()
+    tables = []
+    for null, weight in zip(request.nulls, weights, strict=True):
+        inside, _ = _null_rows(null, scene)
+        is_area = all(high > low for low, high in null.patch.sides)
+        directions = null.patch.points(
+            scene.layout.aperture, *(_ON_AN_AREA if is_area else _TO_A_DEPTH)
+        )
+        rows_each = max(inside.sum() / directions[0].size, 1)
+        tables.append(_table(*directions, (weight**2 - 1) * rows_each / frequencies.size))
+    return tuple(Band(frequency, np.concatenate(tables)) for frequency in frequencies.tolist())
 
 
 def _table(azimuth: Floats, elevation: Floats, value: float | Floats) -> Floats:
@@ -125,6 +147,11 @@ def beam_levels(
         ratio = there / np.maximum(here, _WEAKEST_AMPLITUDE * scene.amplitude.max())
         level[mirrored] *= np.where(ratio > _FAINTEST_IMAGE, ratio, 0)
     return level, inside
+
+
+def beam_level(beam: Beam) -> float:
+    """A beam's target magnitude at its centre."""
+    return float(_magnitudes(beam, *(np.array([angle]) for angle in beam.patch.centre))[0])
 
 
 def _magnitudes(beam: Beam, azimuth: Floats, elevation: Floats) -> Floats:

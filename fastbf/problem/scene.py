@@ -26,7 +26,7 @@ _STEP_ROUNDING = 1.000001
 
 
 class Scene:
-    """Make one with `scene_of`.
+    """Make one with `scene_of`, unless it is at another `frequency` than the array's own.
 
     Attributes
     ----------
@@ -48,8 +48,9 @@ class Scene:
         Whether the fit of free weights has no local minima but the best.
     """
 
-    def __init__(self, array: Array, grid: Grid) -> None:
-        self.array, self.response, self.grid = array, array.response, grid
+    def __init__(self, array: Array, grid: Grid, frequency: float = 1.0) -> None:
+        self.array, self.grid = array, grid
+        self.response = array.response.at(frequency)
         self.layout, self.line_spacing = self.response.layout, self.response.line_spacing
         self.coverage = coverage_of(grid)
         self.size, self.working, self.points = len(array), self.response.working, len(grid)

@@ -1,11 +1,19 @@
 """What a caller demands of the pattern, and says of the transmitter."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
 
 from ..base.checks import flag, number, positive, whole
 from ..base.errors import SpecError
 from ..base.sizes import MAX_DB
+from ..base.types import Floats
+from ..geometry.samples import DirectionFunction, Samples, arity_of, call, picklable, tabulate
 from .sectors import below_peak
+
+_ENVELOPE_SAMPLES = 20, 1
+"""Samples a degree of a stored envelope, of one angle and of two: a file of modest size."""
 
 _FINEST_DB, _MAX_RIPPLE_DB, _MAX_BITS = 0.001, 60, 24
 """Beyond any real mask or transmitter, so that a value past them is a slip."""
@@ -15,34 +23,71 @@ _FINEST_DB, _MAX_RIPPLE_DB, _MAX_BITS = 0.001, 60, 24
 class Mask:
     """Hard limits on the pattern, in place of the least-squares fit.
 
-    Give one limit and the other figure is minimised. Give both and their common margin is
-    maximised. They hold between grid points too.
+    For sectors, give one limit and the other figure is minimised; give both and their common
+    margin is maximised. For focused beams, `sidelobe_db` gives the highest gain under that limit,
+    and `transition` alone the lowest sidelobes. Limits hold between grid points too.
 
     Parameters
     ----------
-    transition : float
+    transition : float, optional
         Degrees outside each beam at which the sidelobes start. In between, the pattern stays
-        below its highest value in the beams.
+        below its highest value in the beams. Sectors need it.
     ripple_db : float, optional
         The highest over the lowest value in the beams, against their shape.
-    sidelobe_db : float, optional
-        The highest sidelobe over the highest value in the beams. Negative.
+    sidelobe_db : float or callable, optional
+        The highest sidelobe over the highest value in the beams. Negative. For an envelope, a
+        function of azimuth, or of azimuth and elevation, in degrees.
     """
 
-    transition: float
+    transition: float | None = None
     _: KW_ONLY
     ripple_db: float | None = None
-    sidelobe_db: float | None = None
+    sidelobe_db: float | DirectionFunction | None = None
 
     def __post_init__(self) -> None:
         fields = self.__dict__
-        fields["transition"] = number("transition", positive("transition", self.transition), 0, 180)
-        if self.ripple_db is None and self.sidelobe_db is None:
-            raise SpecError("the mask sets no limit: give ripple_db, sidelobe_db or both")
+        if self.transition is not None:
+            degrees = positive("transition", self.transition)
+            fields["transition"] = number("transition", degrees, 0, 180)
+        elif self.sidelobe_db is None:
+            raise SpecError(
+                "the mask says nothing of the sidelobes: give transition, sidelobe_db or both"
+            )
         if self.ripple_db is not None:
             fields["ripple_db"] = number("ripple_db", self.ripple_db, _FINEST_DB, _MAX_RIPPLE_DB)
-        if self.sidelobe_db is not None:
+        if self.sidelobe_db is not None and not callable(self.sidelobe_db):
             fields["sidelobe_db"] = below_peak("sidelobe_db", self.sidelobe_db)
+
+    def __getstate__(self) -> dict[str, Any]:
+        if picklable(self.sidelobe_db):
+            return self.__dict__
+        return {**self.__dict__, "sidelobe_db": envelope_samples(self)}
+
+
+def envelope_db(envelope: DirectionFunction, azimuth: Floats, elevation: Floats) -> Floats:
+    """An envelope's level in each direction. It may pass 0 dB, as many do toward the beam."""
+    angles = (azimuth, elevation)[: arity_of(envelope, 2 if elevation.any() else 1)]
+    levels = call("sidelobe_db", envelope, *angles)
+    if np.iscomplexobj(levels) or not (levels >= -MAX_DB).all():
+        i = int(np.argmin(levels.real >= -MAX_DB))
+        raise SpecError(
+            f"the function for sidelobe_db gives {levels[i]} at azimuth {azimuth[i]:g}°: make it "
+            f"a real level of at least {-MAX_DB:g} dB"
+        )
+    return np.asarray(np.minimum(levels, 0.0))
+
+
+def envelope_samples(mask: Mask) -> float | Samples | None:
+    """A mask's sidelobe limit as a number or as samples."""
+    if not callable(mask.sidelobe_db):
+        return mask.sidelobe_db
+    if isinstance(mask.sidelobe_db, Samples):
+        return mask.sidelobe_db
+    envelope, arity = mask.sidelobe_db, arity_of(mask.sidelobe_db, 1)
+    per_degree = _ENVELOPE_SAMPLES[arity - 1]
+    azimuth = np.linspace(-180, 180, 360 * per_degree + 1)
+    elevation = np.linspace(-90, 90, 180 * per_degree + 1) if arity == 2 else np.zeros(1)
+    return tabulate(envelope, arity, (azimuth, elevation), (np.zeros(0), np.zeros(0)))
 
 
 @dataclass(frozen=True, kw_only=True)

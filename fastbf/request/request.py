@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..base.checks import positive, show
+from ..base.checks import number, positive, show
 from ..base.errors import SpecError
 from ..base.sizes import MAX_MAGNITUDE
 from ..geometry.array import Array, checked_array
@@ -20,14 +20,28 @@ class Request(NamedTuple):
     power: float
     mask: Mask | None = None
     hardware: Hardware | None = None
+    bandwidth: float = 0.0
+
+    @property
+    def is_focused(self) -> bool:
+        """Whether every beam is one direction."""
+        return all(beam.is_direction for beam in self.beams)
+
+    @property
+    def has_hardware(self) -> bool:
+        """Whether the weights are other than free."""
+        return self.hardware is not None and self.hardware != Hardware()
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is the paper's problem: it has no mask, hardware or depth."""
+        """Whether it is the paper's problem: it has sectors alone, and no limit or bandwidth."""
+        for beam in self.beams:
+            if type(beam.azimuth) is not tuple and beam.is_direction:
+                return False
         for null in self.nulls:
             if null.depth_db is not None:
                 return False
-        return self.mask is None and self.hardware is None
+        return self.mask is None and self.hardware is None and not self.bandwidth
 
 
 def make_request(
@@ -38,6 +52,7 @@ def make_request(
     power: Any,
     mask: Any = None,
     hardware: Any = None,
+    bandwidth: Any = 0.0,
 ) -> Request:
     """Check what a caller gave, and expand its shorthand."""
     checked_array(array)
@@ -58,4 +73,38 @@ def make_request(
             if sector.elevation is not None:
                 elevated = elevated or any(ends(sector.elevation))
         grid = array.response.default_grid(elevated)
-    return Request(array, grid, beams, nulls, power, mask, hardware)
+    if type(bandwidth) is not float or bandwidth:
+        bandwidth = _checked_bandwidth(bandwidth)
+    request = Request(array, grid, beams, nulls, power, mask, hardware, bandwidth)
+    if mask is not None or len(beams) > 1:
+        _check_together(request)
+    return request
+
+
+def _checked_bandwidth(given: Any) -> float:
+    bandwidth = 0.0 if given is None else number("bandwidth", given, 0)
+    if bandwidth >= 2:
+        raise SpecError(
+            f"bandwidth is {bandwidth:g}, which reaches down to no frequency at all: give the "
+            "band's width over its centre, such as 0.1 for ±5%"
+        )
+    return bandwidth
+
+
+def _check_together(request: Request) -> None:
+    if len(request.beams) > 1:
+        for beam in request.beams:
+            if beam.difference:
+                raise SpecError(
+                    f"{beam} is a difference beam, which must be the only one: drop the others"
+                )
+    mask = request.mask
+    if mask is None or request.is_focused:
+        return
+    if mask.transition is None:
+        raise SpecError(
+            "the mask has no transition, which a sector needs: give the degrees from beam to "
+            "sidelobes, such as Mask(5, sidelobe_db=-30)"
+        )
+    if mask.ripple_db is None and mask.sidelobe_db is None:
+        raise SpecError("the mask sets no limit on a sector: give ripple_db, sidelobe_db or both")

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..base.checks import number, show
+from ..base.checks import choice, number, show
 from ..base.errors import SpecError
 from ..base.sizes import MAX_DB, MAX_NULL_WEIGHT
 from ..base.types import Floats
@@ -15,6 +15,7 @@ from ..geometry.patch import Patch
 from ..geometry.samples import DirectionFunction, Samples, picklable, tabulate
 
 Span: TypeAlias = float | tuple[float, float]
+AXES = ("azimuth", "elevation")
 DEFAULT_NULL_WEIGHT = 1000.0
 _PLAIN = (int, float)
 
@@ -63,6 +64,11 @@ class _Sector:
     elevation: Span | None
 
     @property
+    def is_direction(self) -> bool:
+        """Whether it is one direction, rather than an interval of them."""
+        return type(self.azimuth) is not tuple and type(self.elevation) is not tuple
+
+    @property
     def patch(self) -> Patch:
         """The rectangle that it covers. It is fastbf's own, and may change."""
         left, right = ends(self.azimuth)
@@ -83,11 +89,15 @@ class Beam(_Sector):
     level_db : float or callable
         Power relative to the other beams. For a shaped beam, a function of azimuth (within
         ±180°), or of azimuth and elevation where `elevation` is given.
+    difference : {"azimuth", "elevation"}, optional
+        Makes a monopulse difference beam, which is zero at its one direction and has the steepest
+        slope through it along this axis.
     """
 
     azimuth: Span
     elevation: Span | None = None
     level_db: float | DirectionFunction = 0.0
+    difference: str | None = None
 
     def __init__(
         self,
@@ -95,6 +105,7 @@ class Beam(_Sector):
         *,
         elevation: Span | None = None,
         level_db: float | DirectionFunction = 0.0,
+        difference: str | None = None,
     ) -> None:
         fields = self.__dict__
         fields["azimuth"] = _span("the beam's azimuth", azimuth, 360)
@@ -104,6 +115,13 @@ class Beam(_Sector):
             fields["level_db"] = level_db
         elif type(level_db) is not float or level_db:
             fields["level_db"] = number("level_db", level_db, -MAX_DB, MAX_DB)
+        if difference is not None:
+            fields["difference"] = choice("difference", difference, AXES)
+            if not self.is_direction:
+                raise SpecError(
+                    f"{self} is a sector, and a difference beam has one direction: "
+                    f"give its centre, such as Beam({self.patch.centre[0]:g}, difference=…)"
+                )
 
     def __str__(self) -> str:
         return f"the beam at {_label(self.azimuth, self.elevation)}"
@@ -139,6 +157,11 @@ class Null(_Sector):
     depth_db : float, optional
         A negative level, relative to the pattern's peak, to hold over the whole sector. The
         solver finds the weight.
+
+    Notes
+    -----
+    One direction with neither is an exact null, if the beams are focused, the weights are free
+    and there is no bandwidth.
     """
 
     azimuth: Span
@@ -164,6 +187,11 @@ class Null(_Sector):
             fields["weight"] = number("the null's weight", weight, 1, MAX_NULL_WEIGHT)
         elif depth_db is not None:
             fields["weight"], fields["depth_db"] = None, below_peak("depth_db", depth_db)
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether it was given neither a weight nor a depth."""
+        return "weight" not in self.__dict__
 
     def __str__(self) -> str:
         return f"the null at {_label(self.azimuth, self.elevation)}"

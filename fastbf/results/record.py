@@ -1,5 +1,6 @@
 """The plain record of a design: its request and its outcome, and the figures that follow."""
 
+import dataclasses
 import functools
 from collections.abc import Mapping
 from typing import Any
@@ -9,8 +10,8 @@ import numpy as np
 from .._kernels import Status
 from ..base.errors import SpecError
 from ..base.types import Complexes, Floats, read_only
-from ..base.units import TINY
-from ..problem.limits import Gauge, Reading, limits_of, worst_margin
+from ..problem.gauge import Gauge, peak_at
+from ..problem.limits import Reading, limits_of, worst_margin
 from ..problem.problem import Problem
 from ..problem.sampling import sample
 from ..problem.scene import Scene, scene_of
@@ -43,6 +44,8 @@ class Record:
     `notes` are its warnings. `figures` are any of `FIGURES` that are known already.
     """
 
+    _stored_metrics: Metrics | None = None  # those of a file that has only some
+
     def __init__(
         self,
         request: Request,
@@ -54,6 +57,8 @@ class Record:
         self.request, self.outcome, self.notes = request, outcome, notes
         if figures:
             self.__dict__.update(figures)
+            if "metrics" in figures and figures["metrics"].gain_db is None:
+                self._stored_metrics = self.__dict__.pop("metrics")
 
     @property
     def known_figures(self) -> dict[str, Any]:
@@ -76,18 +81,26 @@ class Record:
     def unit_excitations(self) -> Complexes:
         return read_only(self.excitations * (_BELOW_ONE / np.abs(self.outcome.weights).max()))
 
-    def power(self, azimuth: Floats, elevation: Floats) -> Floats:
-        return self.request.array.response.power(self.outcome.weights, azimuth, elevation)
+    def power(self, azimuth: Floats, elevation: Floats, frequency: float = 1.0) -> Floats:
+        response = self.request.array.response.at(frequency)
+        return response.power(self.outcome.weights, azimuth, elevation)
+
+    def peak_at(self, frequency: float) -> float:
+        """The pattern's highest value on the grid, or that of a focused beam."""
+        return float(peak_at(self.request, self.scene, frequency, self.outcome.weights).height[0])
 
     @functools.cached_property
     def peak(self) -> float:
-        """The pattern's highest value on the grid."""
-        grid = self.request.grid
-        return max(float(self.power(grid.azimuth, grid.elevation).max()), TINY)
+        return self.peak_at(1.0)
 
     @functools.cached_property
     def metrics(self) -> Metrics:
-        return measure(self.request, self.problem, self.outcome.weights)
+        metrics = measure(self.request, self.problem, self.outcome.weights)
+        if self._stored_metrics is None:
+            return metrics
+        return dataclasses.replace(
+            metrics, **{k: v for k, v in vars(self._stored_metrics).items() if v is not None}
+        )
 
     @functools.cached_property
     def cost(self) -> float:
@@ -129,7 +142,11 @@ class Record:
     def status(self) -> Status:
         """The solver's own, raised to optimal where the certificate of a fit proves that."""
         # Under a limit the cost is not what was optimised, so its bound proves nothing.
-        if self.outcome.status != Status.CONVERGED or limits_of(self.request):
+        if (
+            self.outcome.status != Status.CONVERGED
+            or limits_of(self.request)
+            or self.request.beams[0].difference
+        ):
             return self.outcome.status
         try:
             return Status.OPTIMAL if self.gap <= _PROVED_GAP else Status.CONVERGED
@@ -142,8 +159,13 @@ class Record:
         return self.status if self.proof_is_quick else self.outcome.status
 
 
-def conclude(request: Request, problem: Problem, outcome: Outcome, options: Options) -> Record:
+def conclude(
+    request: Request, problem: Problem | None, outcome: Outcome, options: Options
+) -> Record:
     """The record of a solver's outcome, with a note of each way in which it falls short."""
     if not outcome.normalised:
         outcome = normalised(outcome, request, options.start)
+    if outcome.readings is None and not request.is_plain:
+        gauge = Gauge(request, scene_of(request.array, request.grid))
+        outcome = outcome._replace(readings=gauge.read(outcome.weights))
     return Record(request, outcome, tuple(shortfalls(request, problem, outcome)))

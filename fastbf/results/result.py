@@ -2,6 +2,8 @@
 
 from numpy.typing import ArrayLike
 
+from ..base.checks import positive
+from ..base.errors import SpecError
 from ..base.types import Floats, Frozen
 from ..base.units import to_db
 from ..geometry.array import Array
@@ -10,6 +12,9 @@ from ..geometry.grid import Grid
 from ..request.sectors import Beam, Null
 from .metrics import Metrics
 from .record import Record
+
+_FURTHEST_FREQUENCY = 100
+"""A wavelength this many times the array's, or shorter by as much, is a slip of units."""
 
 
 class Result(Frozen):
@@ -54,7 +59,11 @@ class Result(Frozen):
         return self.record.metrics
 
     def pattern(
-        self, azimuth: ArrayLike | None = None, elevation: ArrayLike | None = None
+        self,
+        azimuth: ArrayLike | None = None,
+        elevation: ArrayLike | None = None,
+        *,
+        wavelength: float | None = None,
     ) -> Floats:
         """Give the radiated power |aᴴw|², linear.
 
@@ -63,6 +72,8 @@ class Result(Frozen):
         azimuth, elevation : float or array_like, optional
             Directions in degrees, broadcast together. One left out is 0°; with both left out,
             the design grid.
+        wavelength : float, optional
+            In the unit of the array's lengths. The array's own if left out.
 
         Returns
         -------
@@ -72,11 +83,29 @@ class Result(Frozen):
         if azimuth is None and elevation is None:
             azimuth, elevation = self.grid.azimuth, self.grid.elevation
         az, el, shape = checked_directions(0.0 if azimuth is None else azimuth, elevation)
-        return self.record.power(az, el).reshape(shape)[()]
+        return self.record.power(az, el, self._frequency(wavelength)).reshape(shape)[()]
 
     def pattern_db(
-        self, azimuth: ArrayLike | None = None, elevation: ArrayLike | None = None
+        self,
+        azimuth: ArrayLike | None = None,
+        elevation: ArrayLike | None = None,
+        *,
+        wavelength: float | None = None,
     ) -> Floats:
-        """Give `pattern` in dB relative to its peak on the design grid."""
-        levels: Floats = to_db(self.pattern(azimuth, elevation) / self.record.peak)
+        """Give `pattern` in dB relative to its peak at that wavelength, on the design grid."""
+        frequency = self._frequency(wavelength)
+        peak = self.record.peak if frequency == 1 else self.record.peak_at(frequency)
+        levels: Floats = to_db(self.pattern(azimuth, elevation, wavelength=wavelength) / peak)
         return levels
+
+    def _frequency(self, wavelength: float | None) -> float:
+        """As a multiple of the array's own."""
+        if wavelength is None:
+            return 1.0
+        frequency = self.array.wavelength / positive("wavelength", wavelength)
+        if not 1 / _FURTHEST_FREQUENCY <= frequency <= _FURTHEST_FREQUENCY:
+            raise SpecError(
+                f"wavelength is {wavelength:g}, and the array's is {self.array.wavelength:g}: "
+                "give it in the unit of the array's lengths"
+            )
+        return frequency

@@ -5,13 +5,17 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from .._kernels import AZIMUTH, ELEVATION, Zone
-from ..base.types import Floats
 from ..base.units import to_db
+from ..geometry.directions import direction_text, unit_vectors
+from ..problem.focus import Focus
 from ..problem.limits import Reading
 from ..problem.problem import Problem
+from ..problem.sampling import sample
+from ..problem.scene import scene_of
 from ..request.request import Request
-from ..request.sectors import Beam
 from ..solvers.outcome import STOPPED, Outcome
+from ..solvers.pointing import peaks_there
+from .beam_figures import peak_of
 from .grating import grating_lobes
 
 _LEAST_GAIN = 0.1
@@ -19,6 +23,9 @@ _LEAST_GAIN = 0.1
 
 _WEAK = 0.25
 """A beam, or a focused beam's own direction, is weak at this share of its due: 6 dB down."""
+
+_POINTING = 0.044
+"""The extent of a twentieth of a uniform beam's width, within which a focused beam must peak."""
 
 _LEAST_APERTURE = 0.3
 """Wavelengths below which an array of over two elements is more likely a slip of units."""
@@ -34,16 +41,17 @@ def not_converged(iterations: int) -> str:
     return f"the solver stopped at max_iter, after {iterations:,} iterations: raise max_iter or tol"
 
 
-def shortfalls(request: Request, problem: Problem, outcome: Outcome) -> list[str]:
-    scene, gains = problem.scene, outcome.gains
+def shortfalls(request: Request, problem: Problem | None, outcome: Outcome) -> list[str]:
+    """`problem` is the fit that was solved, if there was one."""
+    scene = problem.scene if problem else scene_of(request.array, request.grid)
     notes = [not_converged(outcome.iterations)] if outcome.status is STOPPED else []
-    if scene.coarse:
+    if scene.coarse and problem:
         notes.append(
             f"{scene.grid} is too coarse for {scene.array}, so lobes can hide between its points: "
             "use a finer grid, or the default one"
         )
-    if scene.line_spacing is None or scene.line_spacing > 0.5:
-        notes += grating_lobes(request, problem)
+    if (scene.line_spacing is None or scene.line_spacing > 0.5) and outcome.main_lobe is None:
+        notes += grating_lobes(request, problem or sample(request, scene))
     if scene.working > 2 and scene.layout.aperture < _LEAST_APERTURE:
         notes.append(
             f"the array is only {scene.layout.aperture:.2g} wavelengths across, too small "
@@ -55,10 +63,18 @@ def shortfalls(request: Request, problem: Problem, outcome: Outcome) -> list[str
                 f"a sidelobe is {level_db:.1f} dB above the beams: ease the ripple or the nulls, "
                 "or widen the transition"
             )
-    if request.nulls and request.mask is None:
-        for n, beam in enumerate(request.beams):
-            if not isinstance(beam.azimuth, tuple):
-                notes += _missed_direction(beam, problem.directions_of(n), problem, outcome)
+    for n, beam in enumerate(request.beams):
+        if type(beam.azimuth) is not tuple and not beam.difference:
+            notes += _missed_direction(request, n, problem, outcome)
+    if problem:
+        notes += _poor_fit(request, problem, outcome)
+    if outcome.notes or outcome.readings:
+        notes += [*outcome.notes, *misses(outcome.readings or ())]
+    return notes
+
+
+def _poor_fit(request: Request, problem: Problem, outcome: Outcome) -> list[str]:
+    scene, gains, notes = problem.scene, outcome.gains, []
     best = max(gains)
     if min(gains) < _WEAK * best:
         notes += _weak_beams(request, problem, gains)
@@ -80,7 +96,7 @@ def shortfalls(request: Request, problem: Problem, outcome: Outcome) -> list[str
                 f"the nulls leave {scene.working} elements too little freedom to form the beams: "
                 "ask for fewer, narrower or lighter nulls"
             )
-    return notes + misses(outcome.readings) if outcome.readings else notes
+    return notes
 
 
 def _weak_beams(request: Request, problem: Problem, gains: Sequence[float]) -> list[str]:
@@ -103,12 +119,27 @@ def misses(readings: Iterable[Reading]) -> list[str]:
     ]
 
 
-def _missed_direction(beam: Beam, rows: Floats, problem: Problem, outcome: Outcome) -> list[str]:
-    """A null close by pushes a beam at one angle off it. `rows` are those fitted for the beam."""
-    power = problem.power(
-        outcome.weights, np.vstack([beam.patch.centre, rows[:, [AZIMUTH, ELEVATION]]])
-    )
-    if power[0] >= _WEAK * power.max():
+def _missed_direction(
+    request: Request, n: int, problem: Problem | None, outcome: Outcome
+) -> list[str]:
+    """A beam at one angle that a null has pushed aside, or that peaks elsewhere."""
+    beam, weights, scene = request.beams[n], outcome.weights, scene_of(request.array, request.grid)
+    if problem and request.nulls and request.mask is None:
+        rows = np.vstack([beam.patch.centre, problem.directions_of(n)[:, [AZIMUTH, ELEVATION]]])
+        power = problem.power(weights, rows)
+        if power[0] < _WEAK * power.max():
+            where = direction_text(*rows[power.argmax()])
+            loss = -to_db(power[0] / power.max())
+            return [
+                f"a null pushes {beam} aside to {where}, which costs {loss:.1f} dB: "
+                "move the null away"
+            ]
+    if not beam.is_direction or outcome.points_exactly or peaks_there(scene, beam, weights):
         return []
-    loss = -to_db(power[0] / power.max())
-    return [f"a null pushes {beam} aside, which costs {loss:.1f} dB there: move the null away"]
+    focus, peak = Focus(beam, None, scene), peak_of(beam, scene, weights)
+    if focus.extent(unit_vectors(peak.azimuth, peak.elevation))[0] <= _POINTING:
+        return []
+    return [
+        f"{beam} peaks at {direction_text(peak.azimuth[0], peak.elevation[0])}: move nulls and "
+        "other beams away from it, steer it nearer to boresight, or ease the hardware's limits"
+    ]

@@ -1,9 +1,16 @@
 """Results as a few lines of text."""
 
+from ..geometry.patch import Patch
+from ..request.sectors import AXES
 from .metrics import Metrics
 from .record import Record
 
 _LABELS = {
+    "gain_db": "gain",
+    "directivity_dbi": "directivity",
+    "taper_efficiency": "taper efficiency",
+    "beamwidth_deg": "beamwidth",
+    "elevation_beamwidth_deg": "elevation beamwidth",
     "psl_db": "peak sidelobe",
     "isl_db": "integrated sidelobes",
     "null_depth_db": "null depth",
@@ -14,6 +21,8 @@ _LABELS = {
     "balance": "balance",
 }
 
+_UNITS = {"db": "dB", "dbi": "dBi", "deg": "degrees"}
+
 _LEAST_GAP_SHOWN = 1e-5
 """Below this the gap is the solver's tolerance, and its digits mean nothing."""
 
@@ -22,10 +31,14 @@ def _line(label: str, text: str) -> str:
     return f"  {label:<22}{text}"
 
 
+def _text(value: float, unit: str | None) -> str:
+    return f"{value:.3g}" if unit is None else f"{round(value, 2) + 0.0:.2f} {unit}"
+
+
 def metric_lines(metrics: Metrics) -> list[str]:
     values = ((name, label, getattr(metrics, name)) for name, label in _LABELS.items())
     return [
-        _line(label, f"{round(value, 2) + 0.0:.2f} dB" if name.endswith("_db") else f"{value:.3g}")
+        _line(label, _text(value, _UNITS.get(name.rpartition("_")[2])))
         for name, label, value in values
         if value is not None
     ]
@@ -46,16 +59,33 @@ def _gap(record: Record) -> str:
     return f"{size} (lower bound {record.lower_bound:.6g}{scope})"
 
 
+def _proof_lines(record: Record) -> list[str]:
+    """The gap, and the main lobe's edge, which is what a proof holds for."""
+    outcome, lines = record.outcome, []
+    if outcome.gap_db is not None:
+        lines.append(_line("optimality gap", f"{outcome.gap_db:.3f} dB"))
+    if outcome.main_lobe is not None:
+        sides = zip(
+            AXES, Patch(*outcome.main_lobe).sides, record.scene.coverage.varies, strict=True
+        )
+        edges = (f"{axis} {low:.2f} to {high:.2f}" for axis, (low, high), shown in sides if shown)
+        lines.append(_line("main lobe's edge", ", ".join(edges)))
+    return lines
+
+
 def summary(record: Record) -> str:
     request, outcome = record.request, record.outcome
     lines = [
         f"Design for {request.array} on {request.grid}",
         _line("status", record.quick_status.name.lower()),
-        _line("cost", f"{record.cost:.6g}"),
     ]
+    focused = request.is_focused and bool(request.mask or request.beams[0].difference)
+    lines += _proof_lines(record) if focused else [_line("cost", f"{record.cost:.6g}")]
+    if request.bandwidth:
+        lines.append(_line("bandwidth", f"{request.bandwidth:.4g} (figures are the worst in it)"))
     if outcome.loading:
         lines.append(_line("loading", f"{outcome.loading:.3g} (objective {record.objective:.6g})"))
-    if request.mask is None:
+    if request.mask is None and not focused:
         lines.append(_line("optimality gap", _gap(record)))
     lines += margin_lines(record.margin_db) + metric_lines(record.metrics)
     return "\n".join(

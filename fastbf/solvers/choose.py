@@ -3,36 +3,58 @@
 import functools
 
 from ..problem.limits import limits_of
+from ..problem.placement import check_sectors
 from ..problem.problem import Problem
 from ..problem.sampling import sample
 from ..problem.scene import Scene
 from ..request.options import Options
 from ..request.request import Request
+from .checks import check_limited
+from .cone.solve import solve_focused
 from .depth import solve_to_depth
-from .descent.solve import needs_descent, solve_by_descent
+from .descent.solve import solve_by_descent
 from .fit.line import aim_of
 from .fit.solve import fit
 from .outcome import Outcome
+from .pointing import all_peak_there, pointed
+from .refine import refine_focused
 
 
-def solve(request: Request, scene: Scene, options: Options) -> tuple[Problem, Outcome]:
-    """The outcome for a request, and the sampled problem that it solves."""
+def solve(request: Request, scene: Scene, options: Options) -> tuple[Problem | None, Outcome]:
+    """The outcome for a request, and the sampled problem that it solves if it is a fit."""
     if request.is_plain:
         problem = sample(request, scene)
         return problem, fit(problem, options, aim_of(request), request.power)
+    if request.is_focused and (request.mask is not None or request.beams[0].difference):
+        check_sectors(request, scene)
+        check_limited(scene, options)
+        if len(request.beams) == 1 and not request.has_hardware:
+            return None, solve_focused(request, scene, options)
+        return None, refine_focused(request, scene, options)
     if request.mask is None and limits_of(request):
-        return solve_to_depth(request, scene, functools.partial(_solve_again, request, options))
-    problem = sample(request, scene)
-    return problem, _solve_again(request, options, problem, None)
+        problem, outcome = solve_to_depth(request, scene, functools.partial(_fit, request, options))
+    else:
+        problem = sample(request, scene)
+        outcome = _fit(request, options, problem, None)
+    if (
+        request.is_focused
+        and request.has_hardware
+        and not all_peak_there(request, scene, outcome.weights)
+    ):
+        # Such weights cannot be nudged, so seek the gain in the beams' own directions instead.
+        focused = refine_focused(request, scene, options)
+        if all_peak_there(request, scene, focused.weights):
+            return None, focused
+    return problem, outcome
 
 
-def _solve_again(
-    request: Request, options: Options, problem: Problem, last: Outcome | None
-) -> Outcome:
+def _fit(request: Request, options: Options, problem: Problem, last: Outcome | None) -> Outcome:
     """Where there are local minima, keep to that of the last outcome, if there is one."""
-    descends = needs_descent(request)
+    descends = request.mask is not None or request.has_hardware
     if last is not None and (descends or not problem.scene.convex):
         options = options._replace(start=last.weights, starts=1)
     if descends:
         return solve_by_descent(request, problem, options)
-    return fit(problem, options)._replace(normalised=False)
+    outcome = fit(problem, options)._replace(normalised=False)
+    # The paper's own methods give the paper's own weights.
+    return pointed(request, problem, outcome) if options.method == "auto" else outcome

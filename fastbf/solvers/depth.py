@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.sizes import MAX_NULL_WEIGHT
 from ..base.types import Floats
-from ..problem.limits import Gauge
+from ..problem.gauge import Gauge
 from ..problem.problem import Problem
 from ..problem.sampling import sample
 from ..problem.scene import Scene

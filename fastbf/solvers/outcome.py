@@ -9,8 +9,10 @@ import numpy as np
 from .._kernels import Status
 from ..base.errors import SpecError
 from ..base.types import Complexes, Floats, Ints
+from ..geometry.directions import angles_of, tangents, unit_vectors
 from ..problem.limits import Reading
 from ..request.request import Request
+from ..request.sectors import AXES
 
 
 class Outcome(NamedTuple):
@@ -28,14 +30,18 @@ class Outcome(NamedTuple):
     null_weights: tuple[float, ...] | None = None  # for each null, where depths set them
     phase_codes: Ints | None = None
     gain_codes: Ints | None = None
-    readings: tuple[Reading, ...] | None = (
-        None  # one for each limit; None if they are yet to be taken
-    )
+    readings: tuple[Reading, ...] | None = None  # one for each limit, once they are taken
+    gap_db: float | None = None  # from the figure that was optimised to a proved bound on it
+    main_lobe: tuple[float, ...] | None = None  # the edges of a `Patch` for which that is proved
+    points_exactly: bool = False  # whether a focused beam's peak was held at its direction
+    notes: tuple[str, ...] = ()  # shortfalls that only the solver can see
 
     @property
     def converged(self) -> bool:
         return self.status is not STOPPED
 
+
+_BESIDE = 1e-6  # radians
 
 STATUSES = tuple(Status)
 """Each status, by the number that a kernel returns."""
@@ -61,7 +67,12 @@ def normalised(outcome: Outcome, request: Request, start: Complexes | None = Non
     elif start is not None:
         turn = complex(np.vdot(weights, start))
     else:
-        az, el = (np.array([angle]) for angle in request.beams[0].patch.centre)
+        beam = request.beams[0]
+        az, el = (np.array([angle]) for angle in beam.patch.centre)
+        if beam.difference:  # its field is zero there, so take the phase from just beside it
+            az, el = angles_of(
+                unit_vectors(az, el) + _BESIDE * tangents(az[0], el[0])[AXES.index(beam.difference)]
+            )
         turn = complex(np.vdot(weights, request.array.response.steering(az, el)[0]))
     factor = (turn / abs(turn) if turn else 1) * math.sqrt(request.power / energy)
     return outcome._replace(weights=weights * factor + 0.0, normalised=True)

@@ -18,7 +18,7 @@ def steer(response: Response, beam: Beam, nulls: Sequence[Null]) -> tuple[Outcom
     wanted = response.rows(*_centres([beam]))[0, 0].conj()
     if not wanted.any():
         raise SpecError(f"the elements radiate nothing toward {beam}: check the element pattern")
-    weights = _without(wanted, response.power_rows(*_centres(nulls)).conj().T) if nulls else wanted
+    weights = without(wanted, response.power_rows(*_centres(nulls)).conj().T) if nulls else wanted
     kept = float(np.linalg.norm(weights) / np.linalg.norm(wanted)) ** 2
     return Outcome(response.on_all_ports(weights), Status.OPTIMAL), kept
 
@@ -28,8 +28,8 @@ def _centres(sectors: Sequence[Beam | Null]) -> tuple[Floats, Floats]:
     return azimuth, elevation
 
 
-def _without(vector: Complexes, columns: Complexes) -> Complexes:
-    """The part of a vector orthogonal to some columns, however nearly parallel they are."""
+def without(vector: Complexes, columns: Complexes) -> Complexes:
+    """The part of some vectors that is orthogonal to some columns, however nearly parallel."""
     basis, singular, _ = np.linalg.svd(columns, full_matrices=False)
     basis = basis[:, : numerical_rank(singular)]
     for _ in range(2):  # the second pass removes what cancellation left

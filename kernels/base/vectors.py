@@ -144,3 +144,16 @@ def inner_product(a: Array, b: Array) -> complex:
 def add_scaled(out: Array, factor: float, x: Array) -> None:
     for i in range(0, out.size, WIDTH):
         store(out, i, load(out, i) + factor * load(x, i))
+
+
+@inline
+def four_products(a: Array, b: Array, c: Array, d: Array, x: Array, low: int, high: int) -> Array:
+    """The products of four rows with x, over whole vectors from `low` to `high`."""
+    s0, s1, s2, s3 = repeat(0.0), repeat(0.0), repeat(0.0), repeat(0.0)
+    for i in range(low, high, WIDTH):
+        value = load(x, i)
+        s0 += load(a, i) * value
+        s1 += load(b, i) * value
+        s2 += load(c, i) * value
+        s3 += load(d, i) * value
+    return total(s0), total(s1), total(s2), total(s3)  # type: ignore[return-value]

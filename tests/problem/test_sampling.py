@@ -36,7 +36,9 @@ def test_the_seam():
 
     results = [ring(beam) for beam in [(-10, 10), (350, 10), (170, -170), (170, 190), (-190, -170)]]
     for result in results[1:]:
-        assert vars(result.metrics) == pytest.approx(vars(results[0].metrics), abs=0.02)
+        turn = 180 * round((result.metrics.peak_azimuth - results[0].metrics.peak_azimuth) / 180)
+        turned = {**vars(result.metrics), "peak_azimuth": result.metrics.peak_azimuth - turn}
+        assert turned == pytest.approx(vars(results[0].metrics), abs=0.02)
     assert results[2].pattern_db(180) > -1
 
 

@@ -5,21 +5,21 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..._kernels import Bounds, Model, Role, Stage, Variables, Zone
+from ..._kernels import Bounds, Model, Records, Role, Stage, Variables, Zone
 from ...base.types import Complexes, Floats
 from ...geometry.patch import Patch
-from ...problem.limits import Gauge, Limit, Reading
+from ...problem.band import frequencies_of
+from ...problem.gauge import Gauge
+from ...problem.limits import Limit, Reading
 from ...problem.mask_zones import Directions
-from ...problem.scene import Scene
 from ...request.options import Options
-from ...request.request import Request
 from ..fit.starts import noise
 from ..reference.descent import is_bounded
 from .amplitudes import clipped, needs_penalty
 from .engine import blank_inverse, descend
 from .goal import Budget, Goal
-from .model import assemble, energy_rows, rows_in
-from .terms import FLOOR, NEPER, per_term, set_floor, terms_of
+from .model import assemble, rows_in
+from .terms import FLOOR, NEPER, per_term, set_floor
 
 # Each tuple of numbers below is log2 p for a series of stages. A blunt norm finds the right
 # basin, and a sharp one the true maxima: at 11 they are within 0.01 dB.
@@ -84,6 +84,9 @@ _FLAT_SIDELOBES = -1 * NEPER
 _NULL_ROWS = {True: (10, 33), False: (4, 9)}
 """A null's rows a beamwidth, and the least: on a cut, and on an area."""
 
+_NULL_FREQUENCIES = 8
+"""And its frequencies, for each beamwidth by which the pattern can move over the band."""
+
 _SAME_WEIGHTS = 1e-15
 """Weights of unit power that differ by no more have only been rescaled."""
 
@@ -91,41 +94,48 @@ _SAME_WEIGHTS = 1e-15
 class MaskGoal(Goal):
     """A request's limits, optimised on some directions and checked between them.
 
-    `efficiency` is the least share of the input power that must reach the grid, as ‖Aw‖²/‖w‖².
+    `grid` holds the rows of the zone of that name, whose term weighs the input power against them.
     """
 
     def __init__(
-        self, request: Request, scene: Scene, efficiency: float, options: Options, compiled: bool
+        self, gauge: Gauge, terms: Records, grid: Complexes, options: Options, compiled: bool
     ) -> None:
         super().__init__(options, compiled)
-        self._scene, self._gauge = scene, Gauge(request, scene)
-        assert self._gauge.zones is not None
-        self._zones, limits = self._gauge.zones, self._gauge.limits
-        self._directions = self._zones.attainable(self._zones.coarse)
-        self._terms = terms_of(limits, request.hardware is not None, efficiency)
+        self._scene, self._gauge, self._zones = gauge.scene, gauge, gauge.zones[0]
+        self._directions = [zones.attainable(zones.coarse) for zones in gauge.zones]
+        self._terms, self._grid = terms, grid
         self._last_read: tuple[Complexes, tuple[Reading, ...]] | None = None
-        none = np.zeros((0, scene.working), complex)
-        self._grid = energy_rows(scene, 0.0) if efficiency else none
-        self._nulls = np.vstack([none, *(rows for limit in limits for rows in self._rows(limit))])
+        self._nulls = np.vstack(
+            [grid[:0], *(rows for limit in gauge.limits for rows in self._rows(limit))]
+        )
         self.exact = self.rough = self._model()
 
     def _rows(self, limit: Limit) -> Iterator[Complexes]:
         """The rows of a limit on a patch of its own, scaled to a bound of 1."""
         if isinstance(limit.region, Patch):
             directions = limit.region.points(self._zones.aperture, *_NULL_ROWS[self._zones.is_cut])
-            yield self._scene.response.power_rows(*directions) * 10 ** (-(limit.bound_db or 0) / 20)
+            for frequency in frequencies_of(
+                self._gauge.request, self._scene, _NULL_FREQUENCIES
+            ).tolist():
+                rows = self._scene.response.at(frequency).power_rows(*directions)
+                yield rows * 10 ** (-(limit.bound_db or 0) / 20)
 
     def _model(self) -> Model:
-        found = self._directions
-        rows = self._scene.response.rows(found.azimuth, found.elevation)
-        beam = found.zone == Zone.BEAM
-        shape = found.level[beam] / found.level.max()
-        bands = (
-            rows[found.zone == zone].reshape(-1, self._scene.working)
-            for zone in (Zone.TRANSITION, Zone.SIDELOBE)
+        """Beams are held at the centre frequency, and the other zones at every one."""
+        parts: dict[int, list[Complexes]] = {Zone.BEAM: [], Zone.TRANSITION: [], Zone.SIDELOBE: []}
+        for zones, found in zip(self._gauge.zones, self._directions, strict=True):
+            rows = zones.response.rows(found.azimuth, found.elevation)
+            for zone in Zone.TRANSITION, Zone.SIDELOBE:
+                inside = found.zone == zone
+                scaled = rows[inside] / np.sqrt(found.level[inside])[:, None, None]
+                parts[zone].append(scaled.reshape(-1, self._scene.working))
+            if zones is self._zones:
+                beam = found.zone == Zone.BEAM
+                shape = found.level[beam] / found.level[beam].max()
+                parts[Zone.BEAM].append(rows[beam, 0] / np.sqrt(shape)[:, None])
+        return assemble(
+            [*map(np.concatenate, parts.values()), self._nulls, self._grid], shape, self._terms
         )
-        parts = [rows[beam, 0] / np.sqrt(shape)[:, None], *bands, self._nulls, self._grid]
-        return assemble(parts, shape, self._terms)
 
     def _stages(self, bounds: Bounds, series: Sequence[int], budget: Budget) -> list[Stage]:
         steps, penalty = budget.steps(self._scene.working), _PENALTY * needs_penalty(bounds)
@@ -154,7 +164,7 @@ class MaskGoal(Goal):
         budget = Budget(_POLISH.tolerance, min(_POLISH.steps(start.size), affordable), 0)
         if bounds == Bounds():
             blunt = self._stages(bounds, _BLUNT, budget)
-            if terms.role[Zone.BEAM] == terms.role[Zone.SIDELOBE]:
+            if terms.role[Zone.BEAM] == terms.role[Zone.SIDELOBE] == Role.GOAL:
                 weights = self._flat_first(weights, blunt)
             weights = self._rough_out(weights, blunt, inverse)
         asked, hard = terms.bound.copy(), terms.role == Role.HARD
@@ -167,7 +177,10 @@ class MaskGoal(Goal):
             reached, worst = self._check(weights)
             if self._finished(attempt, asked, reached):
                 break
-            missed, gentle = (terms.reached - asked)[hard].max(), attempt < _GENTLE_ATTEMPTS
+            missed, gentle = (
+                (terms.reached - asked)[hard].max(initial=-1),
+                attempt < _GENTLE_ATTEMPTS,
+            )
             if missed > 0 and not gentle:
                 set_floor(terms, terms.reached[Zone.SIDELOBE] + _EASING * attempt**2)
             if missed > _FAR:
@@ -179,7 +192,8 @@ class MaskGoal(Goal):
             # New rows mend the pattern's own zones. What they do not, a tighter limit must.
             tightened = hard & ((np.arange(hard.size) >= Zone.NULL) | (not gentle))
             terms.bound -= np.clip(reached - asked, 0, _MOST_TIGHTENING) * tightened
-            series, self._directions = _SHARP, self._directions.joined(worst)
+            series = _SHARP
+            self._directions = list(map(Directions.joined, self._directions, worst))
             self.exact = self._model()
         terms.bound = asked
         return weights
@@ -191,7 +205,7 @@ class MaskGoal(Goal):
         multipliers = terms.prior_multiplier * hard
         if not self.converged:
             return True
-        if (on_rows - asked)[hard].max() > _FAR:
+        if (on_rows - asked)[hard].max(initial=-1) > _FAR:
             capped = (multipliers >= terms.max_multiplier).any()
             return attempt >= (_CAPPED_ATTEMPTS if capped else _FAR_ATTEMPTS)
         wasted = multipliers @ np.maximum(terms.bound - on_rows, 0)
@@ -244,18 +258,21 @@ class MaskGoal(Goal):
                 return readings
         return self._gauge.read(self._scene.response.on_all_ports(weights))
 
-    def _check(self, weights: Complexes) -> tuple[Floats, Directions]:
+    def _check(self, weights: Complexes) -> tuple[Floats, list[Directions]]:
         """What each term reaches between the rows too, and the directions worth adding to them."""
         readings, found = self._gauge.survey(self._scene.response.on_all_ports(weights))
         self._last_read = weights / np.linalg.norm(weights), readings
-        assert found is not None
-        worst, reached = self._zones.attainable(found), np.full(self._terms.size, -np.inf)
+        worst = [
+            zones.attainable(each) for zones, each in zip(self._gauge.zones, found, strict=True)
+        ]
+        reached = np.full(self._terms.size, -np.inf)
         for reading in readings:
             zone = reading.limit.zone
             level_db = reading.excess_db if zone == Zone.NULL else reading.level_db
             reached[zone] = max(reached[zone], level_db * NEPER)
         reached[Zone.TRANSITION] -= _TRANSITION_SLACK
-        if worst.zone.size < found.zone.size:  # grating lobes, which nothing lowers
+        # Grating lobes, which nothing lowers.
+        if any(kept.zone.size < each.zone.size for kept, each in zip(worst, found, strict=True)):
             outside = [Zone.TRANSITION, Zone.SIDELOBE]
             reached[outside] = self._terms.reached[outside] - _ROW_SLACK
         return reached, worst

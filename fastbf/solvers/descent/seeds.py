@@ -126,6 +126,7 @@ def seed_problem(request: Request, problem: Problem) -> Problem:
     A descent narrows a wide beam readily, but can stall in flattening a pencil beam.
     """
     assert request.mask is not None
+    assert request.mask.transition is not None
     coverage = problem.scene.coverage
     seen, beams = coverage.view, []
     for beam, energy, points in zip(

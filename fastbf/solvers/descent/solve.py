@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from ..._kernels import Bounds, Variables
-from ...base.errors import SpecError
-from ...base.sizes import MAX_CONSTRAINED_ELEMENTS
 from ...base.types import Complexes
 from ...base.units import TINY
+from ...problem.gauge import Gauge
 from ...problem.problem import Problem
+from ...problem.scene import Scene
 from ...request.constraints import Hardware
 from ...request.options import Options
 from ...request.request import Request
+from ..checks import check_limited
 from ..fit.loading import is_safe
 from ..fit.solve import fit
 from ..fit.starts import noise
@@ -28,6 +29,7 @@ from .roots import reflected
 from .search import search_starts
 from .seeds import seed_problem
 from .states import States
+from .terms import terms_of
 
 _FREE = Hardware()
 
@@ -44,42 +46,48 @@ _BOUNDED_LOADING, _PHASE_ONLY_LOADING = 0.01, 0.03
 """Elements that cannot be turned down would pour their spare power where no grid point sees it."""
 
 
-def needs_descent(request: Request) -> bool:
-    return request.mask is not None or request.hardware not in (None, _FREE)
-
-
 def solve_by_descent(request: Request, problem: Problem, options: Options) -> Outcome:
+    """Under a sector's mask, or by least squares within hardware limits."""
     scene, hardware = problem.scene, request.hardware or _FREE
-    _check(problem, options)
+    check_limited(scene, options)
     bounds, fast = bounds_of(hardware), compiled(options.backend)
-    rng, states = np.random.default_rng(options.seed), States(hardware, bounds)
-    reachable = states.with_reachable_nulls(problem)
+    reachable = States(hardware, bounds).with_reachable_nulls(problem)
     goal, free, loading = _make_goal(request, reachable, bounds, options, fast)
-    designs = _continuous(goal, problem, bounds, free, rng)
+    rng = np.random.default_rng(options.seed)
+    outcome = settle(goal, scene, hardware, _continuous(goal, problem, bounds, free, rng), rng)
+
+    weights = outcome.weights[scene.response.active]
+    field, wanted = problem.beam_rows() @ weights, math.fsum(problem.energies)
+    energy = float(np.linalg.norm(energy_rows(scene, loading) @ weights)) ** 2
+    scaled = outcome.history is not None and not isinstance(goal, MaskGoal)
+    return outcome._replace(
+        objective=wanted - float(problem.target @ np.abs(field)) ** 2 / (energy + TINY),
+        gains=problem.gains(field),
+        loading=loading,
+        history=goal.history * wanted if scaled else outcome.history,
+        readings=goal.readings_of(weights) if isinstance(goal, MaskGoal) else None,
+    )
+
+
+def settle(
+    goal: Goal, scene: Scene, hardware: Hardware, designs: Complexes, rng: np.random.Generator
+) -> Outcome:
+    """The best of some continuous designs as the hardware can set it, at unit power."""
+    states, on_all_ports = States(hardware, bounds_of(hardware)), scene.response.on_all_ports
     weights = quantise(goal, states, designs, rng) if states.factors.size else designs[0]
     phase_codes = gain_codes = None
     if hardware.phase_bits or hardware.gain_step_db:
         phases, gains = states.codes(weights)
-        phase_codes = scene.response.on_all_ports(phases) if hardware.phase_bits else None
-        if hardware.gain_step_db:
-            gain_codes = scene.response.on_all_ports(gains, states.deepest)
-    weights = weights / np.linalg.norm(weights)
-
-    field, wanted = problem.beam_rows() @ weights, math.fsum(problem.energies)
-    energy = float(np.linalg.norm(energy_rows(scene, loading) @ weights)) ** 2
-    history_scale = 1.0 if isinstance(goal, MaskGoal) else wanted
+        phase_codes = on_all_ports(phases) if hardware.phase_bits else None
+        gain_codes = on_all_ports(gains, states.deepest) if hardware.gain_step_db else None
     return Outcome(
-        scene.response.on_all_ports(weights),
+        on_all_ports(weights / np.linalg.norm(weights)),
         local_status(goal.converged),
         goal.iterations,
-        "dense" if fast else "numpy",
-        objective=wanted - float(problem.target @ np.abs(field)) ** 2 / (energy + TINY),
-        gains=problem.gains(field),
-        loading=loading,
-        history=goal.history * history_scale if options.history else None,
+        "dense" if goal.compiled else "numpy",
+        history=goal.history if goal.options.history else None,
         phase_codes=phase_codes,
         gain_codes=gain_codes,
-        readings=goal.readings_of(weights) if isinstance(goal, MaskGoal) else None,
     )
 
 
@@ -100,29 +108,14 @@ def _make_goal(
         if guarded and free is not None:
             seen = np.linalg.norm(energy_rows(scene, 0.0) @ free) / np.linalg.norm(free)
             efficiency = _EFFICIENCY_KEPT * float(seen) ** 2
-        return MaskGoal(request, scene, efficiency, options, fast), free, loading
+        gauge = Gauge(request, scene)
+        terms = terms_of(gauge.limits, request.hardware is not None, efficiency)
+        grid = energy_rows(scene, 0.0) if efficiency else np.zeros((0, scene.working), complex)
+        return MaskGoal(gauge, terms, grid, options, fast), free, loading
     if options.loading is None and not safe and bounds != Bounds():
         least = _PHASE_ONLY_LOADING if bounds.variables == Variables.PHASES else _BOUNDED_LOADING
         loading = max(loading, least * scene.element_power)
     return LeastSquaresGoal(problem, loading, options, fast), free, loading
-
-
-def _check(problem: Problem, options: Options) -> None:
-    if options.method != "auto":
-        raise SpecError(
-            f"method {options.method!r} fits free weights by least squares: with a mask or "
-            "hardware limits, choose method 'auto'"
-        )
-    if options.backend in ("toeplitz", "fft"):
-        raise SpecError(
-            f"backend {options.backend!r} fits free weights by least squares: with a mask or "
-            "hardware limits, choose backend 'auto'"
-        )
-    if problem.scene.working > MAX_CONSTRAINED_ELEMENTS:
-        raise SpecError(
-            f"{problem.scene.working:,} elements are past the limit for a mask or hardware limits: "
-            f"use at most {MAX_CONSTRAINED_ELEMENTS:,}"
-        )
 
 
 def _continuous(

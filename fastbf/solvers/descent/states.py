@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._kernels import VALUE, Bounds, Variables
-from ...base.types import Complexes, Ints
+from ...base.types import Complexes, Floats, Ints
 from ...problem.problem import Problem
 from ...request.constraints import Hardware
 from .amplitudes import LEAST_AMPLITUDE
@@ -46,9 +46,17 @@ class States:
         """The problem with its nulls no heavier than the steps can follow: more only costs beam."""
         if not self.phases or not (self.fixed or self.step_db) or not len(problem.added):
             return problem
-        added = problem.added.copy()
-        added[:, VALUE] = np.minimum(added[:, VALUE], _HEAVIEST * self.phases**2 + _HEAVIEST_EXTRA)
-        return problem._replace(added=added, added_weight=float(added[:, VALUE].sum()))
+
+        def capped(table: Floats) -> Floats:
+            table = table.copy()
+            table[:, VALUE] = np.minimum(
+                table[:, VALUE], _HEAVIEST * self.phases**2 + _HEAVIEST_EXTRA
+            )
+            return table
+
+        added = capped(problem.added)
+        band = tuple(each._replace(added=capped(each.added)) for each in problem.band)
+        return problem._replace(added=added, added_weight=float(added[:, VALUE].sum()), band=band)
 
     def codes(self, weights: Complexes) -> tuple[Ints, Ints]:
         """The nearest phase and gain codes. Phase codes are those of the conjugates."""

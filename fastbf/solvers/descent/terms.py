@@ -6,17 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._kernels import Records, Role, Term, Zone, table_of
+from ...base.sizes import LOWEST_SIDELOBE_DB
 from ...base.types import Floats
-from ...problem.limits import Limit
+from ...problem.limits import WISH_PRICE, Limit
 
 NEPER = math.log(10) / 10
 """The natural logarithm of power in one dB: the unit of the terms."""
 
 FLOOR = Zone.GRID + 1
 """A last, constant term. It takes over as the goal where the sidelobes are low enough."""
-
-LOWEST_SIDELOBE_DB = -100.0
-"""Sidelobes that are being minimised go no lower than this."""
 
 _SIDELOBE_SCALE, _RIPPLE_SCALE, _HARDWARE_RIPPLE_SCALE = 1.0, 0.01, 0.1
 """What a dB of a limit is worth of the goal: sidelobes, ripple, and ripple under hardware."""
@@ -27,8 +25,14 @@ _SIDELOBES_PER_RIPPLE = 2.0
 _MAX_MULTIPLIER, _LEAST_CAPPED_SCALE = 60, 0.2
 """A hard limit's steepest penalty, over its scale or 0.2: far more than any that can be met."""
 
-_WISH_SIDELOBE_PRICE, _WISH_RIPPLE_PRICE = 0.17, 0.03
-"""A wish gives way where a dB of it would cost more dB than this of the goal."""
+_WISH_RIPPLE_PRICE = 0.03
+"""`WISH_PRICE` where the goal is the ripple, of which a dB is far more."""
+
+_GAIN_SCALE = 0.3
+"""What a dB of a limit is worth of a focused beam's gain."""
+
+_LEVELS_DB = 0.05
+"""How nearly several focused beams keep their levels, where no ripple is stated."""
 
 
 def terms_of(limits: Sequence[Limit], hardware: bool, efficiency: float) -> Records:
@@ -43,7 +47,7 @@ def terms_of(limits: Sequence[Limit], hardware: bool, efficiency: float) -> Reco
         scale = _HARDWARE_RIPPLE_SCALE if hardware else _RIPPLE_SCALE
 
     def term(role: Role, bound: float = 0.0, scale: float = scale) -> Term:
-        return Term(role, bound, scale, _MAX_MULTIPLIER * max(scale, _LEAST_CAPPED_SCALE))
+        return _term(role, bound, scale)
 
     def of_zone(zone: Zone, scale: float = scale) -> Term:
         # With nothing to minimise, the margin that the two have in common is the goal.
@@ -51,11 +55,7 @@ def terms_of(limits: Sequence[Limit], hardware: bool, efficiency: float) -> Reco
         limit = zoned[zone]
         return term(Role.GOAL if both else limit.role, (limit.bound_db or 0) * NEPER, scale)
 
-    roles = {limit.role for limit in limits if limit.zone == Zone.NULL}
-    nulls = term(min(roles, default=Role.UNUSED))  # hard if any is
-    if nulls.role == Role.WISH:
-        price = _WISH_SIDELOBE_PRICE if sidelobe_db is None else _WISH_RIPPLE_PRICE
-        nulls = nulls._replace(max_multiplier=price)
+    nulls = _null_term(limits, scale, WISH_PRICE if sidelobe_db is None else _WISH_RIPPLE_PRICE)
     terms = table_of(
         Term,
         [
@@ -69,6 +69,44 @@ def terms_of(limits: Sequence[Limit], hardware: bool, efficiency: float) -> Reco
     )
     set_floor(terms, LOWEST_SIDELOBE_DB * NEPER)
     return terms
+
+
+def focused_terms(limits: Sequence[Limit], least_gain: float, pointing: bool) -> Records:
+    """The same for focused beams, with the beams' own rows in place of the grid's.
+
+    The goal is then their gain, unless it is the sidelobes and the gain is held to `least_gain`.
+    """
+    zoned = {limit.zone: limit for limit in limits}
+    ripple_db = zoned[Zone.BEAM].bound_db if Zone.BEAM in zoned else None
+    role, bound_db = Role.UNUSED, 0.0
+    if sidelobes := zoned.get(Zone.SIDELOBE):
+        role, bound_db = sidelobes.role, sidelobes.bound_db or 0.0
+    lowest = role == Role.GOAL
+    scale = _SIDELOBE_SCALE if lowest else _GAIN_SCALE
+    terms = table_of(
+        Term,
+        [
+            _term(Role.HARD, min(ripple_db or _LEVELS_DB, _LEVELS_DB) * NEPER, _SIDELOBE_SCALE),
+            _term(Role.HARD if pointing else Role.UNUSED, 0.0, _SIDELOBE_SCALE),
+            _term(role, bound_db * NEPER, scale),
+            _null_term(limits, scale, WISH_PRICE),
+            _term(Role.HARD if lowest else Role.GOAL, -math.log(least_gain), _SIDELOBE_SCALE),
+            _term(Role.GOAL if lowest else Role.UNUSED, 0.0, scale),
+        ],
+    )
+    set_floor(terms, LOWEST_SIDELOBE_DB * NEPER)
+    return terms
+
+
+def _term(role: Role, bound: float, scale: float) -> Term:
+    return Term(role, bound, scale, _MAX_MULTIPLIER * max(scale, _LEAST_CAPPED_SCALE))
+
+
+def _null_term(limits: Sequence[Limit], scale: float, price: float) -> Term:
+    """Hard if any null is."""
+    roles = {limit.role for limit in limits if limit.zone == Zone.NULL}
+    term = _term(min(roles, default=Role.UNUSED), 0.0, scale)
+    return term._replace(max_multiplier=price) if term.role == Role.WISH else term
 
 
 def set_floor(terms: Records, level: float) -> None:

@@ -71,7 +71,7 @@ def _best_bound(reduced: Reduced) -> float:
 def lower_bound(problem: Problem, loading: float, objective: float, backend: str) -> float:
     """No weights have a lower objective than this. `objective` is one that was reached."""
     scene = problem.scene
-    if is_structured(scene, backend):
+    if is_structured(scene, backend) and not problem.band:
         error = rounding(problem, line_tables(scene), loading) * math.fsum(problem.energies)
         allowed = _TOLERATED_ERROR if scene.size > _LARGE_LINE else _TRUSTED_ERROR
         if error < allowed * objective:

@@ -130,6 +130,7 @@ def matrix_solver(
     rows = problem.rows(np.vstack([scene.directions, added[~on_grid]]))
     # The beams' polarisation comes first, so that a direction's index is that of its row.
     a = np.concatenate((rows * np.sqrt(scale)[:, None, None]).swapaxes(0, 1))
+    a = np.vstack([a, problem.band_rows()])
     if loading:
         a = np.vstack([a, np.sqrt(loading * scene.points) * np.eye(scene.working)])
     b, beam = np.zeros(len(a)), problem.beam[:, INDEX].astype(np.int64)

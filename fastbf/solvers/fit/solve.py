@@ -21,7 +21,7 @@ _SADDLE = 2e-6
 def fit(problem: Problem, options: Options, aim: float = 0.0, power: float = 1.0) -> Outcome:
     """The best free weights. On a line they come `normalised` for u = `aim` and `power`."""
     outcome = None
-    if takes_one_call(problem.scene, options):
+    if takes_one_call(problem.scene, options) and not problem.band:
         outcome = solve_line(problem, options, 0.0, aim, power)
     return outcome or _fit_with_choices(problem, options, aim, power)
 
@@ -43,7 +43,7 @@ def _is_simple_line(scene: Scene) -> bool:
 
 def _fit_with_choices(problem: Problem, options: Options, aim: float, power: float) -> Outcome:
     scene = problem.scene
-    structured = is_structured(scene, options.backend)
+    structured = is_structured(scene, options.backend) and not problem.band
     shared: list[DenseRows] = []
 
     def once(options: Options, loading: float) -> Outcome:

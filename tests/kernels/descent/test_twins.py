@@ -5,6 +5,7 @@ import pytest
 
 import fastbf as bf
 from fastbf._kernels import Bounds, Moves, Stage, Variables, Zone
+from fastbf.problem.gauge import Gauge
 from fastbf.problem.sampling import sample
 from fastbf.problem.scene import scene_of
 from fastbf.request.options import Options
@@ -12,6 +13,8 @@ from fastbf.request.request import make_request
 from fastbf.solvers.descent.engine import descend, tabu_search
 from fastbf.solvers.descent.least_squares import LeastSquaresGoal
 from fastbf.solvers.descent.mask import MaskGoal
+from fastbf.solvers.descent.model import energy_rows
+from fastbf.solvers.descent.terms import terms_of
 from fastbf.solvers.reference import descent as twins
 
 START = np.exp(2j * np.pi * np.random.default_rng(1).random(11)) * np.linspace(0.4, 1, 11)
@@ -34,7 +37,9 @@ def model_of(mask):
     request, problem = problem_of(mask)
     if mask is None:
         return LeastSquaresGoal(problem, 0.01, Options(), True).exact
-    return MaskGoal(request, problem.scene, 2000.0, Options(), True).exact
+    gauge = Gauge(request, problem.scene)
+    terms, grid = terms_of(gauge.limits, True, 2000.0), energy_rows(problem.scene, 0.0)
+    return MaskGoal(gauge, terms, grid, Options(), True).exact
 
 
 MASKS = [None, bf.Mask(12, ripple_db=20), bf.Mask(12, ripple_db=2, sidelobe_db=-15)]

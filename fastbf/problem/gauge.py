@@ -1,0 +1,115 @@
+"""Reading weights against a request's limits: between grid points, and across the band."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..base.types import Complexes, Floats
+from ..base.units import TINY, to_db
+from ..geometry.patch import Patch
+from ..request.request import Request
+from .band import beams_at, frequencies_of, request_at
+from .focus import Focus
+from .focused_zones import FocusedZones
+from .limits import Limit, Reading, limits_of
+from .lobes import main_peak
+from .mask_zones import Directions, MaskZones
+from .peaks import Peaks, highest_in
+from .scene import Scene
+
+Zones: TypeAlias = MaskZones | FocusedZones
+
+_SECTOR_DENSITY = 6
+"""Frequencies a beamwidth at which a descent holds a sector's mask, each with rows of its own."""
+
+
+class Survey(NamedTuple):
+    readings: tuple[Reading, ...]
+    worst: list[Directions]  # for each of the gauge's zones, where they are at or near their worst
+
+
+class Gauge:
+    """`zones` has the mask's at each frequency that is checked, with the centre first.
+
+    A descent may give its own `limits`, and the `edge` of `FocusedZones`.
+    """
+
+    def __init__(
+        self,
+        request: Request,
+        scene: Scene,
+        limits: list[Limit] | None = None,
+        edge: float | None = None,
+    ) -> None:
+        self.request, self.scene = request, scene
+        self.limits = limits_of(request) if limits is None else limits
+        self.frequencies = frequencies_of(request, scene)
+        self.zones: list[Zones] = []
+        if request.mask is not None or limits is not None:
+            self.zones = [self._zones_at(f, edge) for f in self._mask_frequencies().tolist()]
+
+    def _mask_frequencies(self) -> Floats:
+        """In the cosines of a line or a plane, the pattern only stretches, so the ends suffice."""
+        request, scene, layout = self.request, self.scene, self.scene.layout
+        stretches = layout.axis is not None or (
+            layout.normal is not None and not scene.coverage.is_cut
+        )
+        if stretches and scene.response.alike:
+            return frequencies_of(request, scene, 0 if scene.response.isotropic else 1)
+        return (
+            self.frequencies
+            if request.is_focused
+            else frequencies_of(request, scene, _SECTOR_DENSITY)
+        )
+
+    def _zones_at(self, frequency: float, edge: float | None) -> Zones:
+        request, scene = self.request, self.scene
+        if request.is_focused:
+            return FocusedZones(request, scene, frequency, edge)
+        return MaskZones(*request_at(request, scene, frequency))
+
+    def read(self, weights: Complexes) -> tuple[Reading, ...]:
+        return self.survey(weights).readings
+
+    def survey(self, weights: Complexes) -> Survey:
+        measured = [zones.measure(weights) for zones in self.zones]
+        patches = [limit.region for limit in self.limits if isinstance(limit.region, Patch)]
+        in_patches = iter(null_levels(self.request, self.scene, patches, weights).tolist())
+        readings = tuple(
+            Reading(limit, next(in_patches))
+            if isinstance(limit.region, Patch)
+            else Reading(limit, max(levels[limit.region] for levels, _ in measured))
+            for limit in self.limits
+        )
+        return Survey(readings, [worst for _, worst in measured])
+
+
+def peak_at(request: Request, scene: Scene, frequency: float, weights: Complexes) -> Peaks:
+    """Where the pattern peaks at a frequency: on the grid, or at a focused beam. One entry."""
+    response, grid = scene.response.at(frequency), scene.grid
+    beams = beams_at(request, scene, frequency)
+    if beams[0].difference:
+        return main_peak(Focus(beams[0], request.mask, scene, frequency), response, weights)
+    centres = np.array([beam.patch.centre for beam in beams if beam.is_direction]).reshape(-1, 2)
+    azimuth, elevation = (
+        np.append(centres[:, 0], grid.azimuth),
+        np.append(centres[:, 1], grid.elevation),
+    )
+    if request.mask is not None and request.is_focused:  # a grating lobe is not the peak
+        azimuth, elevation = centres.T
+    power = response.power(weights, azimuth, elevation) + TINY
+    best = [power.argmax()]
+    return Peaks(azimuth[best], elevation[best], power[best])
+
+
+def null_levels(
+    request: Request, scene: Scene, patches: Sequence[Patch], weights: Complexes
+) -> Floats:
+    """The worst level in each patch over the band, in dB relative to each frequency's peak."""
+    worst = np.zeros(len(patches))
+    for frequency in frequencies_of(request, scene).tolist() if patches else ():
+        response = scene.response.at(frequency)
+        highest = np.array([highest_in(patch, response, weights) for patch in patches])
+        worst = np.maximum(worst, highest / peak_at(request, scene, frequency, weights).height[0])
+    return np.asarray(to_db(worst))

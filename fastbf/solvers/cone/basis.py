@@ -1,0 +1,147 @@
+"""The unknowns of a cone programme, and the mesh operator that gives their field on a chart."""
+
+import functools
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._kernels import WIDTH, Mesh
+from ...base.sizes import REAL_BYTES, check_matrix, chunks
+from ...base.types import Complexes, Floats
+from ...geometry.directions import angles_of, phasors
+from ...geometry.lattice import LatticeResponse
+from ...geometry.response import Response
+from ...problem.scene import Scene, kept_with_scene
+from ..operators.dense import padded
+from .chart import Chart, ChartKey, cosine_axes, make_chart
+
+_KEPT_MESHES = 4
+"""How many charts keep their tables, which for a large scattered array take hundreds of MB."""
+
+
+def _fold(values: NDArray[Any], axis: int) -> Complexes:
+    """A unitary and symmetric map along one axis, which makes conjugate-symmetric values real."""
+    return np.asarray((0.5 + 0.5j) * values + (0.5 - 0.5j) * np.flip(values, axis))
+
+
+class Basis:
+    """Coefficients X in place of the weights, with the same norm.
+
+    Where the array has conjugate symmetry, their rows are real. If its failed elements share that
+    symmetry, X may be real too: that halves the unknowns, and makes every limit linear.
+    """
+
+    def __init__(self, scene: Scene) -> None:
+        self.response = response = scene.response
+        order = response.mirror_order
+        self.paired = order is None
+        self.shape = (1, response.working if order is None else response.ports)
+        if isinstance(response, LatticeResponse) and cosine_axes(scene) == 2:
+            order, self.shape = (
+                np.arange(response.ports),
+                (response.lattice.rows, response.lattice.columns),
+            )
+        self._order = np.flatnonzero(response.active) if order is None else order
+        active = response.active[self._order]
+        self.parts = 1 if not self.paired and (active == active[::-1]).all() else 2
+        self.size = self._order.size
+        self.unknowns = padded(self.parts * self.size)
+        off = np.zeros((np.count_nonzero(~active), response.ports), complex)
+        off[np.arange(len(off)), self._order[~active]] = 1
+        self.failed = np.vstack(self.real_rows(self._in_basis(off)))
+
+    def _folded(self, values: Complexes) -> Complexes:
+        if self.paired:
+            return values
+        panels = _fold(values.reshape(-1, *self.shape), 2)
+        return (panels if self.shape[0] == 1 else _fold(panels, 1)).reshape(values.shape)
+
+    def _in_basis(self, rows: Complexes) -> Complexes:
+        return self._folded(rows[..., self._order])
+
+    def rows(self, vectors: Floats, response: Response | None = None) -> Complexes:
+        """Rows whose product with X is the field, but for the elements' shared amplitude."""
+        return self._in_basis((response or self.response).centred_rows(vectors))
+
+    def real_rows(self, rows: Complexes) -> tuple[Floats, Floats]:
+        """Rows whose products with the unknowns are the two parts of such a field."""
+        real, imaginary = np.zeros((2, len(rows), self.unknowns))
+        size = self.size
+        real[:, :size], imaginary[:, :size] = rows.real, rows.imag
+        if self.parts == 2:
+            real[:, size : 2 * size], imaginary[:, size : 2 * size] = -rows.imag, rows.real
+        return real, imaginary
+
+    def mesh_rows(self, rows: Complexes) -> Floats:
+        """The same rows as the mesh operator holds them."""
+        parts = np.hstack([rows.real, rows.imag]) if self.paired else rows.real
+        return np.pad(parts, ((0, 0), (0, -parts.shape[1] % WIDTH)))
+
+    def coefficients(self, x: Floats) -> NDArray[Any]:
+        return (
+            x[: self.size]
+            if self.parts == 1
+            else x[: self.size] + 1j * x[self.size : 2 * self.size]
+        )
+
+    def weights(self, x: Floats) -> Complexes:
+        weights = np.zeros(self.response.ports, complex)
+        weights[self._order] = self._folded(self.coefficients(x))
+        return np.asarray(weights * self.response.active)
+
+    def unknowns_of(self, weights: Complexes, row: Complexes) -> Floats:
+        """The unknowns nearest to some weights, scaled so that a row's field is 1."""
+        coefficients = self._folded(weights[self._order].conj()).conj()
+        field = row @ coefficients
+        scaled = coefficients / field if field else 0 * coefficients
+        real, _ = self.real_rows(scaled.conj()[None])
+        return real.ravel()
+
+    def mesh(self, chart: Chart) -> Mesh:
+        columns, points = self.size * (1 + self.paired), len(chart.vectors)
+        size, none = (
+            (columns, self.paired, self.parts, chart.across.size, chart.up.size),
+            np.zeros((0, 0)),
+        )
+        if self.shape[0] > 1:
+            lattice = cast(LatticeResponse, self.response).lattice
+            vectors = chart.vectors.reshape(chart.up.size, -1, 3)
+            up, across = (
+                _fold(phasors(-np.outer(np.arange(n) - (n - 1) / 2, along @ stride)), 0).real
+                for n, stride, along in zip(
+                    self.shape, lattice.strides, (vectors[:, 0], vectors[0]), strict=True
+                )
+            )
+            return Mesh(none, np.ascontiguousarray(across), np.ascontiguousarray(up.T), *size)
+        check_matrix("the directions and elements of this design", points, columns, REAL_BYTES)
+        table = np.empty((points, padded(columns)))
+        for part in chunks(points, self.response.ports):
+            table[part] = self.mesh_rows(self.rows(chart.vectors[part]))
+        return Mesh(table, none, none, *size)
+
+
+basis_of = kept_with_scene(Basis)
+
+
+class Atlas(NamedTuple):
+    """The tables of one chart."""
+
+    chart: Chart
+    mesh: Mesh
+    amplitude: Floats  # the elements' shared amplitude at each of its points
+
+
+@functools.lru_cache(maxsize=_KEPT_MESHES)
+def atlas_of(scene: Scene, key: ChartKey) -> Atlas:
+    chart = make_chart(scene, key)
+    amplitude = scene.response.shared_amplitude(*into_view(scene, chart.vectors))
+    return Atlas(chart, basis_of(scene).mesh(chart), amplitude)
+
+
+def into_view(scene: Scene, vectors: Floats) -> tuple[Floats, Floats]:
+    """The angles of some vectors, or the nearest in view: a caller's functions may end there."""
+    view, (azimuth, elevation) = scene.coverage.view, angles_of(vectors)
+    if not view.all_round:
+        azimuth = np.clip(view.unwrapped(azimuth), *view.azimuths)
+    return azimuth, np.clip(elevation, *view.elevations)

@@ -1,0 +1,47 @@
+"""Running the exchange method, compiled or as its NumPy twin."""
+
+from ..._kernels import ConeEnding, ConeResult, ConeRows, ConeRun, Mesh, Regions
+from ...problem.limits import LEAST_EFFICIENCY
+from ...request.options import Options
+from ..reference import cone as twin
+from ..runtime import compiled, interruptible, kernels
+
+PROVED_DB = 0.05
+"""The gap within which a design is optimal."""
+
+_TOLERANCE, _MAX_SCANS = 1e-3, 1000
+"""The solver aims 0.009 dB inside each bound, and typically needs 3 to 50 scans."""
+
+_LIFTED_EFFICIENCY = 1e-6
+"""The least taper efficiency with `loading=0`: as little as leaves the weights their digits."""
+
+_CUTS_PER_UNKNOWN = 50
+"""About the most cuts that a hard design makes, each of a few times n² multiply-adds."""
+
+
+def least_efficiency(options: Options) -> float:
+    return _LIFTED_EFFICIENCY if options.loading == 0 else LEAST_EFFICIENCY
+
+
+def tolerance_of(options: Options) -> float:
+    return min(options.tol or _TOLERANCE, _TOLERANCE)
+
+
+def scans_of(options: Options) -> int:
+    return options.max_iter or _MAX_SCANS
+
+
+def work_of(unknowns: int) -> float:
+    return _CUTS_PER_UNKNOWN * unknowns**3
+
+
+def run_kernel(
+    mesh: Mesh, regions: Regions, rows: ConeRows, run: ConeRun, result: ConeResult, backend: str
+) -> ConeEnding:
+    if not compiled(backend):
+        return twin.solve_cone(mesh, regions, rows, run, result)
+    ending: ConeEnding = interruptible(
+        work_of(result.x.size),
+        lambda stop: kernels().solve_cone(mesh, regions, rows, run._replace(stop=stop), result),
+    )
+    return ending

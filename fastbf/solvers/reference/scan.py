@@ -1,0 +1,168 @@
+"""The twin of the kernels' mesh operator, and of their scan for the peaks of a focused beam."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..._kernels import AMPLITUDE, COLUMN, ROW, STRICTNESS, WIDTH, ConeResult, Mesh, Regions
+from ..._kernels import cone_tuning as tuning
+from ...base.types import Floats, Ints
+
+PEAK = -1
+"""In place of a limit's number: the rule that nothing rises above the beam's own direction."""
+
+_ZOOMS, _STEPS = (0.4, 0.16, 0.05, 0.016), np.arange(-2, 3)
+"""A peak is the highest point of a small grid round the last, with these cells between points."""
+
+
+class Found(NamedTuple):
+    row: Floats  # in the mesh's basis
+    strictness: float
+    limit: int
+    place: tuple[float, float] | None  # if the main lobe may grow over it
+    reference: int = 0
+
+
+def _stencil(places: ArrayLike, size: int, points: int) -> tuple[Ints, Floats]:
+    """The nodes round some places on one axis, and Lagrange's weight for each."""
+    at, nodes = np.asarray(places, float)[..., None], np.arange(min(points, size))
+    first = np.clip(np.floor(at).astype(int) - (points // 2 - 1), 0, size - nodes.size)
+    others = nodes[:, None] != nodes
+    gaps = np.where(others, nodes[:, None] - nodes, 1)
+    factors = np.where(others, (at - first - nodes)[..., None, :] / gaps, 1)
+    return first + nodes, factors.prod(axis=-1)
+
+
+class Field:
+    """The field of some unknowns, on a mesh and between its points."""
+
+    def __init__(self, mesh: Mesh, regions: Regions, x: Floats) -> None:
+        self.mesh, self.regions, self.x, size = mesh, regions, x, mesh.size
+        self._coefficients: NDArray[Any] = x[:size]
+        if mesh.paired:
+            halves = x[: size // 2] + 1j * x[size // 2 : size]
+            self._coefficients = np.append(halves, 1j * halves)
+        elif mesh.parts == 2:
+            self._coefficients = x[:size] + 1j * x[size : 2 * size]
+        if mesh.table.size:
+            self.values = mesh.table[:, :size] @ self._coefficients
+        else:
+            self.values = mesh.up @ self._coefficients.reshape(mesh.up.shape[1], -1) @ mesh.across
+
+    def value(self, row: Floats) -> complex:
+        return complex(row[: self.mesh.size] @ self._coefficients)
+
+    def adjoint(self, row: Floats, phase: complex) -> Floats:
+        """The row whose product with x is the part of a basis row's field along a unit phase."""
+        size = self.mesh.size
+        turned = row[: size // 2] + 1j * row[size // 2 : size] if self.mesh.paired else row[:size]
+        turned = turned * phase.conjugate()
+        parts = np.append(turned.real, -turned.imag) if self.mesh.parts == 2 else turned.real
+        return np.pad(parts, (0, self.x.size - parts.size))
+
+    def between(self, table: NDArray[Any], column: ArrayLike, row: ArrayLike, points: int) -> Any:
+        """A table over the mesh's points, by a polynomial through that many along each axis."""
+        (i, across), (j, up) = (
+            _stencil(column, self.mesh.width, points),
+            _stencil(row, self.mesh.height, points),
+        )
+        nodes = table.ravel()[j[..., :, None] * self.mesh.width + i[..., None, :]]
+        return np.einsum("...j,...ji,...i", up, nodes, across)
+
+    def size_at(self, column: ArrayLike, row: ArrayLike) -> Floats:
+        return np.asarray(np.abs(self.between(self.values, column, row, WIDTH)))
+
+    def row_at(self, column: float, row: float) -> Floats:
+        mesh = self.mesh
+        (i, across), (j, up) = (
+            _stencil(column, mesh.width, WIDTH),
+            _stencil(row, mesh.height, WIDTH),
+        )
+        if mesh.table.size:
+            return np.asarray(up @ (across @ mesh.table[j[:, None] * mesh.width + i]))
+        return np.outer(up @ mesh.up[j], mesh.across[:, i] @ across).ravel()
+
+    def on_skirt(self, column: float, row: float) -> bool:
+        """Whether the field rises all the way from a place to the core of the main lobe."""
+        regions = self.regions
+        steps = int(np.hypot(regions.column - column, regions.row - row) / tuning.WALK_STEP) + 1
+        path = np.linspace((column, row), (regions.column, regions.row), steps, endpoint=False).T
+        if steps > 1 and np.diff(self.size_at(*path[:, :2]))[0] < 0:
+            return False
+        in_core = self.between(regions.clearance, path[0, 1:], path[1, 1:], 2) < 0
+        end = in_core.argmax() + 2 if in_core.any() else steps
+        return bool((np.diff(self.size_at(*path[:, :end])) >= 0).all())
+
+
+def _mesh_peaks(field: Field, least: float) -> list[tuple[float, float, float]]:
+    """The column, row and strictness of each sidelobe above a height."""
+    from scipy.ndimage import maximum_filter
+
+    mesh, regions, flat = field.mesh, field.regions, field.mesh.height == 1
+    heights = (np.abs(field.values).ravel() * regions.strictness).reshape(mesh.height, -1)
+    is_peak = (heights == maximum_filter(heights, 3)) & (heights >= least) & (heights > 0)
+    is_peak[:, [0, -1]] = is_peak[[] if flat else [0, -1]] = False
+    rows, columns = (each.astype(float) for each in np.nonzero(is_peak))
+    across, up = (each.ravel() for each in np.meshgrid(_STEPS, [0] if flat else _STEPS))
+    for zoom in _ZOOMS:
+        near = columns[:, None] + zoom * across, rows[:, None] + zoom * up
+        best = (field.size_at(*near) * field.between(regions.strictness, *near, 2)).argmax(axis=1)
+        columns, rows = columns + zoom * across[best], rows + zoom * up[best]
+    clear = field.between(regions.clearance, columns, rows, 2) >= 0
+    found = np.column_stack([columns, rows, field.between(regions.strictness, columns, rows, 2)])
+    return [
+        (column, row, strictness)
+        for column, row, strictness in found[clear].tolist()
+        if not (regions.inner_lobes and field.on_skirt(column, row))
+    ]
+
+
+def _curve_peaks(probes: Floats, sizes: Floats, ends: bool) -> list[Floats]:
+    """A probe at each peak along a curve, moved to the top of a parabola through three."""
+    heights, found = (sizes * probes[:, STRICTNESS]) ** 2, []
+    framed = np.pad(heights, 1, constant_values=-1 if ends else np.inf)
+    for i in np.flatnonzero((heights > framed[:-2]) & (heights >= framed[2:]) & (heights > 0)):
+        before, middle, after = framed[i : i + 3]
+        shift = (after - before) / (4 * middle - 2 * before - 2 * after) * (min(before, after) > 0)
+        found.append(probes[i] + abs(shift) * (probes[i + int(np.sign(shift))] - probes[i]))
+    return found
+
+
+def _main_lobe(fields: Floats) -> tuple[int, int]:
+    """Along a ray: the top of any hump that it starts with, and its first minimum after that."""
+    rises = np.append(fields[1:] ** 2 > fields[:-1] ** 2 * (1 + tuning.LEAST_RISE), False)
+    top = int(rises.argmin())
+    return top, top + int(rises[top:].argmax()) if rises[top:].any() else len(fields) - 1
+
+
+def scan(field: Field, least: float, result: ConeResult) -> list[Found]:
+    """Every limit's peaks. Fills in the result's `worst`, `edges` and `inner`."""
+    regions, found, first, ray = field.regions, [], 0, 0
+    result.worst[:] = result.inner[:] = 0
+
+    def note(column: float, row: float, strictness: float, limit: int, movable: bool) -> None:
+        place = (column, row) if movable else None
+        found.append(Found(field.row_at(column, row), strictness, limit, place))
+        if limit != PEAK:
+            height = abs(field.value(found[-1].row)) * strictness
+            result.worst[limit] = max(result.worst[limit], height)
+
+    for peak in _mesh_peaks(field, least):
+        note(*peak, 0, regions.inner_lobes)
+    everywhere = field.size_at(regions.probes[:, COLUMN], regions.probes[:, ROW])
+    for end, limit, rim, may_be_skirt in regions.curves.tolist():
+        probes, sizes, first, start = regions.probes[first:end], everywhere[first:end], end, 0
+        if rim >= 0:
+            top, edge = _main_lobe((sizes * probes[:, AMPLITUDE])[: rim + 1])
+            result.edges[ray], ray, start = edge, ray + 1, edge if regions.inner_lobes else rim
+            if top:
+                note(probes[top, COLUMN], probes[top, ROW], probes[top, AMPLITUDE], PEAK, False)
+            for i in range(edge + 1, 0 if regions.inner_lobes else rim):
+                inner = sizes[i] * probes[i, STRICTNESS], probes[i, COLUMN], probes[i, ROW]
+                result.inner[:] = max(inner, tuple(result.inner))
+        movable = regions.inner_lobes and (may_be_skirt or rim >= 0)
+        for probe in _curve_peaks(probes[start:], sizes[start:], rim < 0):
+            if not (movable and rim < 0 and field.on_skirt(probe[COLUMN], probe[ROW])):
+                note(probe[COLUMN], probe[ROW], probe[STRICTNESS], limit, movable)
+    return found

@@ -1,0 +1,59 @@
+"""The cone solver's tuned numbers, which its NumPy twin shares."""
+
+WIDEST = 2.0
+"""How far out the main lobe may end, over a Dolph–Chebyshev beam's."""
+
+CORE = 0.5
+"""The extent within which a peak is the main lobe's own: no sidelobe lies so near."""
+
+RAY_DENSITY = 24
+"""Probes on a ray for each unit of extent: four in the narrow first sidelobe at −100 dB."""
+
+NULL_ON_A_CUT = (12, 49)
+"""Probes a beamwidth in a null, and the least: a deep notch has lobes far narrower than usual."""
+
+EQUAL_LOBES = 0.72
+"""Over the sidelobes' field: how many on each side press on the limit, on a long line."""
+
+WORTH_REFINING = 0.6
+"""A sampled peak below this share of its bound is below it between the samples too."""
+
+WORTH_WATCHING = 0.9
+"""A peak from this share of its bound may pass it before the next scan, so it joins the pool."""
+
+CLIMB_STEPS = (0.5, 0.1)
+"""The spacing in cells of each stencil on which a peak is fitted by a quadratic."""
+
+WALK_STEP = 0.5
+"""Cells between samples on the way from a cut to the beam's centre: under the narrowest lobe."""
+
+LEAST_RISE = 1e-9
+"""The share by which the power must rise along a ray for rounding not to explain it."""
+
+SWEEP_SHARE, ROUND_SHARE, MOST_SWEEPS = 0.5, 0.1, 30
+"""A sweep cuts the peaks with half the worst excess. A round ends at a tenth of its first excess,
+as by then the peaks have moved."""
+
+DEPENDENT, DOUBTFUL = 1e-20, 1e-7
+"""A row's squared distance from the active rows' span, over its own square: none at all, and so
+little that the Cholesky factor cannot tell it."""
+
+INSTALLABLE = 1e-10
+"""The least such distance at which a row is taken in without a step."""
+
+FIRST_GIVE = 0.1
+"""The share by which the level is expected to pass its bound, when the limits first give way."""
+
+MOST_STIFFENING, NEARLY_MET = 4.0, 0.1
+"""The most that the compliance is multiplied or divided by at a time, so that the peaks stay where
+they were. It falls once the worst excess is this share of the gap to the level's bound."""
+
+LEVEL_GAP = 4.0
+"""How far above its proved bound the level may end, in tolerances. Nearer to the bound the problem
+is degenerate, and its weights have less gain."""
+
+MOST_RELEASES = 12
+"""How often the main lobe's edge may move outward. After that it stays, so that it cannot cycle."""
+
+GAIN_GAP, FINEST_TOLERANCE, TIGHTENING = 1e-3, 1e-6, 0.2
+"""The share of the norm that aiming inside the bounds may cost, before the tolerance tightens."""
