@@ -337,6 +337,7 @@ class ConeEnding(NamedTuple):
     level: float
     level_bound: float  # proved: no x within the guard meets the limits at a lower level
     norm_bound: float  # proved: no x with a lower norm meets them at this level
+    edge_is_held: bool  # whether the main lobe's edge was kept from moving on, so as not to cycle
 
 
 class FocusedLine(NamedTuple):

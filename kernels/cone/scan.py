@@ -10,7 +10,16 @@ from ..base.lanes import load, store
 from ..base.vectors import TINY, zeros
 from ..operators.mesh import Field, bilinear, power_at, row_at
 from ..records import AMPLITUDE, COLUMN, ROW, STRICTNESS, WIDTH, Array, Curve, Mesh, Regions
-from .tuning import CLIMB_STEPS, LEAST_RISE, WALK_STEP, WORTH_REFINING, WORTH_WATCHING
+from .tuning import (
+    CLIMB_STEPS,
+    LEAST_BEND,
+    LEAST_RISE,
+    MOST_CLIMBS,
+    MOST_HALVINGS,
+    WALK_STEP,
+    WORTH_REFINING,
+    WORTH_WATCHING,
+)
 
 PEAK = -1
 """In place of a limit's number: the rule that nothing rises above the beam's own direction."""
@@ -105,26 +114,35 @@ def _vertex(before: float, middle: float, after: float) -> float:
 
 
 @inner
+def _newton_step(scan: Scan, x: float, y: float, h: float) -> tuple[float, float]:
+    """A move of up to a cell that goes uphill, from a stencil with `h` cells between its points."""
+    middle, left, right = _height(scan, x, y), _height(scan, x - h, y), _height(scan, x + h, y)
+    if scan.mesh.height == 1:
+        return h * _vertex(left, middle, right), 0.0
+    below, above = _height(scan, x, y - h), _height(scan, x, y + h)
+    xx, yy = 2 * middle - left - right, 2 * middle - below - above
+    xy = (2 * middle - _height(scan, x + h, y + h) - _height(scan, x - h, y - h) - xx - yy) / 2
+    # Along a ridge the bend may have either sign, so it is given a little of that across it.
+    half_sum, half_gap = (xx + yy) / 2, math.sqrt((xx - yy) ** 2 / 4 + xy * xy)
+    lift = max(LEAST_BEND * abs(half_sum + half_gap) - (half_sum - half_gap), 0.0)
+    xx, yy, gx, gy = xx + lift, yy + lift, h * (right - left) / 2, h * (above - below) / 2
+    dx, dy = yy * gx - xy * gy, xx * gy - xy * gx
+    scale = 1 / (max(xx * yy - xy * xy, abs(dx), abs(dy)) + TINY)
+    for _ in range(MOST_HALVINGS):
+        if _height(scan, x + scale * dx, y + scale * dy) > middle:
+            return scale * dx, scale * dy
+        scale /= 2
+    return 0.0, 0.0
+
+
+@inner
 def _climb(scan: Scan, x: float, y: float) -> tuple[float, float]:
-    """Newton's method for the peak near a point of the mesh."""
-    for h in CLIMB_STEPS:
-        middle, left, right = _height(scan, x, y), _height(scan, x - h, y), _height(scan, x + h, y)
-        dx, dy = _vertex(left, middle, right), 0.0
-        if scan.mesh.height > 1:
-            below, above = _height(scan, x, y - h), _height(scan, x, y + h)
-            xx, yy = 2 * middle - left - right, 2 * middle - below - above
-            xy = right + above - middle - _height(scan, x + h, y + h)
-            gx, gy, determinant = (right - left) / 2, (above - below) / 2, xx * yy - xy * xy
-            dy = _vertex(below, middle, above)
-            if xx > 0 and determinant > 0:
-                newton_x, newton_y = (
-                    (yy * gx - xy * gy) / determinant,
-                    (xx * gy - xy * gx) / determinant,
-                )
-                shrink = 1 / max(h * abs(newton_x), h * abs(newton_y), 1.0)
-                if _height(scan, x + h * shrink * newton_x, y + h * shrink * newton_y) > middle:
-                    dx, dy = shrink * newton_x, shrink * newton_y
-        x, y = x + h * dx, y + h * dy
+    """The peak near a point of the mesh."""
+    for k in range(MOST_CLIMBS):
+        dx, dy = _newton_step(scan, x, y, CLIMB_STEPS[min(k, 1)])
+        x, y = x + dx, y + dy
+        if k and abs(dx) + abs(dy) <= CLIMB_STEPS[1]:
+            break
     return x, y
 
 

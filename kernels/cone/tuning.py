@@ -22,7 +22,11 @@ WORTH_WATCHING = 0.9
 """A peak from this share of its bound may pass it before the next scan, so it joins the pool."""
 
 CLIMB_STEPS = (0.5, 0.1)
-"""The spacing in cells of each stencil on which a peak is fitted by a quadratic."""
+"""The spacing in cells of the first stencil on which a peak is fitted, and of the later ones."""
+
+MOST_CLIMBS, MOST_HALVINGS, LEAST_BEND = 8, 4, 1e-3
+"""Steps toward a peak, which on a ridge may be cells away, and tries at each. The last is the
+least bend that is assumed along a ridge, over that across it."""
 
 WALK_STEP = 0.5
 """Cells between samples on the way from a cut to the beam's centre: under the narrowest lobe."""

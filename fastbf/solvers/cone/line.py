@@ -64,7 +64,7 @@ def solve_line(request: Request, scene: Scene, options: Options) -> Outcome | No
         )
     )
     norm, left, right, *worst = found.tolist()
-    if ending.status != Status.CONVERGED or not 0 < norm <= guard:
+    if ending.status != Status.CONVERGED or ending.edge_is_held or not 0 < norm <= guard:
         return None
     gap_db = 20 * math.log10(norm / ending.norm_bound) if ending.norm_bound > 0 else math.inf
     if gap_db > PROVED_DB or norm > 1 / math.sqrt(least_efficiency(Options()) * size):

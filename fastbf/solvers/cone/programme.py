@@ -7,11 +7,21 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..._kernels import Cone, ConeEnding, ConeResult, ConeRows, ConeRun, Status, Zone, table_of
-from ...base.errors import SpecError
+from ..._kernels import (
+    STRICTNESS,
+    Cone,
+    ConeEnding,
+    ConeResult,
+    ConeRows,
+    ConeRun,
+    Status,
+    Zone,
+    table_of,
+)
 from ...base.sizes import MAX_AMPLITUDE
-from ...base.types import Bools, Complexes, Floats
-from ...geometry.directions import tangents, unit_vectors
+from ...base.types import Bools, Complexes, Floats, Ints
+from ...base.units import TINY
+from ...geometry.directions import unit_vectors
 from ...geometry.patch import Patch
 from ...problem.band import frequencies_of
 from ...problem.focus import Focus
@@ -23,15 +33,14 @@ from ...problem.peaks import peaks_in
 from ...problem.scene import Scene
 from ...request.options import Options
 from ...request.request import Request
-from ...request.sectors import AXES
 from ..operators.dense import padded
-from ..pointing import slope_rows, steerable
 from ..reference.paper import sgn
 from ..runtime import NEVER, NO_HISTORY
 from .basis import atlas_of, basis_of
 from .chart import ChartKey, cosine_axes, density_for, facing
 from .engine import run_kernel, scans_of, tolerance_of
 from .regions import RegionMaker
+from .rows import beam_rows, rows_at
 
 _TRUSTED = {True: 10 ** (-125 / 20), False: 10 ** (-80 / 20)}
 """The level, over the norm of the weights, down to which the interpolated field is exact enough."""
@@ -39,14 +48,11 @@ _TRUSTED = {True: 10 ** (-125 / 20), False: 10 ** (-80 / 20)}
 _MOST_CHECKS = 24
 """Rounds of adding the directions in which the exact pattern misses. Most need one to five."""
 
+_MOST_FENCES, _WORTH_A_FENCE = 12, 0.999
+"""Moves of a fence round the main lobe, and the share of the level or norm that each must beat."""
+
 _NEAR_BOUND = 0.99
 """The share of its bound from which a peak is added beside those that miss."""
-
-_FLAT_SLOPE = 1e-5
-"""A slope's row below this share of the beam's own is rounding, as it is at endfire."""
-
-_FLOOR_DENSITY = 2
-"""Frequencies a beamwidth at which the gain is held up. It is least at the band's ends."""
 
 _PEAK_SETTLED = 1e-4
 """The share by which the true peak may pass the reference for it, once that has stopped moving."""
@@ -60,7 +66,7 @@ class Solution(NamedTuple):
     ending: ConeEnding
     worst: Floats
     prices: Floats
-    edges: Floats  # the places on the chart where the main lobe ends
+    edges: Ints  # for each ray, the probe at which the main lobe ends
     inner: Floats  # the level of the highest lobe inside a transition, and its place
     history: Floats
 
@@ -96,8 +102,11 @@ class Programme:
         self.nulls, self.basis = nulls, basis_of(scene)
         self._strict, self.pointing = strict, pointing
         self.has_references = bool(request.bandwidth or focus.beam.difference)
+        self._gain = float(scene.response.shared_amplitude(*map(np.atleast_1d, focus.angles))[0])
+        self._rows = beam_rows(request, scene, self._gain, zeros, pointing)
+        self.row, self._references = self._rows.row, self._rows.references
+        self._reference_frequencies = [1.0]
         self._lay_regions()
-        self._make_rows(zeros, pointing)
         self._cone_rows = np.zeros((0, padded(self.basis.size * (1 + self.basis.paired))))
         self._cones: list[Cone] = []
 
@@ -132,64 +141,11 @@ class Programme:
         )
         self._trusted = _TRUSTED[is_flat]
 
-    def _rows_at(self, vectors: Floats, frequency: float) -> Complexes:
-        response = self.scene.response
-        if response.alike:
-            return self.basis.rows(vectors * frequency)
-        return self.basis.rows(vectors, response.at(frequency))
-
-    def _make_rows(self, zeros: Sequence[Limit], pointing: bool) -> None:
-        scene, basis, beam = self.scene, self.basis, self.focus.beam
-        self._gain = 1.0
-        if not scene.response.isotropic:
-            self._gain = float(
-                scene.response.shared_amplitude(*map(np.atleast_1d, self.focus.angles))[0]
-            )
-        axes = steerable(scene, beam) if pointing else []
-        if beam.difference:
-            axes = [tangents(*self.focus.angles)[AXES.index(beam.difference)]]
-        band = frequencies_of(self.request, scene, _FLOOR_DENSITY).tolist()
-        each = [
-            slope_rows(scene, beam, axes, functools.partial(self._rows_at, frequency=f))
-            for f in band
-        ]
-        rows = each[0] / (self._gain or 1)
-        self.row, sizes = rows[0], np.linalg.norm(rows, axis=1)
-        if not sizes[0]:
-            raise SpecError(
-                f"the elements radiate nothing toward {beam}: move it, or check the element pattern"
-            )
-        if beam.difference and sizes[1] < _FLAT_SLOPE * sizes[0]:
-            raise SpecError(
-                f"{scene.array} senses no change of {beam.difference} at {beam}, so it has no "
-                "difference beam there: choose the other axis, or move the beam"
-            )
-        real, imaginary = basis.real_rows(rows[sizes > _FLAT_SLOPE * sizes[0]])
-        quadrature = (
-            [imaginary[:1], basis.failed]
-            if basis.parts == 2
-            else [basis.failed[: len(basis.failed) // 2]]
-        )
-        centres = np.array([cast(Patch, zero.region).centre for zero in zeros]).reshape(-1, 2)
-        if len(centres):
-            quadrature += basis.real_rows(basis.rows(unit_vectors(*centres.T)))[: basis.parts]
-        held = real[:1] if beam.difference else real[1:] if self.has_references else real
-        self._equalities = np.concatenate([held, *quadrature])
-        self._targets = np.zeros(len(self._equalities))
-        self._floors = self._references = real[:0]
-        if self.has_references:
-            wanted = np.array([rows[int(bool(beam.difference))] for rows in each]) / self._gain
-            self._floors, self._references = basis.real_rows(wanted)[0], real[:1]
-            self.row = wanted[0]
-        else:
-            self._targets[0] = 1.0
-        self._reference_frequencies = [1.0]
-
     def _solve_once(self, run: ConeRun, start: Floats | None) -> Solution:
         rows = ConeRows(
-            self._equalities,
-            self._targets,
-            self._floors,
+            self._rows.equalities,
+            self._rows.targets,
+            self._rows.floors,
             self._references,
             self._cone_rows,
             table_of(Cone, self._cones) if self._cones else _NO_CONES,
@@ -198,11 +154,41 @@ class Programme:
         worst, prices = np.zeros((2, len(run.bounds)))
         result = ConeResult(x, worst, prices, np.zeros(len(self._rays), np.int64), np.zeros(3))
         ending = run_kernel(self.atlas.mesh, self._regions, rows, run, result, self.options.backend)
-        edges = self._rays[np.arange(len(self._rays)), result.edges]
         history = run.history[: ending.iterations].copy()
         return Solution(
-            x, self.basis.weights(x), ending, worst, prices, edges, result.inner, history
+            x, self.basis.weights(x), ending, worst, prices, result.edges, result.inner, history
         )
+
+    def _ease_edge(self, run: ConeRun, best: Solution) -> Solution:
+        """Where a main lobe that is set free hides a lobe, fence it at its first minimum instead,
+        and move the fence on for as long as that does better.
+        """
+        rays, chart = np.arange(len(self._rays)), self.atlas.chart
+        strictness = self._regions.probes[: self._rays[..., 0].size, STRICTNESS].reshape(
+            len(rays), -1
+        )
+        cone_rows, cones = self._cone_rows, self._cones
+        for _ in range(_MOST_FENCES):
+            posts = self.basis.rows(chart.directions(self._rays[rays, best.edges]))
+            self._cone_rows = np.concatenate([cone_rows, self.basis.mesh_rows(posts)])
+            self._cones = cones + [Cone(s, 0, 0) for s in strictness[rays, best.edges] + TINY]
+            found = self._solve_once(run, None)
+            ratio = found.ending.level / best.ending.level
+            ratio = found.norm / best.norm if ratio == 1 else ratio
+            if found.ending.status != Status.CONVERGED or ratio > _WORTH_A_FENCE:
+                break
+            best = found
+        self._cone_rows, self._cones = cone_rows, cones
+        # The limit holds from where the skirt comes down to it, and the proof is for that edge.
+        rows = self.basis.rows(chart.directions(self._rays.reshape(-1, 2)))
+        fields = np.abs(rows @ self.basis.coefficients(best.x)).reshape(strictness.shape)
+        over = fields * strictness > best.worst[0] * fields.max()
+        inside = over & (np.arange(over.shape[1]) < best.edges[:, None])
+        return best._replace(edges=np.where(inside, np.arange(over.shape[1]), 0).max(axis=1))
+
+    def edges_of(self, solution: Solution) -> Floats:
+        """The unit vectors at which the main lobe ends."""
+        return self.atlas.chart.directions(self._rays[np.arange(len(self._rays)), solution.edges])
 
     def _run(self, bounds: Floats, ease: Bools, guard: float, first_level: float) -> ConeRun:
         options = self.options
@@ -235,10 +221,14 @@ class Programme:
         run = self._run(bounds, ease, guard, first_level)
         for _ in range(_MOST_CHECKS):
             solution = self._solve_once(run, start)
+            if solution.ending.edge_is_held:
+                solution = self._ease_edge(run, solution)
             level, amplified = solution.ending.level, solution.norm * np.linalg.norm(self.row)
             trusted = self.is_exact and (bounds * level**ease).min() > self._trusted * amplified
             if trusted or solution.ending.status != Status.CONVERGED:
                 return solution
+            # A level that was sought is a measurement, and has no room inside it.
+            level *= 1 + run.tolerance / 2 * (level > 1)
             solution, mended = self._check(solution, bounds * level**ease)
             if not mended:
                 return solution
@@ -258,7 +248,8 @@ class Programme:
                 self.scene.response.shared_amplitude(peak.azimuth, peak.elevation) / self._gain
             )
             row = (
-                self._rows_at(unit_vectors(peak.azimuth, peak.elevation), frequency)[0] * amplitude
+                rows_at(self.scene, unit_vectors(peak.azimuth, peak.elevation), frequency)[0]
+                * amplitude
             )
             rows.append(row * sgn(np.array([row @ coefficients], complex)).conj())
         x, old = self.basis.unknowns_of(weights, self.row), self._references
@@ -286,7 +277,7 @@ class Programme:
             if self.has_references and frequency not in self._reference_frequencies:
                 self._reference_frequencies.append(frequency)
             reference = self._reference_frequencies.index(frequency)
-            rows = self._rows_at(unit_vectors(azimuth, elevation), frequency)
+            rows = rows_at(self.scene, unit_vectors(azimuth, elevation), frequency)
             strictness = (
                 scene.response.shared_amplitude(azimuth, elevation) / self._gain / np.sqrt(allowed)
             )

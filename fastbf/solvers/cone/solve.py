@@ -1,20 +1,17 @@
 """A focused beam from end to end: which programme to solve, and what its solution proves."""
 
-import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
 from ..._kernels import Role, Status, Zone
 from ...base.sizes import LOWEST_SIDELOBE_DB
-from ...base.types import Bools, Floats
 from ...base.units import FLOOR_DB, TINY, to_db
-from ...geometry.directions import direction_text, phasors, unit_vectors
-from ...problem.focus import Focus
+from ...geometry.directions import direction_text, unit_vectors
 from ...problem.focused_zones import FocusedZones
 from ...problem.gauge import Gauge, peak_at
-from ...problem.limits import LEAST_EFFICIENCY, WISH_PRICE, Limit, Reading, limits_of, worst_margin
+from ...problem.limits import LEAST_EFFICIENCY, Limit, Reading, worst_margin
 from ...problem.scene import Scene
 from ...request.constraints import Mask
 from ...request.options import Options
@@ -22,15 +19,9 @@ from ...request.request import Request
 from ..outcome import Outcome
 from ..runtime import compiled
 from .basis import into_view
-from .engine import PROVED_DB, least_efficiency
+from .designer import Attempt, Designer, best_gain
+from .engine import PROVED_DB
 from .line import solve_line
-from .programme import Programme, Solution
-
-_WISH_STEP = 2.0
-"""A wish gives way by 6 dB at a time."""
-
-_BRACKET, _BISECTED = 1.5, 1.002
-"""Where the kernel cannot move the level: the steps that bracket it, and when it is found."""
 
 _NOTABLE_DB = 1.0
 """How far a wish may be missed, or a lobe inside a transition pass the others, unremarked."""
@@ -39,155 +30,16 @@ _LOW_EFFICIENCY = 0.24
 """Below the guard, where only `loading=0` leads."""
 
 
-class _Attempt(NamedTuple):
-    programme: Programme
-    solution: Solution
-    bounds: Floats  # what each limit was held to
-    level: float  # the multiple of their own bounds that those that ease needed
-    level_bound: float  # the least multiple that is proved to be needed
-
-
-class _Designer:
-    """Goes from the whole request down to what can be had of it."""
-
-    def __init__(self, request: Request, scene: Scene, options: Options) -> None:
-        self.request, self.scene, self.options = request, scene, options
-        self.limits, mask = limits_of(request, wishes=True), request.mask
-        self.focus = Focus(request.beams[0], mask, scene)
-        self.nulls = [limit for limit in self.limits if limit.zone == Zone.NULL]
-        self.ripple_db = (mask.ripple_db or 0) if mask else 0
-        self.lowest = mask is not None and mask.sidelobe_db is None
-        self.sidelobe_db = LOWEST_SIDELOBE_DB if self.lowest else 0.0
-        if mask is not None and not self.lowest:
-            stated = next(limit for limit in self.limits if limit.zone == Zone.SIDELOBE)
-            self.sidelobe_db = (stated.bound_db or 0) - self.ripple_db
-
-    def attempt(self, strict: bool = False) -> _Attempt:
-        """With exact nulls and the peak in its place, for as long as the guard allows those."""
-        exact = [limit for limit in self.nulls if limit.exact]
-        free = len(exact) < self.scene.working - 1
-        choices = [(exact, True)] if exact and free else []
-        for zeros, pointing in [*choices, ([], True), ([], False)]:
-            nulls = [limit for limit in self.nulls if limit not in zeros]
-            given = self.request, self.scene, self.options, self.focus
-            found = self._with_wishes(Programme(*given, nulls, zeros, strict, pointing))
-            if found.solution.stands:
-                break
-        return found
-
-    def _guard(self, programme: Programme) -> float:
-        """The greatest norm allowed."""
-        share = least_efficiency(self.options)
-        if programme.has_references:
-            return programme.unlimited().norm / math.sqrt(share)
-        return 1 / math.sqrt(share * _best_gain(self.scene, self.focus))
-
-    def _with_wishes(self, programme: Programme) -> _Attempt:
-        levels_db = [self.sidelobe_db, *(null.bound_db or 0 for null in programme.nulls)]
-        bounds = 10 ** (np.array(levels_db) / 20)
-        wishes = np.array([False, *(null.role == Role.WISH for null in programme.nulls)])
-        guard = self._guard(programme)
-        while True:
-            found = self._at_least_level(programme, bounds, wishes, guard)
-            if not (giving := wishes & (bounds < 1)).any():
-                return found
-            solution = found.solution
-            if solution.stands and (self.lowest or found.level == 1):
-                goal = solution.prices[0] if self.lowest and found.level > 1 else solution.norm**2
-                giving &= solution.prices > WISH_PRICE * goal
-            elif (giving & (solution.prices > 0)).any() or solution.stands:
-                giving &= solution.prices > 0
-            if not giving.any():
-                return found
-            bounds = bounds * _WISH_STEP**giving
-
-    def _at_least_level(
-        self, programme: Programme, bounds: Floats, wishes: Bools, guard: float
-    ) -> _Attempt:
-        ease, first = ~wishes, 1.0
-        ease[0] = self.request.mask is not None
-        if self.lowest:
-            ease[1:], first = False, max(self.focus.level / bounds[0], 1.0)
-        found = self._solve(programme, bounds, ease, guard, first)
-        if (
-            self.lowest
-            and not wishes.any()
-            and len(bounds) > 1
-            and (not found.solution.stands or found.bounds[0] > 1)
-        ):
-            # The nulls alone are out of reach: miss them by least, under the beam's own level.
-            found = self._solve(programme, np.append(1.0, bounds[1:]), ~ease, guard, 1.0)
-        return found
-
-    def _solve(
-        self, programme: Programme, bounds: Floats, ease: Bools, guard: float, first: float
-    ) -> _Attempt:
-        if not programme.has_references:
-            solution = programme.solve(bounds, ease, guard, self._start(programme), first)
-            level = solution.ending.level
-            return _Attempt(
-                programme, solution, bounds * level**ease, level, solution.ending.level_bound
-            )
-        fixed, low, high, best, level = np.zeros(ease.size, bool), 0.0, math.inf, None, first
-        while True:
-            solution = programme.solve(bounds * level**ease, fixed, guard, best and best.x)
-            if solution.stands:
-                high, best = level, solution
-            else:
-                low = level
-            hopeless = best is None and not (bounds * level)[ease].min(initial=1) < 1
-            if high == 1 or high <= _BISECTED * low or hopeless:
-                level = level if best is None else high
-                return _Attempt(
-                    programme, best or solution, bounds * level**ease, level, low / _BISECTED
-                )
-            if best is None:
-                level *= _BRACKET
-            else:
-                level = math.sqrt(low * high) if low else max(high / _BRACKET, 1.0)
-
-    def _start(self, programme: Programme) -> Floats | None:
-        """Unknowns whose peaks are near the optimum's: the caller's, or a line's closed form."""
-        scene, start = self.scene, self.options.start
-        plain = self.lowest and not self.nulls and scene.response.isotropic
-        if (
-            start is None
-            and plain
-            and scene.working == scene.size
-            and (scene.line_spacing or 0) >= 0.5
-        ):
-            taper = dolph_taper(scene.size, self.focus.level)
-            start = taper * scene.response.centred_rows(self.focus.direction[None])[0].conj()
-        return None if start is None else programme.basis.unknowns_of(start, programme.row)
-
-
-def dolph_taper(size: int, level: float) -> Floats:
-    """The amplitudes of a Dolph–Chebyshev beam whose sidelobes have this field."""
-    turns, degree = np.arange(size) / size, size - 1
-    x = math.cosh(math.acosh(1 / min(level, 1.0)) / max(degree, 1)) * np.cos(np.pi * turns)
-    pattern = np.cosh(degree * np.arccosh(x.astype(complex))).real
-    return np.fft.fft(pattern * phasors(turns * degree / 2)).real
-
-
-def _best_gain(scene: Scene, focus: Focus) -> float:
-    """The working elements' highest gain toward a beam, but for their shared pattern."""
-    if scene.response.alike:
-        return scene.working
-    return (
-        scene.working * float(scene.response.amplitude(*map(np.atleast_1d, focus.angles))[0]) ** 2
-    )
-
-
 def solve_focused(request: Request, scene: Scene, options: Options) -> Outcome:
     """The best free weights for one focused beam, under a mask or as a difference beam."""
     if (quick := solve_line(request, scene, options)) is not None:
         return quick
-    designer = _Designer(request, scene, options)
+    designer = Designer(request, scene, options)
     found = designer.attempt()
     if designer.lowest and found.level == 1 and found.solution.stands:
         # At the floor there is room to spare, which must not go into lobes in the transition.
         mask = Mask(designer.focus.transition, sidelobe_db=LOWEST_SIDELOBE_DB)
-        tidy = _Designer(request._replace(mask=mask), scene, options).attempt()
+        tidy = Designer(request._replace(mask=mask), scene, options).attempt()
         found = tidy if tidy.solution.stands and tidy.level == 1 else found
     readings, notes = _readings(designer, found)
     if (
@@ -202,11 +54,14 @@ def solve_focused(request: Request, scene: Scene, options: Options) -> Outcome:
     solution, (status, gap_db) = found.solution, _verdict(designer, found, readings)
     if status == Status.INFEASIBLE:
         notes.append(_infeasible(designer, found))
-    efficiency = 1 / (solution.norm**2 * _best_gain(scene, designer.focus))
+    elif found.level > 1 and not designer.lowest and _misses(readings):
+        notes.append("no weights were found that meet the limits{}{}".format(*_guard(designer)))
+    efficiency = 1 / (solution.norm**2 * best_gain(scene, designer.focus))
     if efficiency < _LOW_EFFICIENCY and not found.programme.has_references:
         notes.append(
             f"{designer.focus.beam} has {-to_db(efficiency):.1f} dB less gain than its elements "
-            "can give, and errors in its weights will spoil it: ease a limit, or leave out loading=0"
+            "can give, and errors in its weights will spoil it: ease a limit, or leave out "
+            "loading=0"
         )
     return Outcome(
         solution.weights,
@@ -227,7 +82,7 @@ def _misses(readings: Iterable[Reading]) -> bool:
     return (worst_margin(readings) or 0) < 0
 
 
-def _readings(designer: _Designer, found: _Attempt) -> tuple[tuple[Reading, ...], list[str]]:
+def _readings(designer: Designer, found: Attempt) -> tuple[tuple[Reading, ...], list[str]]:
     """What each limit reached, and a note of each lobe or wish that a margin does not explain."""
     programme, solution, request = found.programme, found.solution, designer.request
     if solution.ending.status != Status.CONVERGED:
@@ -247,9 +102,10 @@ def _readings(designer: _Designer, found: _Attempt) -> tuple[tuple[Reading, ...]
         azimuth, elevation = into_view(
             designer.scene, programme.atlas.chart.directions(solution.inner[1:])
         )
+        where = direction_text(float(azimuth), float(elevation))
         notes.append(
-            f"a lobe of {inner_db:.1f} dB lies at {direction_text(float(azimuth), float(elevation))}, "
-            "inside the transition: narrow that, or give sidelobe_db"
+            f"a lobe of {inner_db:.1f} dB lies at {where}, inside the transition: narrow that, "
+            "or give sidelobe_db"
         )
     readings = tuple(
         Reading(limit, levels.get(limit if limit.zone == Zone.NULL else limit.zone, FLOOR_DB))
@@ -263,7 +119,7 @@ def _readings(designer: _Designer, found: _Attempt) -> tuple[tuple[Reading, ...]
     ]
 
 
-def _worst_copy(designer: _Designer, found: _Attempt) -> tuple[float, str]:
+def _worst_copy(designer: Designer, found: Attempt) -> tuple[float, str]:
     """The level of the highest lobe that was left out, and what to say of it."""
     focus, weights, worst = designer.focus, found.solution.weights, (0.0, 0.0, 0.0)
     for zones in cast(list[FocusedZones], found.programme.gauge.zones):
@@ -282,12 +138,13 @@ def _worst_copy(designer: _Designer, found: _Attempt) -> tuple[float, str]:
 
 
 def _verdict(
-    designer: _Designer, found: _Attempt, readings: Sequence[Reading]
+    designer: Designer, found: Attempt, readings: Sequence[Reading]
 ) -> tuple[Status, float | None]:
     """What the multipliers prove, and the gap in dB to their bound on the figure optimised."""
     programme, solution = found.programme, found.solution
-    # Rows that fix a phase are a restriction where the field is not real.
-    convex = not (programme.has_references and programme.basis.parts == 2)
+    # Rows that fix a phase restrict a field that is not real, and a held edge is no clean line.
+    fixes_phase = programme.has_references and programme.basis.parts == 2
+    convex = not (fixes_phase or solution.ending.edge_is_held)
     seeks_level = designer.lowest and found.bounds[0] < 1
     spare = 10 ** (designer.ripple_db / 20)
     if not solution.stands or (not seeks_level and found.level_bound > spare):
@@ -309,13 +166,18 @@ def _verdict(
     )
 
 
-def _infeasible(designer: _Designer, found: _Attempt) -> str:
-    guard = (
-        ""
-        if designer.options.loading == 0
-        else f" at a taper efficiency of {LEAST_EFFICIENCY} or more"
+def _guard(designer: Designer) -> tuple[str, str]:
+    """What a message says of the guard, and of lifting it."""
+    if designer.options.loading == 0:
+        return "", ""
+    return (
+        f" at a taper efficiency of {LEAST_EFFICIENCY} or more",
+        "; loading=0 lifts that guard against superdirective weights",
     )
-    remedy = guard and "; loading=0 lifts that guard against superdirective weights"
+
+
+def _infeasible(designer: Designer, found: Attempt) -> str:
+    guard, remedy = _guard(designer)
     if not found.solution.stands:
         return f"no weights meet the limits{guard}{remedy}"
     least_db, missed_db = 2 * to_db(np.array([found.level_bound, found.level]))
@@ -327,12 +189,12 @@ def _infeasible(designer: _Designer, found: _Attempt) -> str:
     )
 
 
-def _main_lobe(found: _Attempt) -> tuple[float, ...] | None:
+def _main_lobe(found: Attempt) -> tuple[float, ...] | None:
     """The azimuths and elevations between which the main lobe lies."""
-    programme, edges = found.programme, found.solution.edges
+    programme, edges = found.programme, found.programme.edges_of(found.solution)
     if not len(edges):
         return None
-    azimuth, elevation = into_view(programme.scene, programme.atlas.chart.directions(edges))
+    azimuth, elevation = into_view(programme.scene, edges)
     azimuth = programme.focus.beam.patch.unwrapped(azimuth)
     return (
         float(azimuth.min()),

@@ -43,7 +43,7 @@ class _Exchange:
             for sign in (1, -1)
         ]
         self.cuts += [_Cut(-row, -1.0, 0.0, PEAK - 1) for row in rows.floors]
-        self.permanent = len(self.cuts)
+        self.permanent, self.releases = len(self.cuts), 0
         self.x = np.zeros(rows.equalities.shape[1])
         self.solve()
 
@@ -182,11 +182,11 @@ class _Search:
 
 
 def _iterate(solver: _Exchange, search: _Search, result: ConeResult) -> tuple[Status, int]:
-    run, releases = solver.run, 0
+    run = solver.run
     for k in range(1, run.max_iter + 1):
         standing = search.watch_guard()
-        if standing and releases < tuning.MOST_RELEASES and solver.release_skirt():
-            releases, solver.proved = releases + 1, 0.0
+        if standing and solver.releases < tuning.MOST_RELEASES and solver.release_skirt():
+            solver.releases, solver.proved = solver.releases + 1, 0.0
             search.reached, search.rigid_failed = math.inf, False
             standing = search.watch_guard()
         peaks = solver.scan(solver.x, result)
@@ -226,4 +226,5 @@ def solve_cone(
     sizes = np.where(eased, eased * solver.level, solver.column("size") * solver.peak(result.x))
     prices = solver.multipliers * sizes
     result.prices[:] = [prices[limits == limit].sum() for limit in range(len(run.bounds))]
-    return ConeEnding(status, iterations, solver.level, solver.proved, norm_bound)
+    held = solver.releases == tuning.MOST_RELEASES
+    return ConeEnding(status, iterations, solver.level, solver.proved, norm_bound, held)

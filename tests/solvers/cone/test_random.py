@@ -128,27 +128,28 @@ def clarabel(case, rows, bounds, eased, weights):
     for null in case.nulls:
         if null.depth_db is None:
             fixed.append(case.rows(np.array([null.azimuth]), np.zeros(1))[0] @ w == 0)
-    used, multiple = np.zeros(len(rows), bool), 1.0
+    used, multiple, best = np.arange(len(rows)) % (len(rows) // 250) == 0, 1.0, None
     if eased.any():
         multiple = (np.abs(rows @ weights) / bounds)[eased].max()
-    for _ in range(12):
+    for _ in range(40):  # add the directions that press or miss, until none does
         ratios = np.abs(rows @ weights) / (bounds * multiple**eased)
-        if used.any() and ratios.max() < 1.002:
-            break
-        peaks = (ratios >= np.roll(ratios, 1)) & (ratios >= np.roll(ratios, -1)) & ~used
-        order = np.flatnonzero(peaks)[np.argsort(-ratios[peaks])]
+        if best is not None and ratios.max() < 1.002:
+            return best
+        peaks = (ratios >= np.roll(ratios, 1)) & (ratios >= np.roll(ratios, -1))
+        order = np.flatnonzero(peaks & (ratios > 0.99) & ~used)
+        order = order[np.argsort(-ratios[order])]
         _, firsts = np.unique(np.round(np.abs(rows[order] @ toward.conj()), 2), return_index=True)
-        used[order[np.sort(firsts)[:200]]] = used[order[:60]] = True
+        used[order[np.sort(firsts)[:100]]] = used[order[:30]] = True
         allowed = level * eased[used] + ~eased[used]
         limits = [cp.abs(rows[used] / bounds[used, None] @ w) <= allowed]
         problem = cp.Problem(cp.Minimize(level if eased.any() else cp.norm(w)), fixed + limits)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            problem.solve(cp.CLARABEL)
+            best = problem.solve(cp.CLARABEL)
         if w.value is None:
             return np.inf
-        weights, multiple = w.value, problem.value if eased.any() else 1.0
-    return problem.value
+        weights, multiple = w.value, best if eased.any() else 1.0
+    raise AssertionError("Clarabel's pattern does not settle")
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("FASTBF_RANDOM_REQUESTS", 18))))
@@ -165,6 +166,8 @@ def test_against_clarabel(seed):
     offset = np.maximum(abs(azimuth - case.azimuth), abs(elevation - case.elevation)).ravel()
     beyond = offset >= (case.transition or 360) - 1e-9
     lobes = ~main_lobe(field.reshape(azimuth.shape), azimuth, elevation, case)
+    left, right, bottom, top = design.record.outcome.main_lobe
+    past = ((azimuth < left) | (azimuth > right) | (elevation < bottom) | (elevation > top)).ravel()
     held = beyond if case.level is None else beyond | lobes
     parts = [(rows[held], 10 ** ((case.level or -20) / 20))]
     for null in case.nulls:
@@ -186,6 +189,9 @@ def test_against_clarabel(seed):
         return
     assert field.max() < 1.002 or "above the beams" in said
 
+    if case.level is not None and not case.is_area:  # it may have chosen a nearer edge
+        held = held | past
+        parts[0] = rows[held], parts[0][1]
     rows = np.vstack([part for part, _ in parts])
     bounds = np.concatenate([np.full(len(part), bound) for part, bound in parts])
     sidelobes = np.arange(len(rows)) < held.sum()
