@@ -16,6 +16,7 @@ from ..problem.focus import Focus
 from ..problem.lobes import main_peak
 from ..problem.peaks import Peaks, peaks_in
 from ..problem.scene import Scene
+from ..request.constraints import Mask
 from ..request.sectors import Beam
 
 _STRAY = 1.0
@@ -37,10 +38,10 @@ _MOST_TERMS = {True: 2e10, False: 2e8}
 """Directions times ports that take a few seconds: on a lattice, and elsewhere."""
 
 
-def peak_of(beam: Beam, scene: Scene, weights: Complexes) -> Peaks:
+def peak_of(beam: Beam, mask: Mask | None, scene: Scene, weights: Complexes) -> Peaks:
     """The highest point of one beam."""
     if beam.is_direction:
-        return main_peak(Focus(beam, None, scene), scene.response, weights, _STRAY)
+        return main_peak(Focus(beam, mask, scene), scene.response, weights, _STRAY)
 
     def height(azimuth: Floats, elevation: Floats) -> Floats:
         return scene.response.power(weights, azimuth, elevation) + TINY

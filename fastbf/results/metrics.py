@@ -164,7 +164,7 @@ def _highest_lobe(request: Request, scene: Scene, weights: Complexes) -> float |
 def _of_beams(request: Request, scene: Scene, frequency: float, unit: Complexes) -> dict[str, Any]:
     """`scene` is at that frequency, and the weights have a norm of 1."""
     beams, response = beams_at(request, scene, frequency), scene.response
-    peaks = [peak_of(beam, scene, unit) for beam in beams]
+    peaks = [peak_of(beam, request.mask, scene, unit) for beam in beams]
     best = int(np.argmax([peak.height[0] for peak in peaks]))
     (azimuth,), (elevation,), (gain,) = peaks[best]
     asked = request.beams[best]

@@ -44,7 +44,8 @@ def not_converged(iterations: int) -> str:
 def shortfalls(request: Request, problem: Problem | None, outcome: Outcome) -> list[str]:
     """`problem` is the fit that was solved, if there was one."""
     scene = problem.scene if problem else scene_of(request.array, request.grid)
-    notes = [not_converged(outcome.iterations)] if outcome.status is STOPPED else []
+    unexplained = outcome.status is STOPPED and not outcome.notes
+    notes = [not_converged(outcome.iterations)] if unexplained else []
     if scene.coarse and problem:
         notes.append(
             f"{scene.grid} is too coarse for {scene.array}, so lobes can hide between its points: "
@@ -136,7 +137,7 @@ def _missed_direction(
             ]
     if not beam.is_direction or outcome.points_exactly or peaks_there(scene, beam, weights):
         return []
-    focus, peak = Focus(beam, None, scene), peak_of(beam, scene, weights)
+    focus, peak = Focus(beam, None, scene), peak_of(beam, request.mask, scene, weights)
     if focus.extent(unit_vectors(peak.azimuth, peak.elevation))[0] <= _POINTING:
         return []
     return [

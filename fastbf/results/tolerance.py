@@ -80,7 +80,7 @@ class _Bench:
         self.request, self.scene, aperture = request, scene, max(scene.layout.aperture, 2)
         mesh = scene.coverage.view.mesh(aperture, *_density(scene.coverage.view))
         self.shape, self._closed = mesh[0].shape, scene.coverage.view.all_round
-        peaks = [peak_of(beam, scene, weights)[:2] for beam in request.beams]
+        peaks = [peak_of(beam, request.mask, scene, weights)[:2] for beam in request.beams]
         patches = [s.patch for s in request.nulls] + [b.patch for b in request.beams]
         parts = [patch.points(aperture, *_density(patch)) for patch in patches]
         parts = [(mesh[0].ravel(), mesh[1].ravel()), *parts, *peaks]

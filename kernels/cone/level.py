@@ -17,6 +17,7 @@ from .scan import PEAK
 from .tuning import (
     FIRST_GIVE,
     LEVEL_GAP,
+    MOST_LEVEL,
     MOST_STIFFENING,
     NEARLY_MET,
 )
@@ -46,7 +47,7 @@ def watch_guard(solver: Solver) -> bool:
     """Give way if the limits need more than the guard. Returns False if no level would do."""
     if dot(solver.active.x, solver.active.x) <= solver.run.guard**2:
         return True
-    if _level_bound(solver) == math.inf:
+    if _level_bound(solver) > MOST_LEVEL:
         solver.search[PROVED] = math.inf
     elif not solver.active.state[COMPLIANCE]:
         give_way(solver)

@@ -247,3 +247,6 @@ def scan_limits(scan: Scan) -> None:
         for i in range(start, probes.shape[0]):
             scan.heights[i - start] = scan.heights[i]
         _scan_curve(scan, probes[start:], curve)
+    if scan.inner[0] > scan.allowed[PEAK]:
+        column, row = scan.inner[1], scan.inner[2]
+        _note(scan, PEAK, column, row, bilinear(scan.mesh, regions.strictness, column, row), False)

@@ -56,6 +56,9 @@ LEVEL_GAP = 4.0
 """How far above its proved bound the level may end, in tolerances. Nearer to the bound the problem
 is degenerate, and its weights have less gain."""
 
+MOST_LEVEL = 1e12
+"""At this level even the lowest limit allows more than the peak, so no level would do."""
+
 MOST_RELEASES = 12
 """How often the main lobe's edge may move outward. After that it stays, so that it cannot cycle."""
 

@@ -76,7 +76,7 @@ class Basis:
     def mesh_rows(self, rows: Complexes) -> Floats:
         """The same rows as the mesh operator holds them."""
         parts = np.hstack([rows.real, rows.imag]) if self.paired else rows.real
-        return np.pad(parts, ((0, 0), (0, -parts.shape[1] % WIDTH)))
+        return np.ascontiguousarray(np.pad(parts, ((0, 0), (0, -parts.shape[1] % WIDTH))))
 
     def coefficients(self, x: Floats) -> NDArray[Any]:
         return (

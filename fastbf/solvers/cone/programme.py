@@ -28,7 +28,7 @@ from ...problem.focus import Focus
 from ...problem.focused_zones import FocusedZones
 from ...problem.gauge import Gauge, peak_at
 from ...problem.limits import Limit
-from ...problem.mask_zones import with_envelope
+from ...problem.mask_zones import Directions, with_envelope
 from ...problem.peaks import peaks_in
 from ...problem.scene import Scene
 from ...request.options import Options
@@ -69,6 +69,9 @@ class Solution(NamedTuple):
     edges: Ints  # for each ray, the probe at which the main lobe ends
     inner: Floats  # the level of the highest lobe inside a transition, and its place
     history: Floats
+    measured: tuple[
+        dict[Zone, float], ...
+    ] = ()  # each zone's level in dB, at each frequency checked
 
     @property
     def norm(self) -> float:
@@ -261,7 +264,10 @@ class Programme:
         """Measure the exact pattern, and add a cone wherever it misses. Returns whether it did."""
         scene, weights = self.scene, solution.weights
         worst, found = np.zeros(bounds.size), []
-        for limit, frequency, azimuth, elevation, allowed in self._pressing(weights):
+        surveys = [zones.measure(weights) for zones in self.gauge.zones]
+        for limit, frequency, azimuth, elevation, allowed in self._pressing(
+            weights, [near for _, near in surveys]
+        ):
             response, peak = (
                 scene.response.at(frequency),
                 peak_at(self.request, scene, frequency, weights),
@@ -284,12 +290,15 @@ class Programme:
             self._cone_rows = np.concatenate([self._cone_rows, self.basis.mesh_rows(rows)])
             self._cones += [Cone(each, limit, reference) for each in strictness.tolist()]
         moved = self.has_references and self._move_references(weights)
-        return solution._replace(worst=worst), bool(found) or moved
+        return solution._replace(
+            worst=worst, measured=tuple(levels for levels, _ in surveys)
+        ), bool(found) or moved
 
-    def _pressing(self, weights: Complexes) -> Iterator[tuple[int, float, Floats, Floats, Any]]:
+    def _pressing(
+        self, weights: Complexes, near: list[Directions]
+    ) -> Iterator[tuple[int, float, Floats, Floats, Any]]:
         """Each limit's peaks at each frequency, with the power that its envelope allows there."""
-        for zones in self.gauge.zones:
-            _, found = zones.measure(weights)
+        for zones, found in zip(self.gauge.zones, near, strict=True):
             found = found if self._strict else zones.attainable(found)
             found = with_envelope(
                 found._replace(zone=0 * found.zone + Zone.SIDELOBE), self.request.mask

@@ -135,7 +135,8 @@ class RegionMaker:
             shifts = (steps * (chart.across.step, chart.up.step)) @ chart.frame[:2]
             rim = (
                 self.centre
-                + steps * (focus.widest / (focus.extent(focus.direction + shifts) + TINY))[:, None]
+                + steps
+                * (focus.widest / (focus.extent(focus.direction + shifts) + _SLACK))[:, None]
             )
         else:
             rim = chart.places(outline(focus, focus.widest, turns_round(scene, _RIM_POINTS)))

@@ -21,6 +21,9 @@ from .basis import basis_of
 _FLAT_SLOPE = 1e-5
 """A slope's row below this share of the beam's own is rounding, as it is at endfire."""
 
+_SILENT = 1e-8
+"""The share of the elements' greatest field below which their pattern is a rounded zero."""
+
 _FLOOR_DENSITY = 2
 """Frequencies a beamwidth at which the gain is held up. It is least at the band's ends."""
 
@@ -57,7 +60,7 @@ def beam_rows(
         ]
     ) / (gain or 1)
     rows, sizes = in_band[0], np.linalg.norm(in_band[0], axis=1)
-    if not sizes[0]:
+    if sizes[0] * gain <= _SILENT * scene.amplitude.max():
         raise SpecError(
             f"the elements radiate nothing toward {beam}: move it, or check the element pattern"
         )

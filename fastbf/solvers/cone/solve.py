@@ -52,7 +52,11 @@ def solve_focused(request: Request, scene: Scene, options: Options) -> Outcome:
         if held.solution.stands and held.level == 1:
             found, (readings, notes) = held, _readings(designer, held)
     solution, (status, gap_db) = found.solution, _verdict(designer, found, readings)
-    if status == Status.INFEASIBLE:
+    if status == Status.STOPPED:
+        notes.append(
+            "the solver ran out of iterations or precision: raise max_iter, or ease a limit"
+        )
+    elif status == Status.INFEASIBLE:
         notes.append(_infeasible(designer, found))
     elif found.level > 1 and not designer.lowest and _misses(readings):
         notes.append("no weights were found that meet the limits{}{}".format(*_guard(designer)))
@@ -98,6 +102,9 @@ def _readings(designer: Designer, found: Attempt) -> tuple[tuple[Reading, ...], 
         copy_db, note = _worst_copy(designer, found)
         levels[Zone.SIDELOBE] = max(held_db, copy_db)
         notes += [note] if copy_db > 2 * to_db(found.bounds[0]) else []
+    for measured in solution.measured:
+        for zone in Zone.SIDELOBE, Zone.TRANSITION:
+            levels[zone] = max(levels[zone], measured[zone])
     if inner_db > held_db + _NOTABLE_DB:
         azimuth, elevation = into_view(
             designer.scene, programme.atlas.chart.directions(solution.inner[1:])

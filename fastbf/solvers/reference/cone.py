@@ -149,7 +149,7 @@ class _Search:
         solver = self.solver
         if solver.is_solved and np.linalg.norm(solver.x) <= solver.run.guard:
             return True
-        if (bound := solver.level_bound()) == math.inf:
+        if (bound := solver.level_bound()) > tuning.MOST_LEVEL:
             solver.proved = math.inf
             return False
         if not solver.compliance:

@@ -165,4 +165,7 @@ def scan(field: Field, least: float, result: ConeResult) -> list[Found]:
         for probe in _curve_peaks(probes[start:], sizes[start:], rim < 0):
             if not (movable and rim < 0 and field.on_skirt(probe[COLUMN], probe[ROW])):
                 note(probe[COLUMN], probe[ROW], probe[STRICTNESS], limit, movable)
+    if result.inner[0] > 1:
+        _, column, row = result.inner.tolist()
+        note(column, row, field.between(regions.strictness, column, row, 2), PEAK, False)
     return found

@@ -110,7 +110,7 @@ def main_lobe(field, azimuth, elevation, case):
     for _ in range(16):
         upward = upward[upward]
     apart = np.hypot(azimuth - case.azimuth, elevation - case.elevation).ravel()
-    return apart[upward] < 3
+    return (apart[upward] < 3) | (field.ravel()[upward] > 0.99) & (apart[upward] < 45)
 
 
 def clarabel(case, rows, bounds, eased, weights):
@@ -179,7 +179,7 @@ def test_against_clarabel(seed):
     excess = [2 * db(np.abs(part @ weights).max() / bound) for part, bound in parts]
     stated = excess[case.level is None :]
 
-    assert design.status in ("optimal", "infeasible") or said
+    assert design.status != "stopped"
     if max(stated, default=0) > 0.03:
         assert "short of" in said
         assert design.margin_db <= 0.05 - max(stated)
@@ -192,12 +192,13 @@ def test_against_clarabel(seed):
     if case.level is not None and not case.is_area:  # it may have chosen a nearer edge
         held = held | past
         parts[0] = rows[held], parts[0][1]
+    parts.append((rows[~held], 1.001))  # the beam must peak in its own direction
     rows = np.vstack([part for part, _ in parts])
     bounds = np.concatenate([np.full(len(part), bound) for part, bound in parts])
     sidelobes = np.arange(len(rows)) < held.sum()
     if design.status == "infeasible":
-        eased = np.ones(len(rows), bool) & ~(sidelobes & (case.level is None))
-        best = clarabel(case, rows, np.where(eased, bounds, 1), eased, weights)
+        eased = (bounds < 1) & ~(sidelobes & (case.level is None))
+        best = clarabel(case, rows, np.where(eased, bounds, 1.001), eased, weights)
         assert best > 0.998
         assert max(stated) <= 2 * db(best) + 0.05
     elif case.level is None:
