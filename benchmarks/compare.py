@@ -3,7 +3,7 @@
 import functools
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +15,12 @@ import fastbf as bf
 from fastbf.paper.published import DIRECTION_SWEEP, WIDTH_SWEEP
 
 from . import anatomy, peers
+from .suites import focused
 from .suites.cases import JAMMER, MASKS, PANEL_BEAMS, SHAPES, SMALL, grid_of, sizes
 from .timing import against, duration, figure, print_table, race
 
 NAMES = ["fastbf", "NumPy reference", "L-BFGS-B"]
+_DIRECTIONS = 8
 
 
 def line_times(elements: int, asked: dict[str, Any], grid: str = "angle") -> list[float]:
@@ -151,6 +153,25 @@ def mask_rows() -> Iterator[list[str]]:
         ]
 
 
+def focused_rows() -> Iterator[list[str]]:
+    """Each time is a mean over directions. The twin is left out where it would take minutes."""
+    jammer = functools.partial(bf.design, bf.ULA(128), **JAMMER, backend="numpy")
+    for case in sizes(*focused.CASES):
+        ours, name = focused.scanning(case), "NumPy twin"
+        rival: Callable[[], object] = functools.partial(ours, backend="numpy")
+        if case.startswith("32,"):
+            name, rival = "CVXPY with Clarabel", functools.partial(peers.highest_gain, 32, 20, -30)
+            if abs(rival() - (ours().metrics.taper_efficiency or 0)) > 0.003:
+                raise RuntimeError("Clarabel's gain differs from fastbf's")
+        elif case.startswith("128"):
+            name, rival = "NumPy reference, M = 128 jammer", jammer
+        elif case.startswith(("512", "32x32")):
+            name, rival = "", bool
+        scan, other = race(lambda ours=ours: [ours() for _ in range(_DIRECTIONS)], rival, rounds=3)
+        own = scan / _DIRECTIONS
+        yield [case, duration(own), name, name and against(other, own)]
+
+
 def mimo_rows() -> Iterator[list[str]]:
     """The two fit different costs, so their sidelobes stand beside their times."""
     calls = [
@@ -178,7 +199,9 @@ def draw(scaling: dict[int, list[float]], path: Path) -> None:
 @click.argument(
     "parts",
     nargs=-1,
-    type=click.Choice(["lines", "arrays", "phase-only", "masks", "mimo", "anatomy", "headline"]),
+    type=click.Choice(
+        ["lines", "arrays", "phase-only", "masks", "focused", "mimo", "anatomy", "headline"]
+    ),
 )
 @click.option(
     "--plot", type=Path, default="scaling.png", show_default=True, help="Time against elements."
@@ -191,6 +214,7 @@ def main(parts: tuple[str, ...], plot: Path) -> None:
         "arrays": (["Case", "fastbf", "NumPy reference, one start"], array_rows()),
         "phase-only": (["Case", "Cost", "fastbf", *peers.PHASE_SOLVERS], phase_only_rows()),
         "masks": (["Case", "Sidelobes", "fastbf", "Sidelobes", "HiGHS"], mask_rows()),
+        "focused": (["Case", "fastbf", "Rival", "Its time"], focused_rows()),
         "mimo": (
             ["Case", "Peak sidelobe", "fastbf", "Peak sidelobe", "MIMO programme"],
             mimo_rows(),

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import cvxpy as cp
 import numpy as np
 import pymanopt
 from numpy.typing import NDArray
@@ -142,3 +143,21 @@ def mask_programme(
         np.eye(2 * elements)[-1], rows, limits, bounds=(None, None), method="highs"
     )
     return float(10 * np.log10(found.fun / 1e3))
+
+
+def highest_gain(elements: int, azimuth: float, level_db: float) -> float:
+    """The taper efficiency that CVXPY and Clarabel reach, on 16 points a beamwidth.
+
+    The main lobe is given a Dolph–Chebyshev beam's width, so that one solve is enough.
+    """
+    level, sine = 10 ** (level_db / 20), np.sin(np.radians(azimuth))
+    edge = 2 / elements * np.hypot(np.arccosh(1 / level) / np.pi, 0.5)
+    sines = np.linspace(-1, 1, 16 * elements + 1)
+    sines = np.concatenate([[sine, sine - edge, sine + edge], sines[np.abs(sines - sine) > edge]])
+    rows, w = (
+        np.exp(-1j * np.pi * np.outer(sines, range(elements))),
+        cp.Variable(elements, complex=True),
+    )
+    limits = [rows[0] @ w == 1, cp.abs(rows[1:] @ w) <= level]
+    norm = cp.Problem(cp.Minimize(cp.norm(w)), limits).solve(cp.CLARABEL)
+    return float(1 / (elements * norm**2))

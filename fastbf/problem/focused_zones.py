@@ -80,9 +80,12 @@ class FocusedZones:
                 focus.past_rim(vectors) < -ANGLE_ROUNDING
             )
             zone[inside] = np.where(focus.behind(vectors[inside]), Zone.IMAGE, Zone.TRANSITION)
-        return with_envelope(
-            Directions(azimuth, elevation, zone, np.zeros(azimuth.size)), self._mask
-        )
+        found = with_envelope(Directions(azimuth, elevation, zone, np.zeros(zone.size)), self._mask)
+        # Each main lobe stays below its own beam, which holds a weaker one's peak in place too.
+        nearest = np.argmin([focus.extent(vectors) for focus in self.foci], axis=0)
+        inside = zone == Zone.TRANSITION
+        found.level[inside] = self._levels[nearest[inside]] / self._levels.max()
+        return found
 
     def attainable(self, directions: Directions) -> Directions:
         """Without the lobes that copy a beam."""

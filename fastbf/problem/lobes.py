@@ -29,6 +29,9 @@ _RIM_REFINEMENT, RIM_SLACK = 4, 0.02
 _WALK_POINTS = 33
 """On the way from a peak to a beam: several in the narrowest lobe."""
 
+_PEAK_ZOOMS = 9
+"""Rounds of climbing that place a beam's peak to a ten-thousandth of its width."""
+
 _SAME_PEAK = 0.05
 """Beamwidths within which two peaks are one."""
 
@@ -102,7 +105,7 @@ def main_peak(focus: Focus, response: Response, weights: Complexes, extent: floa
     def height(az: Floats, el: Floats) -> Floats:
         return response.power(weights, az, el) + TINY
 
-    found = peaks_in(patch, height, scene.layout.aperture / 2, 1.0)
+    found = peaks_in(patch, height, scene.layout.aperture / 2, 1.0, _PEAK_ZOOMS)
     # Of a ridge, as a line has, take the point that was asked for.
     at_centre = height(np.array([azimuth]), np.array([elevation]))
     if at_centre[0] >= found.height.max() * (1 - ANGLE_ROUNDING):

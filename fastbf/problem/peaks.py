@@ -78,7 +78,9 @@ def highest_in(patch: Patch, response: Response, weights: Complexes) -> float:
     return float(climb(height, azimuth[top], elevation[top], (across, up)).height.max())
 
 
-def peaks_in(patch: Patch, height: Height, aperture: float, share: float) -> Peaks:
+def peaks_in(
+    patch: Patch, height: Height, aperture: float, share: float, zooms: int = _FINE_ZOOMS
+) -> Peaks:
     """Every local maximum in a patch, on its edges too, that may reach `share` of the highest."""
     wide = [high > low for low, high in patch.sides]
     density, least = _LOBES_ON_AN_AREA if all(wide) else _LOBES_ON_A_CUT
@@ -99,5 +101,5 @@ def peaks_in(patch: Patch, height: Height, aperture: float, share: float) -> Pea
         )
 
     across, up = (float(np.ptp(a)) / max(a.size - 1, 1) for a in (azimuth[0], elevation[:, 0]))
-    found = climb(lambda az, el: height(*inside(az, el)), *found[:2], (across, up), _FINE_ZOOMS)
+    found = climb(lambda az, el: height(*inside(az, el)), *found[:2], (across, up), zooms)
     return Peaks(*inside(found.azimuth, found.elevation), found.height)

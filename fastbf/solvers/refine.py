@@ -10,12 +10,13 @@ from typing import Any, cast
 import numpy as np
 
 from .._kernels import Bounds
+from ..base.sizes import MAX_DB
 from ..base.types import Complexes
 from ..geometry.directions import phasors, unit_vectors
 from ..geometry.patch import Patch
 from ..problem.focus import Focus
 from ..problem.gauge import Gauge, peak_at
-from ..problem.limits import limits_of
+from ..problem.limits import limits_of, worst_margin
 from ..problem.lobes import onto_view
 from ..problem.sampling import beam_level
 from ..problem.scene import Scene
@@ -46,11 +47,40 @@ fewer starts are needed than for a sector, as each is already near a minimum."""
 _WIDEST_EDGE = 1.25
 """Over a Dolph–Chebyshev beam's null. Further out, a lobe could hide inside the edge."""
 
+_ROOM_DB = (1.0, 2.0, 4.0)
+"""How much lower each further design aims."""
+
 _UNLIMITED = Mask(sidelobe_db=-1.0)
 """A mask that no beam presses on, for a convex start where the request has none."""
 
 
 def refine_focused(request: Request, scene: Scene, options: Options) -> Outcome:
+    """Rounding to the hardware's steps raises the lobes, so after a miss it aims lower."""
+    best, hardware = _refined(request, scene, options), request.hardware or Hardware()
+    for room_db in _ROOM_DB if hardware.phase_bits or hardware.gain_step_db else ():
+        best = best._replace(readings=best.readings or Gauge(request, scene).read(best.weights))
+        margin_db = worst_margin(best.readings or ()) or 0
+        if not -_ROOM_DB[-1] < margin_db < 0:
+            break
+        found = _refined(_tightened(request, room_db), scene, options)
+        readings = Gauge(request, scene).read(found.weights)
+        if (worst_margin(readings) or 0) > margin_db:
+            best = found._replace(readings=readings)
+    return best
+
+
+def _tightened(request: Request, room_db: float) -> Request:
+    mask = request.mask
+    if mask is not None and isinstance(mask.sidelobe_db, float):
+        mask = dataclasses.replace(mask, sidelobe_db=max(mask.sidelobe_db - room_db, -MAX_DB))
+    nulls = tuple(
+        dataclasses.replace(n, depth_db=max(n.depth_db - room_db, -MAX_DB)) if n.depth_db else n
+        for n in request.nulls
+    )
+    return request._replace(mask=mask, nulls=nulls)
+
+
+def _refined(request: Request, scene: Scene, options: Options) -> Outcome:
     starts = [_convex(request, beam, scene, options) for beam in request.beams]
     if not request.beams[0].difference:
         return descend_focused(request, scene, options, starts)

@@ -15,7 +15,8 @@ from ...problem.scene import Scene
 from ...request.options import Options
 from ...request.request import Request
 from .engine import least_efficiency
-from .programme import Programme, Solution
+from .posed import Solution
+from .programme import Programme
 
 _WISH_STEP = 2.0
 """A wish gives way by 6 dB at a time."""
@@ -33,7 +34,7 @@ class Attempt(NamedTuple):
 
 
 class Designer:
-    """Wishes give way first, then exact nulls, then the stated limits, and last the pointing."""
+    """Wishes give way first, then the stated limits, then exact nulls, and last the pointing."""
 
     def __init__(self, request: Request, scene: Scene, options: Options) -> None:
         self.request, self.scene, self.options = request, scene, options

@@ -1,26 +1,22 @@
 """One focused beam's cone programme: its rows, and solving it until its limits hold exactly."""
 
 import functools
-import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
 from ..._kernels import (
-    STRICTNESS,
     Cone,
-    ConeEnding,
-    ConeResult,
     ConeRows,
     ConeRun,
+    Regions,
     Status,
     Zone,
     table_of,
 )
 from ...base.sizes import MAX_AMPLITUDE
-from ...base.types import Bools, Complexes, Floats, Ints
-from ...base.units import TINY
+from ...base.types import Bools, Complexes, Floats
 from ...geometry.directions import unit_vectors
 from ...geometry.patch import Patch
 from ...problem.band import frequencies_of
@@ -38,7 +34,9 @@ from ..reference.paper import sgn
 from ..runtime import NEVER, NO_HISTORY
 from .basis import atlas_of, basis_of
 from .chart import ChartKey, cosine_axes, density_for, facing
-from .engine import run_kernel, scans_of, tolerance_of
+from .engine import scans_of, tolerance_of
+from .fence import solve_for_edge
+from .posed import Posed, Solution
 from .regions import RegionMaker
 from .rows import beam_rows, rows_at
 
@@ -48,39 +46,11 @@ _TRUSTED = {True: 10 ** (-125 / 20), False: 10 ** (-80 / 20)}
 _MOST_CHECKS = 24
 """Rounds of adding the directions in which the exact pattern misses. Most need one to five."""
 
-_MOST_FENCES, _WORTH_A_FENCE = 12, 0.999
-"""Moves of a fence round the main lobe, and the share of the level or norm that each must beat."""
-
 _NEAR_BOUND = 0.99
 """The share of its bound from which a peak is added beside those that miss."""
 
 _PEAK_SETTLED = 1e-4
 """The share by which the true peak may pass the reference for it, once that has stopped moving."""
-
-
-class Solution(NamedTuple):
-    """Levels are fields over the peak's. There is one for the sidelobes, then for each null."""
-
-    x: Floats
-    weights: Complexes
-    ending: ConeEnding
-    worst: Floats
-    prices: Floats
-    edges: Ints  # for each ray, the probe at which the main lobe ends
-    inner: Floats  # the level of the highest lobe inside a transition, and its place
-    history: Floats
-    measured: tuple[
-        dict[Zone, float], ...
-    ] = ()  # each zone's level in dB, at each frequency checked
-
-    @property
-    def norm(self) -> float:
-        return math.sqrt(self.x @ self.x)
-
-    @property
-    def stands(self) -> bool:
-        """Whether some level let the limits hold within the guard."""
-        return self.ending.status != Status.INFEASIBLE
 
 
 class Programme:
@@ -106,14 +76,14 @@ class Programme:
         self._strict, self.pointing = strict, pointing
         self.has_references = bool(request.bandwidth or focus.beam.difference)
         self._gain = float(scene.response.shared_amplitude(*map(np.atleast_1d, focus.angles))[0])
-        self._rows = beam_rows(request, scene, self._gain, zeros, pointing)
-        self.row, self._references = self._rows.row, self._rows.references
+        self.row, *given = beam_rows(request, scene, self._gain, zeros, pointing)
         self._reference_frequencies = [1.0]
-        self._lay_regions()
-        self._cone_rows = np.zeros((0, padded(self.basis.size * (1 + self.basis.paired))))
-        self._cones: list[Cone] = []
+        regions, rays = self._lay_regions()
+        no_rows = np.zeros((0, padded(self.atlas.mesh.size)))
+        rows = ConeRows._make([*given, no_rows, _NO_CONES])
+        self.posed = Posed(self.basis, self.atlas, regions, rays, rows, options.backend)
 
-    def _lay_regions(self) -> None:
+    def _lay_regions(self) -> tuple[Regions, Floats]:
         request, scene, focus, mask = self.request, self.scene, self.focus, self.request.mask
         axes, response = cosine_axes(scene), scene.response
         is_flat = axes == 1 or (not axes and scene.coverage.is_cut)
@@ -126,15 +96,15 @@ class Programme:
         self.atlas = atlas_of(scene, key)
         inner_lobes = mask is not None and mask.sidelobe_db is not None
         maker = RegionMaker(focus, self.atlas, envelope, inner_lobes or mask is None, self._strict)
-        self._rays = np.zeros((0, 1, 2))
+        rays = np.zeros((0, 1, 2))
         if mask is not None:
             maker.add_sidelobes(1.0 if mask.transition is None else min(band))
-            self._rays = maker.rays
+            rays = maker.rays
         whole = [
             maker.add_null(cast(Patch, null.region), n, band if reach > 1 else [1.0])
             for n, null in enumerate(self.nulls, 1)
         ]
-        self._regions = maker.finish(mask is not None)
+        regions = maker.finish(mask is not None)
         self.leaves_out = mask is not None and maker.leaves_out
         narrowband = not request.bandwidth or (
             axes == 1 and (mask is None or mask.transition is None)
@@ -143,55 +113,7 @@ class Programme:
             stretched and not envelope and all(whole) and narrowband and not focus.beam.difference
         )
         self._trusted = _TRUSTED[is_flat]
-
-    def _solve_once(self, run: ConeRun, start: Floats | None) -> Solution:
-        rows = ConeRows(
-            self._rows.equalities,
-            self._rows.targets,
-            self._rows.floors,
-            self._references,
-            self._cone_rows,
-            table_of(Cone, self._cones) if self._cones else _NO_CONES,
-        )
-        x = np.zeros(self.basis.unknowns) if start is None else start.copy()
-        worst, prices = np.zeros((2, len(run.bounds)))
-        result = ConeResult(x, worst, prices, np.zeros(len(self._rays), np.int64), np.zeros(3))
-        ending = run_kernel(self.atlas.mesh, self._regions, rows, run, result, self.options.backend)
-        history = run.history[: ending.iterations].copy()
-        return Solution(
-            x, self.basis.weights(x), ending, worst, prices, result.edges, result.inner, history
-        )
-
-    def _ease_edge(self, run: ConeRun, best: Solution) -> Solution:
-        """Where a main lobe that is set free hides a lobe, fence it at its first minimum instead,
-        and move the fence on for as long as that does better.
-        """
-        rays, chart = np.arange(len(self._rays)), self.atlas.chart
-        strictness = self._regions.probes[: self._rays[..., 0].size, STRICTNESS].reshape(
-            len(rays), -1
-        )
-        cone_rows, cones = self._cone_rows, self._cones
-        for _ in range(_MOST_FENCES):
-            posts = self.basis.rows(chart.directions(self._rays[rays, best.edges]))
-            self._cone_rows = np.concatenate([cone_rows, self.basis.mesh_rows(posts)])
-            self._cones = cones + [Cone(s, 0, 0) for s in strictness[rays, best.edges] + TINY]
-            found = self._solve_once(run, None)
-            ratio = found.ending.level / best.ending.level
-            ratio = found.norm / best.norm if ratio == 1 else ratio
-            if found.ending.status != Status.CONVERGED or ratio > _WORTH_A_FENCE:
-                break
-            best = found
-        self._cone_rows, self._cones = cone_rows, cones
-        # The limit holds from where the skirt comes down to it, and the proof is for that edge.
-        rows = self.basis.rows(chart.directions(self._rays.reshape(-1, 2)))
-        fields = np.abs(rows @ self.basis.coefficients(best.x)).reshape(strictness.shape)
-        over = fields * strictness > best.worst[0] * fields.max()
-        inside = over & (np.arange(over.shape[1]) < best.edges[:, None])
-        return best._replace(edges=np.where(inside, np.arange(over.shape[1]), 0).max(axis=1))
-
-    def edges_of(self, solution: Solution) -> Floats:
-        """The unit vectors at which the main lobe ends."""
-        return self.atlas.chart.directions(self._rays[np.arange(len(self._rays)), solution.edges])
+        return regions, rays
 
     def _run(self, bounds: Floats, ease: Bools, guard: float, first_level: float) -> ConeRun:
         options = self.options
@@ -204,10 +126,10 @@ class Programme:
         """The best that the equalities and the floors alone allow."""
         limits = len(self.nulls) + 1
         run = self._run(np.full(limits, MAX_AMPLITUDE), np.zeros(limits, bool), MAX_AMPLITUDE, 1.0)
-        references, self._references = self._references, self._references[:0]
-        regions, self._regions = self._regions, self._regions._replace(peaks_at_centre=False)
-        solution = self._solve_once(run, None)
-        self._references, self._regions = references, regions
+        free = self.posed.with_rows(references=self.posed.rows.references[:0])
+        solution = free._replace(regions=free.regions._replace(peaks_at_centre=False)).solve(
+            run, None
+        )
         if self.focus.beam.difference:
             self._move_references(solution.weights)
         return solution
@@ -223,12 +145,10 @@ class Programme:
         """Hold each limit to its bound, or those that `ease` to the least multiple of theirs."""
         run = self._run(bounds, ease, guard, first_level)
         for _ in range(_MOST_CHECKS):
-            solution = self._solve_once(run, start)
-            if solution.ending.edge_is_held:
-                solution = self._ease_edge(run, solution)
+            solution = solve_for_edge(self.posed, self.focus, run, start)
             level, amplified = solution.ending.level, solution.norm * np.linalg.norm(self.row)
             trusted = self.is_exact and (bounds * level**ease).min() > self._trusted * amplified
-            if trusted or solution.ending.status != Status.CONVERGED:
+            if (trusted and not solution.is_fenced) or solution.ending.status != Status.CONVERGED:
                 return solution
             # A level that was sought is a measurement, and has no room inside it.
             level *= 1 + run.tolerance / 2 * (level > 1)
@@ -255,9 +175,10 @@ class Programme:
                 * amplitude
             )
             rows.append(row * sgn(np.array([row @ coefficients], complex)).conj())
-        x, old = self.basis.unknowns_of(weights, self.row), self._references
-        self._references = self.basis.real_rows(np.array(rows))[0]
-        before, after = np.abs(old @ x), self._references[: len(old)] @ x
+        x, old = self.basis.unknowns_of(weights, self.row), self.posed.rows.references
+        references, _ = self.basis.real_rows(np.array(rows))
+        self.posed = self.posed.with_rows(references=references)
+        before, after = np.abs(old @ x), references[: len(old)] @ x
         return bool((after > before * (1 + _PEAK_SETTLED)).any())
 
     def _check(self, solution: Solution, bounds: Floats) -> tuple[Solution, bool]:
@@ -287,8 +208,7 @@ class Programme:
             strictness = (
                 scene.response.shared_amplitude(azimuth, elevation) / self._gain / np.sqrt(allowed)
             )
-            self._cone_rows = np.concatenate([self._cone_rows, self.basis.mesh_rows(rows)])
-            self._cones += [Cone(each, limit, reference) for each in strictness.tolist()]
+            self.posed = self.posed.with_cones(rows, strictness, limit, reference)
         moved = self.has_references and self._move_references(weights)
         return solution._replace(
             worst=worst, measured=tuple(levels for levels, _ in surveys)

@@ -105,7 +105,7 @@ def _readings(designer: Designer, found: Attempt) -> tuple[tuple[Reading, ...], 
     for measured in solution.measured:
         for zone in Zone.SIDELOBE, Zone.TRANSITION:
             levels[zone] = max(levels[zone], measured[zone])
-    if inner_db > held_db + _NOTABLE_DB:
+    if designer.lowest and inner_db > held_db + _NOTABLE_DB:
         azimuth, elevation = into_view(
             designer.scene, programme.atlas.chart.directions(solution.inner[1:])
         )
@@ -150,8 +150,10 @@ def _verdict(
     """What the multipliers prove, and the gap in dB to their bound on the figure optimised."""
     programme, solution = found.programme, found.solution
     # Rows that fix a phase restrict a field that is not real, and a held edge is no clean line.
+    # Below the lowest level, lobes are so narrow that the search for the edge may have missed it.
     fixes_phase = programme.has_references and programme.basis.parts == 2
-    convex = not (fixes_phase or solution.ending.edge_is_held)
+    too_deep = designer.sidelobe_db < LOWEST_SIDELOBE_DB and found.level > 1
+    convex = not (fixes_phase or solution.ending.edge_is_held or too_deep)
     seeks_level = designer.lowest and found.bounds[0] < 1
     spare = 10 ** (designer.ripple_db / 20)
     if not solution.stands or (not seeks_level and found.level_bound > spare):
@@ -198,7 +200,7 @@ def _infeasible(designer: Designer, found: Attempt) -> str:
 
 def _main_lobe(found: Attempt) -> tuple[float, ...] | None:
     """The azimuths and elevations between which the main lobe lies."""
-    programme, edges = found.programme, found.programme.edges_of(found.solution)
+    programme, edges = found.programme, found.programme.posed.along_rays(found.solution.edges)
     if not len(edges):
         return None
     azimuth, elevation = into_view(programme.scene, edges)

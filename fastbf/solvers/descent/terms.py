@@ -31,8 +31,9 @@ _WISH_RIPPLE_PRICE = 0.03
 _GAIN_SCALE = 0.3
 """What a dB of a limit is worth of a focused beam's gain."""
 
-_LEVELS_DB = 0.05
-"""How nearly several focused beams keep their levels, where no ripple is stated."""
+_LEVELS_DB = 0.01
+"""How nearly several focused beams keep their levels, where no ripple is stated. A weaker
+beam can peak to one side by as much as its level is loose."""
 
 
 def terms_of(limits: Sequence[Limit], hardware: bool, efficiency: float) -> Records:

@@ -1,0 +1,84 @@
+"""A cone programme as the kernel takes it, and its solution."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._kernels import (
+    Cone,
+    ConeEnding,
+    ConeResult,
+    ConeRows,
+    ConeRun,
+    Regions,
+    Status,
+    Zone,
+    table_of,
+)
+from ...base.types import Complexes, Floats, Ints
+from .basis import Atlas, Basis
+from .engine import run_kernel
+
+
+class Solution(NamedTuple):
+    """Levels are fields over the peak's. There is one for the sidelobes, then for each null."""
+
+    x: Floats
+    weights: Complexes
+    ending: ConeEnding
+    worst: Floats
+    prices: Floats
+    edges: Ints  # for each ray, the probe at which the main lobe ends
+    inner: Floats  # the level of the highest lobe inside a transition, and its place
+    history: Floats
+    is_fenced: bool  # whether lobes near the beam were looked for along the rays alone
+    measured: tuple[
+        dict[Zone, float], ...
+    ] = ()  # each zone's level in dB, at each frequency checked
+
+    @property
+    def norm(self) -> float:
+        return math.sqrt(self.x @ self.x)
+
+    @property
+    def stands(self) -> bool:
+        """Whether some level let the limits hold within the guard."""
+        return self.ending.status != Status.INFEASIBLE
+
+
+class Posed(NamedTuple):
+    basis: Basis
+    atlas: Atlas
+    regions: Regions
+    rays: Floats  # the places of the first probes, with shape (rays, probes, 2)
+    rows: ConeRows
+    backend: str
+    is_fenced: bool = False
+
+    def solve(self, run: ConeRun, start: Floats | None) -> Solution:
+        x = np.zeros(self.basis.unknowns) if start is None else start.copy()
+        worst, prices = np.zeros((2, len(run.bounds)))
+        edges, inner = np.zeros(len(self.rays), np.int64), np.zeros(3)
+        result = ConeResult(x, worst, prices, edges, inner)
+        ending = run_kernel(self.atlas.mesh, self.regions, self.rows, run, result, self.backend)
+        history = run.history[: ending.iterations].copy()
+        return Solution(
+            x, self.basis.weights(x), ending, worst, prices, edges, inner, history, self.is_fenced
+        )
+
+    def with_rows(self, **changes: Any) -> "Posed":
+        return self._replace(rows=self.rows._replace(**changes))
+
+    def with_cones(
+        self, rows: Complexes, strictness: Floats, limit: int, reference: int = 0
+    ) -> "Posed":
+        """With a limit held in some more directions, whose rows are in the basis."""
+        rows_so_far, cones = self.rows.cone_rows, self.rows.cones.tolist()
+        cones += [Cone(each, limit, reference) for each in strictness.tolist()]
+        joined = np.concatenate([rows_so_far, self.basis.mesh_rows(rows)])
+        return self.with_rows(cone_rows=joined, cones=table_of(Cone, cones))
+
+    def along_rays(self, probes: Ints) -> Floats:
+        """The unit vectors of one probe on each ray."""
+        return self.atlas.chart.directions(self.rays[np.arange(len(self.rays)), probes])
