@@ -73,7 +73,8 @@ def pattern(
     start, end = seen.sides[upright]
     angles = np.linspace(start, end, points)
     if not upright:  # a null at one angle is too sharp for any even sampling to show
-        centres = seen.unwrapped(np.array([null.patch.centre[0] for null in first.nulls]))
+        sharp = [*first.nulls, *(beam for beam in first.beams if beam.difference)]
+        centres = seen.unwrapped(np.array([sector.patch.centre[0] for sector in sharp]))
         angles = np.union1d(angles, np.clip(centres, *seen.azimuths))
     level = first.beams[0].patch.centre[1] if coverage.varies[1] else seen.bottom
     cut = (0 * angles + seen.left, angles) if upright else (angles, 0 * angles + level)

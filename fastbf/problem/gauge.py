@@ -7,13 +7,14 @@ import numpy as np
 
 from ..base.types import Complexes, Floats
 from ..base.units import TINY, to_db
+from ..geometry.directions import unit_vectors
 from ..geometry.patch import Patch
 from ..request.request import Request
 from .band import beams_at, frequencies_of, request_at
 from .focus import Focus
 from .focused_zones import FocusedZones
 from .limits import Limit, Reading, limits_of
-from .lobes import main_peak
+from .lobes import main_peak, onto_view
 from .mask_zones import Directions, MaskZones
 from .peaks import Peaks, highest_in
 from .scene import Scene
@@ -101,6 +102,21 @@ def peak_at(request: Request, scene: Scene, frequency: float, weights: Complexes
     power = response.power(weights, azimuth, elevation) + TINY
     best = [power.argmax()]
     return Peaks(azimuth[best], elevation[best], power[best])
+
+
+def peak_directions(
+    request: Request, scene: Scene, frequency: float, weights: Complexes
+) -> tuple[Floats, Floats]:
+    """Where one focused beam peaks. For a difference beam, also as far to its other side."""
+    peak, (beam,) = peak_at(request, scene, frequency, weights), beams_at(request, scene, frequency)
+    if not beam.difference:
+        return peak.azimuth, peak.elevation
+    centre, one = unit_vectors(*beam.patch.centre), unit_vectors(peak.azimuth[0], peak.elevation[0])
+    azimuth, elevation, _ = onto_view(scene, np.array([one, 2 * (one @ centre) * centre - one]))
+    view = scene.coverage.view
+    return azimuth if view.all_round else np.clip(
+        view.unwrapped(azimuth), *view.azimuths
+    ), elevation
 
 
 def null_levels(

@@ -1,5 +1,7 @@
 """Results as a few lines of text."""
 
+from collections.abc import Collection
+
 from ..geometry.patch import Patch
 from ..request.sectors import AXES
 from .metrics import Metrics
@@ -21,6 +23,8 @@ _LABELS = {
     "balance": "balance",
 }
 
+_OF_SECTORS = ("isl_db", "ripple_db", "min_gain_db", "flatness", "balance")
+
 _UNITS = {"db": "dB", "dbi": "dBi", "deg": "degrees"}
 
 _LEAST_GAP_SHOWN = 1e-5
@@ -35,12 +39,12 @@ def _text(value: float, unit: str | None) -> str:
     return f"{value:.3g}" if unit is None else f"{round(value, 2) + 0.0:.2f} {unit}"
 
 
-def metric_lines(metrics: Metrics) -> list[str]:
+def metric_lines(metrics: Metrics, left_out: Collection[str] = ()) -> list[str]:
     values = ((name, label, getattr(metrics, name)) for name, label in _LABELS.items())
     return [
         _line(label, _text(value, _UNITS.get(name.rpartition("_")[2])))
         for name, label, value in values
-        if value is not None
+        if value is not None and name not in left_out
     ]
 
 
@@ -87,7 +91,9 @@ def summary(record: Record) -> str:
         lines.append(_line("loading", f"{outcome.loading:.3g} (objective {record.objective:.6g})"))
     if request.mask is None and not focused:
         lines.append(_line("optimality gap", _gap(record)))
-    lines += margin_lines(record.margin_db) + metric_lines(record.metrics)
+    lines += margin_lines(record.margin_db) + metric_lines(
+        record.metrics, _OF_SECTORS if focused else ()
+    )
     return "\n".join(
         [*lines, _line("solver", f"{outcome.backend}, {outcome.iterations} iterations")]
     )

@@ -190,13 +190,20 @@ def tolerance(
             f"{trials:,} trials of {scene.array} are past the limit: ask for at most {most:,}"
         )
     benches = [_Bench(*request_at(request, scene, f), weights) for f in frequencies]
+    centres = np.array([beam.patch.centre for beam in request.beams]).T
+    squints = request.is_focused and not request.beams[0].difference
+    toward = [bench.scene.response.rows(*centres)[:, 0] for bench in benches[1:] if squints]
     spread = np.array([gain_db * math.log(10) / 20, 1j * math.radians(phase_deg)])
     working, found = weights[scene.response.active] / math.sqrt(request.power), []
     batch = max(_HELD_POWERS // max(bench.azimuth.size for bench in benches), 1)
     for first in range(0, trials, batch):
         noise = rng.standard_normal((min(batch, trials - first), working.size, 2)) @ spread
-        each = np.array([bench.measure((working * np.exp(noise)).T) for bench in benches])
-        found.append([*each[:, :2].max(axis=0), each[:, 2].min(axis=0), each[:, 3].max(axis=0)])
+        weighted = (working * np.exp(noise)).T
+        each = np.array([bench.measure(weighted) for bench in benches])
+        gains = each[:, 2]
+        for k, rows in enumerate(toward, 1):  # as the main lobe squints off its direction
+            gains[k] = np.abs(rows @ weighted).max(axis=0) ** 2
+        found.append([*each[:, :2].max(axis=0), gains.min(axis=0), each[:, 3].max(axis=0)])
     psl, nulls, peak, excess = np.concatenate(found, axis=1)
     return Tolerance(
         read_only(to_db(psl)) if psl.any() else None,

@@ -15,9 +15,8 @@ from ..base.types import Complexes
 from ..geometry.directions import phasors, unit_vectors
 from ..geometry.patch import Patch
 from ..problem.focus import Focus
-from ..problem.gauge import Gauge, peak_at
+from ..problem.gauge import Gauge, peak_directions
 from ..problem.limits import limits_of, worst_margin
-from ..problem.lobes import onto_view
 from ..problem.sampling import beam_level
 from ..problem.scene import Scene
 from ..request.constraints import Hardware, Mask
@@ -86,7 +85,10 @@ def _refined(request: Request, scene: Scene, options: Options) -> Outcome:
         return descend_focused(request, scene, options, starts)
     # The descent knows beams by their peaks, and this one has two.
     (beam,), (start,) = request.beams, starts
-    pair = tuple(Beam(az, elevation=el) for az, el in _two_peaks(request, scene, start.weights))
+    pair = tuple(
+        Beam(az, elevation=el)
+        for az, el in zip(*peak_directions(request, scene, 1.0, start.weights), strict=True)
+    )
     null = Null(beam.azimuth, elevation=beam.elevation, weight=_BORESIGHT_NULL)
     mask = request.mask
     if mask is not None and mask.transition is not None:
@@ -104,15 +106,6 @@ def _convex(request: Request, beam: Beam, scene: Scene, options: Options) -> Out
     mask = request.mask or (None if beam.difference else _UNLIMITED)
     alone = request._replace(beams=(beam,), hardware=None, mask=mask)
     return solve_focused(alone, scene, Options(backend=options.backend, loading=options.loading))
-
-
-def _two_peaks(request: Request, scene: Scene, weights: Complexes) -> list[tuple[float, float]]:
-    peak, (beam,) = peak_at(request, scene, 1.0, weights), request.beams
-    centre, one = unit_vectors(*beam.patch.centre), unit_vectors(peak.azimuth[0], peak.elevation[0])
-    azimuth, elevation, _ = onto_view(scene, np.array([one, 2 * (one @ centre) * centre - one]))
-    view = scene.coverage.view
-    azimuth = azimuth if view.all_round else np.clip(view.unwrapped(azimuth), *view.azimuths)
-    return list(zip(azimuth.tolist(), elevation.tolist(), strict=True))
 
 
 def descend_focused(

@@ -70,6 +70,7 @@ def test_without_errors_a_design_passes_and_with_large_ones_it_fails(request_):
     design = bf.design(bf.ULA(24), nulls=[bf.Null((-40, -35), depth_db=-45)], **request_)
     exact = design.tolerance(0, 0, trials=3)
     assert exact.passed == 1
+    assert exact.gain_db == pytest.approx([design.metrics.gain_db] * 3, abs=0.01)
     assert exact.psl_db == pytest.approx([design.metrics.psl_db] * 3, abs=0.1)
     assert exact.null_depth_db == pytest.approx([design.metrics.null_depth_db] * 3, abs=0.05)
     assert design.tolerance(2, 20, trials=50).passed == 0

@@ -22,7 +22,7 @@ from ...geometry.patch import Patch
 from ...problem.band import frequencies_of
 from ...problem.focus import Focus
 from ...problem.focused_zones import FocusedZones
-from ...problem.gauge import Gauge, peak_at
+from ...problem.gauge import Gauge, peak_at, peak_directions
 from ...problem.limits import Limit
 from ...problem.mask_zones import Directions, with_envelope
 from ...problem.peaks import peaks_in
@@ -163,18 +163,16 @@ class Programme:
         return Gauge(self.request, self.scene)
 
     def _move_references(self, weights: Complexes) -> bool:
-        """Take each reference at its frequency's peak. Returns whether any has risen for that."""
+        """Take each reference at its frequency's peak. Returns whether any has risen for that.
+
+        That of a difference beam is the mean of its two, as one alone would grow past the other.
+        """
         rows, coefficients = [], self.basis.coefficients(self.basis.unknowns_of(weights, self.row))
         for frequency in self._reference_frequencies:
-            peak = peak_at(self.request, self.scene, frequency, weights)
-            amplitude = (
-                self.scene.response.shared_amplitude(peak.azimuth, peak.elevation) / self._gain
-            )
-            row = (
-                rows_at(self.scene, unit_vectors(peak.azimuth, peak.elevation), frequency)[0]
-                * amplitude
-            )
-            rows.append(row * sgn(np.array([row @ coefficients], complex)).conj())
+            angles = peak_directions(self.request, self.scene, frequency, weights)
+            amplitude = self.scene.response.shared_amplitude(*angles) / self._gain
+            each = rows_at(self.scene, unit_vectors(*angles), frequency) * amplitude[:, None]
+            rows.append(sgn((each @ coefficients).astype(complex)).conj() @ each / len(each))
         x, old = self.basis.unknowns_of(weights, self.row), self.posed.rows.references
         references, _ = self.basis.real_rows(np.array(rows))
         self.posed = self.posed.with_rows(references=references)

@@ -197,6 +197,7 @@ def test_a_difference_beam(backend):
     )
     assert abs(design.weights.sum()) < 1e-12
     assert psl(line_power(design), own=2) < -29.99
+    assert line_power(design) == pytest.approx(line_power(design)[::-1], abs=0.01)
     steepest = bf.design(bf.ULA(20), [beam], backend=backend)
     assert abs(offsets @ steepest.weights) == pytest.approx(np.linalg.norm(offsets))
 
