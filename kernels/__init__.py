@@ -4,29 +4,32 @@ Importing this package needs NumPy alone. Importing `entries` brings in Numba.
 """
 
 from .cone import tuning as cone_tuning
-from .descent import tuning
-from .records import (
+from .cone.records import (
     AMPLITUDE,
-    AZIMUTH,
-    BLOCK,
     COLUMN,
-    ELEVATION,
-    INDEX,
     ROW,
     STRICTNESS,
-    VALUE,
-    WIDTH,
-    BatchEntry,
-    Bounds,
     Cone,
     ConeEnding,
     ConeResult,
     ConeRows,
     ConeRun,
     Curve,
+    FocusedLine,
+    Regions,
+)
+from .descent import tuning
+from .records import (
+    AZIMUTH,
+    BLOCK,
+    ELEVATION,
+    INDEX,
+    VALUE,
+    WIDTH,
+    BatchEntry,
+    Bounds,
     Dense,
     Ending,
-    FocusedLine,
     FourierTables,
     LineBatch,
     LineProblem,
@@ -35,7 +38,6 @@ from .records import (
     Model,
     Moves,
     Records,
-    Regions,
     Role,
     Run,
     Stage,

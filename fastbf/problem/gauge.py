@@ -56,6 +56,8 @@ class Gauge:
         stretches = layout.axis is not None or (
             layout.normal is not None and not scene.coverage.is_cut
         )
+        if request.mask is not None and callable(request.mask.sidelobe_db):
+            return self.frequencies  # an envelope stays put as the lobes move under it
         if stretches and scene.response.alike:
             return frequencies_of(request, scene, 0 if scene.response.isotropic else 1)
         return (

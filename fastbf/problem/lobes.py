@@ -20,8 +20,8 @@ from .scene import Scene
 _MIRROR_TOLERANCE = 10 ** (0.05 / 10)
 """A mirror image this near to the beam's own power is the beam, by the array's symmetry."""
 
-_RIM_POINTS = 256
-"""On the outline of the widest main lobe, which is smooth."""
+_RIM_POINTS, _BOX_POINTS = 256, 16
+"""On the outline of the widest main lobe, and on one that only sizes a box to search."""
 
 _RIM_REFINEMENT, RIM_SLACK = 4, 0.02
 """Points put between an outline's own, and how far inside it a chord may take them."""
@@ -84,7 +84,7 @@ def onto_view(scene: Scene, vectors: Floats) -> tuple[Floats, Floats, Bools]:
 def main_peak(focus: Focus, response: Response, weights: Complexes, extent: float = 0.0) -> Peaks:
     """The highest point of a beam's main lobe, within its core or a wider extent: one entry."""
     extent = max(extent, focus.core)
-    scene, rim = focus.scene, outline(focus, extent, turns_round(focus.scene, 16))
+    scene, rim = focus.scene, outline(focus, extent, turns_round(focus.scene, _BOX_POINTS))
     (azimuth, elevation), (across, up) = focus.angles, scene.coverage.varies
     az, el = angles_of(rim)
     view, reach = scene.coverage.view, float(np.abs(wrap(az - azimuth)).max()) * across

@@ -51,7 +51,8 @@ def shortfalls(request: Request, problem: Problem | None, outcome: Outcome) -> l
             f"{scene.grid} is too coarse for {scene.array}, so lobes can hide between its points: "
             "use a finer grid, or the default one"
         )
-    if (scene.line_spacing is None or scene.line_spacing > 0.5) and outcome.main_lobe is None:
+    may_repeat = scene.line_spacing is None or scene.line_spacing > 0.5
+    if may_repeat and (outcome.main_lobe is None or request.mask is None):  # else the solver says
         notes += grating_lobes(request, problem or sample(request, scene))
     if scene.working > 2 and scene.layout.aperture < _LEAST_APERTURE:
         notes.append(

@@ -83,7 +83,9 @@ def summary(record: Record) -> str:
         f"Design for {request.array} on {request.grid}",
         _line("status", record.quick_status.name.lower()),
     ]
-    focused = request.is_focused and bool(request.mask or request.beams[0].difference)
+    focused = request.is_focused and bool(
+        request.mask or request.beams[0].difference or outcome.gap_db is not None
+    )
     lines += _proof_lines(record) if focused else [_line("cost", f"{record.cost:.6g}")]
     if request.bandwidth:
         lines.append(_line("bandwidth", f"{request.bandwidth:.4g} (figures are the worst in it)"))

@@ -2,6 +2,7 @@
 
 import functools
 
+from ..base.sizes import MAX_CONSTRAINED_ELEMENTS
 from ..problem.limits import limits_of
 from ..problem.placement import check_sectors
 from ..problem.problem import Problem
@@ -31,6 +32,9 @@ def solve(request: Request, scene: Scene, options: Options) -> tuple[Problem | N
         if len(request.beams) == 1 and not request.has_hardware:
             return None, solve_focused(request, scene, options)
         return None, refine_focused(request, scene, options)
+    if _seeks_worst_gain(request, scene, options):
+        check_sectors(request, scene)
+        return None, solve_focused(request, scene, options)
     if request.mask is None and limits_of(request):
         problem, outcome = solve_to_depth(request, scene, functools.partial(_fit, request, options))
     else:
@@ -46,6 +50,18 @@ def solve(request: Request, scene: Scene, options: Options) -> tuple[Problem | N
         if all_peak_there(request, scene, focused.weights):
             return None, focused
     return problem, outcome
+
+
+def _seeks_worst_gain(request: Request, scene: Scene, options: Options) -> bool:
+    """Whether it is one focused beam over a band, which a fit would let squint off its target."""
+    alone = len(request.beams) == 1 and request.is_focused and not request.has_hardware
+    any_solver = options.method == "auto" and options.backend not in ("toeplitz", "fft")
+    return (
+        bool(request.bandwidth)
+        and alone
+        and any_solver
+        and scene.working <= MAX_CONSTRAINED_ELEMENTS
+    )
 
 
 def _fit(request: Request, options: Options, problem: Problem, last: Outcome | None) -> Outcome:

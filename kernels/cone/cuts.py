@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..base.jit import inner
 from ..base.vectors import TINY, add_scaled, dot
 from ..operators.mesh import adjoint
-from ..records import Array, ConeRows, ConeRun
+from ..records import Array
 from .active import (
     EXACT,
     LEVEL,
@@ -18,6 +18,7 @@ from .active import (
     Active,
     Cut,
 )
+from .records import ConeRows, ConeRun
 from .scan import PEAK, Scan, scan_limits
 
 PROVED, REACHED, STEP, RIGID_FAILED, RELEASES = range(5)

@@ -10,7 +10,7 @@ import numpy as np
 from ..base.jit import entry, inner, setup
 from ..base.vectors import copy, dot, zeros
 from ..operators.mesh import forward, new_field, set_coefficients
-from ..records import Array, ConeEnding, ConeResult, ConeRows, ConeRun, Mesh, Regions, Status
+from ..records import Array, Mesh, Status
 from .active import (
     COMPLIANCE,
     EQUALITY,
@@ -42,6 +42,7 @@ from .cuts import (
     worst_ratio,
 )
 from .level import adjust_level, give_way, level_found, watch_guard
+from .records import ConeEnding, ConeResult, ConeRows, ConeRun, Regions
 from .scan import Scan, new_pool, on_skirt
 from .tuning import (
     FINEST_TOLERANCE,
@@ -207,7 +208,8 @@ def exchange(
     scan = Scan(
         mesh, regions, new_field(mesh), pool, heights, allowed, worst, result.edges, result.inner
     )
-    solver = Solver(active, scan, rows, run, zeros(1, unknowns)[0], np.zeros(5), result.x)
+    search = np.zeros(RELEASES + 1)
+    solver = Solver(active, scan, rows, run, zeros(1, unknowns)[0], search, result.x)
 
     status, iterations = _solve(solver, result.x)
 

@@ -11,13 +11,13 @@ import numpy as np
 from ..base.jit import entry, inline, inner, setup
 from ..base.lanes import imag, load, real, store
 from ..base.vectors import add_scaled, dot, phasor, zeros
-from ..records import (
+from ..records import WIDTH, Array, Mesh, Packed, dtype_of
+from .exchange import exchange
+from .records import (
     AMPLITUDE,
     COLUMN,
     ROW,
     STRICTNESS,
-    WIDTH,
-    Array,
     Cone,
     ConeEnding,
     ConeResult,
@@ -25,12 +25,8 @@ from ..records import (
     ConeRun,
     Curve,
     FocusedLine,
-    Mesh,
-    Packed,
     Regions,
-    dtype_of,
 )
-from .exchange import exchange
 from .tuning import CORE, EQUAL_LOBES, NULL_ON_A_CUT, RAY_DENSITY, WIDEST
 
 _CONE, _CURVE = dtype_of(Cone), dtype_of(Curve)
@@ -91,7 +87,7 @@ def _regions(line: FocusedLine, width: int, nulls: Array) -> Regions:
     rim, reach = math.ceil(RAY_DENSITY * widest) + 2, widest / length
     spans = [(line.sine, line.sine + side * reach * (rim + 1) / rim, rim + 2) for side in (-1, 1)]
     spans += [(sine, sine, 1) for sine in (line.sine - reach, line.sine + reach, -1.0, 1.0)]
-    limits = [0] * len(spans)
+    limits, view_ends = [0] * len(spans), (len(spans) - 2, len(spans) - 1)
     for k in range(nulls.shape[0]):
         low, high = nulls[k, LOW], nulls[k, HIGH]
         if nulls[k, BOUND]:
@@ -104,7 +100,7 @@ def _regions(line: FocusedLine, width: int, nulls: Array) -> Regions:
         _lay_probes(line, probes[end : end + count], first, last)
         end, curve = end + count, curves[k]
         curve.end, curve.limit, curve.rim = end, limits[k], rim if k < 2 else -1
-        curve.may_be_skirt = 4 <= k < 6
+        curve.may_be_skirt = k in view_ends
     strictness, clearance = np.ones(width), np.empty(width)
     for i in range(width):
         sine = line.first + i * line.step

@@ -9,7 +9,8 @@ from ..base.jit import inline, inner, setup
 from ..base.lanes import load, store
 from ..base.vectors import TINY, zeros
 from ..operators.mesh import Field, bilinear, power_at, row_at
-from ..records import AMPLITUDE, COLUMN, ROW, STRICTNESS, WIDTH, Array, Curve, Mesh, Regions
+from ..records import WIDTH, Array, Mesh
+from .records import AMPLITUDE, COLUMN, ROW, STRICTNESS, Curve, Regions
 from .tuning import (
     CLIMB_STEPS,
     LEAST_BEND,

@@ -28,7 +28,7 @@ _MOST_FENCES, _WORTH_A_FENCE = 12, 0.999
 
 def solve_for_edge(posed: Posed, focus: Focus, run: ConeRun, start: Floats | None) -> Solution:
     """The kernel's own solution, or a better one within a fence."""
-    if not (posed.regions.inner_lobes and len(posed.rays)):
+    if not (posed.regions.inner_lobes and posed.regions.strictness.any()):
         return posed.solve(run, start)
     is_deep = focus.level < _DEEP
     if is_deep and (fenced := _within_fence(posed, focus, run, start)):

@@ -97,8 +97,10 @@ class Programme:
         inner_lobes = mask is not None and mask.sidelobe_db is not None
         maker = RegionMaker(focus, self.atlas, envelope, inner_lobes or mask is None, self._strict)
         rays = np.zeros((0, 1, 2))
-        if mask is not None:
-            maker.add_sidelobes(1.0 if mask.transition is None else min(band))
+        if mask is not None or request.bandwidth:
+            maker.add_sidelobes(
+                min(band) if mask and mask.transition else 1.0, bool(request.bandwidth)
+            )
             rays = maker.rays
         whole = [
             maker.add_null(cast(Patch, null.region), n, band if reach > 1 else [1.0])

@@ -23,6 +23,9 @@ _RAYS = 32
 _MOST_RAY_POINTS = 2000
 """Reached where a transition is over eighty beamwidths."""
 
+_CROWN = 0.15
+"""The least that a crowned main lobe's field falls, over the extent squared: a tenth of the usual."""
+
 _OVERRUN = 1.0
 """The extent by which rays pass a transition, as the lobes there are too narrow for the mesh."""
 
@@ -142,8 +145,11 @@ class RegionMaker:
             rim = chart.places(outline(focus, focus.widest, turns_round(scene, _RIM_POINTS)))
         return np.asarray(self.centre + narrowing * (rim - self.centre))
 
-    def add_sidelobes(self, narrowing: float = 1.0) -> None:
-        """Rays from the centre, the rim and the view's edge. `narrowing` draws the rim inward."""
+    def add_sidelobes(self, narrowing: float, crowned: bool) -> None:
+        """Rays from the centre, the rim and the view's edge. `narrowing` draws the rim inward.
+
+        A `crowned` main lobe must fall away from its centre. Over a band it would else be flat.
+        """
         focus, chart, rim = self._focus, self._chart, self._rim(narrowing)
         ends = rim if chart.is_flat else rim[np.arange(_RAYS) * (len(rim) - 1) // _RAYS]
         rim_vectors = chart.directions(rim)
@@ -158,7 +164,12 @@ class RegionMaker:
         first = min(int(inside * focus.core / shortest), inside) if focus.beam.difference else 0
         shares = np.arange(first, inside + beyond + 1) / inside
         self.rays = self.centre + shares[:, None] * (ends - self.centre)[:, None]
-        for probes in self._sidelobe_probes(self.rays):
+        on_rays = self._sidelobe_probes(self.rays)
+        if crowned:
+            on_rays[..., AMPLITUDE] *= (
+                1 + _CROWN * np.tanh(focus.extent(chart.directions(self.rays))) ** 2
+            )
+        for probes in on_rays:
             self._add(probes, 0, inside - first)
 
         on_rim, on_edge = (
@@ -247,6 +258,8 @@ class RegionMaker:
         if self._envelope is not None:
             strictness = _loosened_at_steps(strictness.reshape(chart.up.size, -1)).ravel()
         probes = np.concatenate(self._probes) if self._probes else np.zeros((0, 4))
+        if not sidelobes:  # then the rays only keep the peak in its place
+            probes[: max((c.end for c in self._curves if not c.limit), default=0), STRICTNESS] = 0
         return Regions(
             strictness,
             clearance,

@@ -153,7 +153,11 @@ def _verdict(
     # Below the lowest level, lobes are so narrow that the search for the edge may have missed it.
     fixes_phase = programme.has_references and programme.basis.parts == 2
     too_deep = designer.sidelobe_db < LOWEST_SIDELOBE_DB and found.level > 1
-    convex = not (fixes_phase or solution.ending.edge_is_held or too_deep)
+    # A difference beam is solved against the mean of its peaks, and read against the higher.
+    missed_db = -(worst_margin(readings) or 0)
+    eased = designer.focus.beam.difference and found.level > 1 and not designer.lowest
+    lopsided = eased and missed_db < 2 * to_db(found.level) - PROVED_DB
+    convex = not (fixes_phase or solution.ending.edge_is_held or too_deep or lopsided)
     seeks_level = designer.lowest and found.bounds[0] < 1
     spare = 10 ** (designer.ripple_db / 20)
     if not solution.stands or (not seeks_level and found.level_bound > spare):

@@ -232,6 +232,22 @@ def test_a_band():
     assert measured.null_depth_db == pytest.approx(-35.3, abs=0.3)
 
 
+def test_an_envelope_holds_inside_the_band():
+    mask = bf.Mask(sidelobe_db=lambda azimuth: -20 - np.abs(azimuth) / 3)
+    design = bf.design(bf.ULA(16), [bf.Beam(5)], mask=mask, bandwidth=0.2)
+    for spacing in np.linspace(0.45, 0.55, 21):
+        power = line_power(design, spacing=spacing)
+        excess = db(power / power.max() + 1e-30) - mask.sidelobe_db(ANGLES)
+        assert excess[np.abs(ANGLES - 5) > 12].max() < 0.03
+
+
+@pytest.mark.parametrize("mask", [None, MASK])
+def test_a_beam_that_would_squint_away_is_widened_and_still_points(mask):
+    design = bf.design(bf.ULA(64), [bf.Beam(45)], mask=mask, bandwidth=0.1)
+    assert ANGLES[line_power(design).argmax()] == pytest.approx(45, abs=0.01)
+    assert min(line_power(design, [45], spacing)[0] for spacing in (0.475, 0.525)) > 15
+
+
 def test_a_sector_over_a_band():
     null = bf.Null((-30, -20), depth_db=-50)
     design = bf.design(bf.ULA(32), [(10, 30)], [null], bandwidth=0.1)

@@ -1,0 +1,104 @@
+"""What crosses between Python and the cone solver. Like the other records, it needs no Numba."""
+
+from typing import NamedTuple
+
+from ..records import Array, Records
+
+
+class Curve(NamedTuple):
+    """A run of probes, in order along a path on the mesh."""
+
+    end: int  # of its share of the probes
+    limit: int  # which limit it belongs to. The sidelobes' is 0
+    rim: int = -1  # for a ray from the beam's centre: its probe that is on the transition's rim
+    may_be_skirt: bool = False  # whether the main lobe may reach it, and is then exempt
+
+
+COLUMN, ROW, STRICTNESS, AMPLITUDE = range(4)
+"""The columns of a table of probes. A limit holds where |field|·STRICTNESS is at most its bound.
+AMPLITUDE is the element pattern there, over that toward the beam."""
+
+
+class Regions(NamedTuple):
+    """Where the limits hold: on the mesh, and along curves that follow their outlines."""
+
+    strictness: Array  # the sidelobe limit's, at each point of the mesh
+    clearance: Array  # positive at the points where that limit holds, and smooth through zero
+    probes: Array
+    curves: Records  # of Curve
+    column: float  # the beam's centre
+    row: float
+    inner_lobes: bool  # whether a lobe inside the transition is a sidelobe too
+    peaks_at_centre: bool  # as all but difference beams do
+
+
+class Cone(NamedTuple):
+    """A limit in one direction that the mesh does not give."""
+
+    strictness: float
+    limit: int
+    reference: int
+
+
+class ConeRows(NamedTuple):
+    """The constraints that are given as rows.
+
+    Without `references` the peak is 1. With them, it is a reference's product with x: the first
+    for the mesh, and its own for each cone.
+    """
+
+    equalities: Array  # each row's product with x is its entry in `targets`
+    targets: Array
+    floors: Array  # each row's product with x is at least 1
+    references: Array
+    cone_rows: Array  # in the mesh's basis
+    cones: Records  # of Cone
+
+
+class ConeRun(NamedTuple):
+    """The least ‖x‖ is sought, with the limits that `ease` multiplied by the least level from
+    1 up that keeps ‖x‖ within `guard`. Only a peak of 1 lets the level move.
+    """
+
+    guard: float
+    bounds: Array  # for each limit, the most |field|·strictness over the peak
+    ease: Array  # one flag for each limit
+    first_level: float  # a guess
+    tolerance: float  # the share by which the solver aims inside each bound
+    max_iter: int
+    history: Array
+    stop: Array
+
+
+class ConeResult(NamedTuple):
+    """Arrays that the solver fills in."""
+
+    x: Array  # holds a start on entry, or zeros
+    worst: Array  # for each limit, the highest |field|·strictness over the peak
+    prices: Array  # for each limit, the sum of its multipliers times its bounds
+    edges: Array  # for each ray, the probe at which the main lobe ends
+    inner: Array  # the highest |field| past those edges but inside the rim, and its column and row
+
+
+class ConeEnding(NamedTuple):
+    status: int  # a Status: CONVERGED, STOPPED, or INFEASIBLE if no level would do
+    iterations: int
+    level: float
+    level_bound: float  # proved: no x within the guard meets the limits at a lower level
+    norm_bound: float  # proved: no x with a lower norm meets them at this level
+    edge_is_held: bool  # whether the main lobe's edge was kept from moving on, so as not to cycle
+
+
+class FocusedLine(NamedTuple):
+    """A focused beam on a uniform line of isotropic elements. It crosses `Packed`."""
+
+    size: int
+    spacing: float  # in wavelengths
+    first: float  # the sine at the mesh's first point, and between its points
+    step: float
+    sine: float  # the beam's
+    level: float  # the most field in a sidelobe, over the peak's
+    amplitude: complex  # the norm of the weights, with the phase of their field toward the beam
+    guard: float  # this and the rest are as in a `ConeRun`
+    tolerance: float
+    max_iter: int
