@@ -17,7 +17,7 @@ from .scan import PEAK
 from .tuning import (
     FIRST_GIVE,
     LEVEL_GAP,
-    MOST_LEVEL,
+    MOST_FIELD,
     MOST_STIFFENING,
     NEARLY_MET,
 )
@@ -47,11 +47,17 @@ def watch_guard(solver: Solver) -> bool:
     """Give way if the limits need more than the guard. Returns False if no level would do."""
     if dot(solver.active.x, solver.active.x) <= solver.run.guard**2:
         return True
-    if _level_bound(solver) > MOST_LEVEL:
+    run, lowest = solver.run, math.inf
+    for limit in range(run.ease.size):
+        lowest = min(lowest, run.bounds[limit]) if run.ease[limit] else lowest
+    if _level_bound(solver) * min(lowest, 1.0) > MOST_FIELD:
         solver.search[PROVED] = math.inf
+    elif lowest == math.inf:  # nothing may give way, though rounding has spoilt the proof
+        return False
     elif not solver.active.state[COMPLIANCE]:
         give_way(solver)
-    return bool(solver.search[PROVED] < math.inf and dot(solver.active.x, solver.active.x) >= 0)
+    has_digits = dot(solver.active.x, solver.active.x) * TINY < run.guard**2
+    return bool(solver.search[PROVED] < math.inf and has_digits)
 
 
 @inner

@@ -56,8 +56,8 @@ LEVEL_GAP = 4.0
 """How far above its proved bound the level may end, in tolerances. Nearer to the bound the problem
 is degenerate, and its weights have less gain."""
 
-MOST_LEVEL = 1e12
-"""At this level even the lowest limit allows more than the peak, so no level would do."""
+MOST_FIELD = 1.1
+"""If even the lowest limit must allow this much more than the peak, no level is of use."""
 
 MOST_RELEASES = 12
 """How often the main lobe's edge may move outward. After that it stays, so that it cannot cycle."""

@@ -1,6 +1,5 @@
 """The mesh operator: the field on a rectangle of directions, and rows at any place between them."""
 
-import math
 from typing import NamedTuple
 
 from ..base.jit import inline, inner, setup
@@ -97,9 +96,15 @@ def adjoint(mesh: Mesh, row: Array, phase: complex, out: Array) -> None:
 
 
 @inline
+def _cell(place: float, last: int) -> int:
+    """The cell that a place is in, from 0 to `last`. Even NaN must not lead outside the mesh."""
+    return int(min(place, last)) if place > 0 else 0
+
+
+@inline
 def _lagrange(stencil: Array, place: float, size: int) -> tuple[int, Lanes]:
     """The first of the nodes round a place on one axis, and each node's weight."""
-    first = min(max(math.floor(place) - (WIDTH // 2 - 1), 0), size - WIDTH)
+    first = _cell(place - (WIDTH // 2 - 1), size - WIDTH)
     weights = load(stencil[1], 0) / ((place - first + _OFF_NODE) - load(stencil[0], 0))
     return first, weights * (1 / total(weights))
 
@@ -158,8 +163,7 @@ def row_at(mesh: Mesh, field: Field, column: float, row: float, out: Array) -> N
 @inner
 def bilinear(mesh: Mesh, values: Array, column: float, row: float) -> float:
     """A table over the mesh's points, at any place."""
-    i = min(max(math.floor(column), 0), mesh.width - 2)
-    j = min(max(math.floor(row), 0), max(mesh.height - 2, 0))
+    i, j = _cell(column, mesh.width - 2), _cell(row, max(mesh.height - 2, 0))
     at, s = j * mesh.width + i, column - i
     low = values[at] + s * (values[at + 1] - values[at])
     if mesh.height == 1:

@@ -43,7 +43,7 @@ class Solution(NamedTuple):
 
     @property
     def stands(self) -> bool:
-        """Whether some level let the limits hold within the guard."""
+        """Whether a level was found at which the limits hold within the guard."""
         return self.ending.status != Status.INFEASIBLE
 
 
@@ -62,6 +62,15 @@ class Posed(NamedTuple):
         edges, inner = np.zeros(len(self.rays), np.int64), np.zeros(3)
         result = ConeResult(x, worst, prices, edges, inner)
         ending = run_kernel(self.atlas.mesh, self.regions, self.rows, run, result, self.backend)
+        is_lost = not ending.level + x @ x < math.inf
+        if is_lost or (ending.status != Status.CONVERGED and not 0 < x @ x <= run.guard**2):
+            # What the solver last held is of no use, so give the beam that has no limits.
+            held = np.concatenate([self.rows.equalities, self.rows.floors[:1]])
+            x = np.linalg.lstsq(held, np.append(self.rows.targets, 1.0)[: len(held)], rcond=None)[0]
+            ending, prices = (
+                ending._replace(status=Status.INFEASIBLE, level=1.0),
+                np.nan_to_num(prices),
+            )
         history = run.history[: ending.iterations].copy()
         return Solution(
             x, self.basis.weights(x), ending, worst, prices, edges, inner, history, self.is_fenced

@@ -24,7 +24,7 @@ _MOST_RAY_POINTS = 2000
 """Reached where a transition is over eighty beamwidths."""
 
 _CROWN = 0.15
-"""The least that a crowned main lobe's field falls, over the extent squared: a tenth of the usual."""
+"""The least fall in a crowned main lobe's field, over the extent squared: a tenth of usual."""
 
 _OVERRUN = 1.0
 """The extent by which rays pass a transition, as the lobes there are too narrow for the mesh."""

@@ -64,7 +64,7 @@ def beam_rows(
         raise SpecError(
             f"the elements radiate nothing toward {beam}: move it, or check the element pattern"
         )
-    if beam.difference and sizes[1] < _FLAT_SLOPE * sizes[0]:
+    if beam.difference and (scene.working < 2 or sizes[1] < _FLAT_SLOPE * sizes[0]):
         raise SpecError(
             f"{scene.array} senses no change of {beam.difference} at {beam}, so it has no "
             "difference beam there: choose the other axis, or move the beam"

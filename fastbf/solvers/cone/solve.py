@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from ..._kernels import Role, Status, Zone
-from ...base.sizes import LOWEST_SIDELOBE_DB
+from ...base.sizes import LOWEST_SIDELOBE_DB, MAX_MAGNITUDE
 from ...base.units import FLOOR_DB, TINY, to_db
 from ...geometry.directions import direction_text, unit_vectors
 from ...problem.focused_zones import FocusedZones
@@ -160,6 +160,8 @@ def _verdict(
     convex = not (fixes_phase or solution.ending.edge_is_held or too_deep or lopsided)
     seeks_level = designer.lowest and found.bounds[0] < 1
     spare = 10 ** (designer.ripple_db / 20)
+    if not (solution.stands or solution.ending.level_bound > (MAX_MAGNITUDE if seeks_level else 1)):
+        return Status.STOPPED, None
     if not solution.stands or (not seeks_level and found.level_bound > spare):
         return Status.INFEASIBLE if convex else Status.CONVERGED, None
     if solution.ending.status == Status.STOPPED:

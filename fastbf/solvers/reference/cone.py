@@ -149,8 +149,11 @@ class _Search:
         solver = self.solver
         if solver.is_solved and np.linalg.norm(solver.x) <= solver.run.guard:
             return True
-        if (bound := solver.level_bound()) > tuning.MOST_LEVEL:
+        bound, lowest = solver.level_bound(), solver.run.bounds[solver.run.ease].min(initial=1)
+        if bound * lowest > tuning.MOST_FIELD:
             solver.proved = math.inf
+            return False
+        if not solver.run.ease.any():
             return False
         if not solver.compliance:
             self.rigid_failed = True

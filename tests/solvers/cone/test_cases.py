@@ -269,6 +269,23 @@ def test_failed_elements_that_mirror_each_other():
     assert psl(line_power(design)) == pytest.approx(-20, abs=0.02)
 
 
+@pytest.mark.parametrize("backend", ["auto", "numpy"])
+def test_a_null_that_leaves_no_beam_is_missed_by_least(backend):
+    array, null = bf.ULA(3, 0.6), bf.Null((21.6, 27.6), depth_db=-45)
+    with pytest.warns(bf.DesignWarning):
+        design = bf.design(array, [bf.Beam(0)], [null], mask=bf.Mask(10.2), backend=backend)
+    assert design.status == "infeasible"
+    assert line_power(design, [0], 0.6)[0] >= 3 / 4
+
+
+def test_a_band_that_runs_out_of_digits_is_survived():
+    array = bf.Array([(i / 2, j / 2, 0) for i in range(5) for j in range(5)]).without(1)
+    beam, null = bf.Beam(-2.5, elevation=24.2), bf.Null(-16.2, depth_db=-59.9)
+    with pytest.warns(bf.DesignWarning):
+        design = bf.design(array, [beam], [null], mask=bf.Mask(sidelobe_db=-80), bandwidth=0.05)
+    assert design.pattern(-2.5, 24.2) > 24 / 5
+
+
 def test_running_out_of_iterations_is_said():
     with pytest.warns(bf.DesignWarning) as caught:
         design = bf.design(bf.URA(6, 6), [bf.Beam(10)], mask=MASK, max_iter=1)
