@@ -4,6 +4,7 @@ A field that holds one of the enums crosses as a plain int, because Numba is slo
 an enum's member. Many records of one kind cross as a `table_of` them. Numba also takes a
 microsecond or two over a record's names, so in calls that last little longer a record is `Packed`:
 one side packs it with `tuple`, the other rebuilds it at once, and neither reads it by position.
+A record that a kernel returns is always packed: Numba crashes if Ctrl-C comes as it builds one.
 """
 
 import functools

@@ -78,7 +78,10 @@ def interruptible(work: float, call: Callable[[Ints], Returned]) -> Returned:
     this one waits, and sets `stop[0]` for the kernel to see if the wait is interrupted.
     """
     if work < LONG_WORK or threading.current_thread() is not threading.main_thread():
-        return call(NEVER)
+        try:
+            return call(NEVER)
+        except SystemError as error:  # how Numba reports a signal that came as it returned an array
+            raise error.__cause__ or error from None
     stop, done = np.zeros(1, np.int64), threading.Event()
     results: list[Returned] = []
     errors: list[BaseException] = []

@@ -10,7 +10,7 @@ import numpy as np
 from ..base.jit import entry, inner, setup
 from ..base.vectors import copy, dot, zeros
 from ..operators.mesh import forward, new_field, set_coefficients
-from ..records import Array, Mesh, Status
+from ..records import Array, Mesh, Packed, Status
 from .active import (
     COMPLIANCE,
     EQUALITY,
@@ -236,5 +236,5 @@ def exchange(
 @entry
 def solve_cone(
     mesh: Mesh, regions: Regions, rows: ConeRows, run: ConeRun, result: ConeResult
-) -> ConeEnding:
-    return exchange(mesh, regions, rows, run, result)
+) -> Packed:
+    return exchange(mesh, regions, rows, run, result)[:]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..base.jit import entry, inner, setup
 from ..base.lanes import conj, load, store
 from ..base.vectors import clear, from_planes, to_planes
-from ..records import WIDTH, Array, Dense, LineProblem
+from ..records import WIDTH, Array, Dense, LineProblem, Packed
 from . import levinson
 from .levinson import Gram
 from .points import Points, add_moments, beamwidths, evaluate, locate
@@ -77,11 +77,11 @@ def projector(line: Toeplitz, tolerance: float, stop: Array) -> Dense:
 
 
 @entry
-def whiten_line(problem: LineProblem, stop: Array, centre: Array) -> Dense:
+def whiten_line(problem: LineProblem, stop: Array, centre: Array) -> Packed:
     """L for a problem's beam rows. Writes the phasors that refer their field to the centre."""
     points = locate(problem.beam, problem.spacing, problem.gram.size)
     from_planes(points.centre, centre)
-    return projector(Toeplitz(points, factor_gram(problem)), problem.rank_tolerance, stop)
+    return projector(Toeplitz(points, factor_gram(problem)), problem.rank_tolerance, stop)[:]
 
 
 @entry

@@ -82,3 +82,26 @@ def test_without_rocket_fft():
     wide = "print(bf.design(bf.ULA(512), [(-50, 50)], grid=bf.Grid.sine(4096)).backend)"
     done = python(f"import sys; sys.modules['rocket_fft'] = None\n{DESIGN}\n{wide}")
     assert done.stdout.split()[::2] == ["toeplitz", "toeplitz"]
+
+
+def test_a_signal_as_a_kernel_returns_does_not_crash():
+    python(
+        """
+import signal
+import fastbf as bf
+
+def designs():
+    bf.design(bf.ULA(64).without(3), [bf.Beam(10)], mask=bf.Mask(3))
+    bf.design(bf.ULA(256), [(-40, 40)]).lower_bound
+
+designs()
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+for k in range(1, 100):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 3e-4 * k)
+        while True:
+            designs()
+    except KeyboardInterrupt:
+        pass
+"""
+    )

@@ -40,8 +40,8 @@ def run_kernel(
 ) -> ConeEnding:
     if not compiled(backend):
         return twin.solve_cone(mesh, regions, rows, run, result)
-    ending: ConeEnding = interruptible(
+    packed = interruptible(
         work_of(result.x.size),
         lambda stop: kernels().solve_cone(mesh, regions, rows, run._replace(stop=stop), result),
     )
-    return ending
+    return ConeEnding._make(packed)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._kernels import (
     BatchEntry,
+    Dense,
     Ending,
     LineBatch,
     LineProblem,
@@ -183,5 +184,5 @@ def reduce_line(problem: Problem, loading: float) -> Reduced:
     whitened = interruptible(
         points * scene.size**2, lambda stop: kernels().whiten_line(line, stop, centre)
     )
-    factor, target = whitened.rows.T[:points], problem.target
+    factor, target = Dense._make(whitened).rows.T[:points], problem.target
     return Reduced(factor, target, np.multiply(centre, target), problem.offsets, True)

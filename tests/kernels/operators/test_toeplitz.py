@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fastbf._kernels import LineProblem
+from fastbf._kernels import Dense, LineProblem
 from fastbf._kernels import entries as kernels
 from tests.support import line_rows
 
@@ -29,7 +29,7 @@ def test_both_bases_give_the_projector(size, spacing, first, count):
     assert kernels.is_definite(column, 0.0)
     offsets, centre = np.array([0, beam.size]), np.empty(beam.size, complex)
     problem = LineProblem(column, spacing, 3.0, table(beam), table(nulls, 1e4), offsets, 1e-13)
-    rows = kernels.whiten_line(problem, NEVER, centre).rows
+    rows = Dense(*kernels.whiten_line(problem, NEVER, centre)).rows
 
     a = np.vstack([line_rows(size, GRID, spacing), 100 * line_rows(size, nulls, spacing)])
     own = centre[:, None] * line_rows(size, beam, spacing)
