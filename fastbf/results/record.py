@@ -165,7 +165,7 @@ def conclude(
     """The record of a solver's outcome, with a note of each way in which it falls short."""
     if not outcome.normalised:
         outcome = normalised(outcome, request, options.start)
-    if outcome.readings is None and not request.is_plain:
+    if outcome.readings is None and (request.mask or request.nulls) and not request.is_plain:
         gauge = Gauge(request, scene_of(request.array, request.grid))
         outcome = outcome._replace(readings=gauge.read(outcome.weights))
     return Record(request, outcome, tuple(shortfalls(request, problem, outcome)))

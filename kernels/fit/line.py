@@ -85,8 +85,8 @@ def _fit(
 ) -> tuple[Ending, float]:
     """Write the weights G⁻¹·Aᴴ·z and the gains. Returns the ending, and Σ b·|field|."""
     reduced = projector(operator, rank_tolerance, run.stop)
-    planes = blank(4, points.number)
-    z, field = planes[0:2], planes[2:4]
+    # As one block, these can fall in the same cache sets as the points, which is far slower.
+    z, field = blank(2, points.number), blank(2, points.number)
     _first_z(operator, points, start, z)
     span = beamwidths(points, weights.size)
     ending = iterate(reduced, points.values, z, field, run, offsets, span)
