@@ -8,7 +8,7 @@ import numpy as np
 from ..._kernels import ConeEnding, FocusedLine, Role, Status, Zone
 from ...base.units import FLOOR_DB
 from ...problem.focus import dolph_null
-from ...problem.limits import Reading, limits_of
+from ...problem.limits import LEAST_EFFICIENCY, Reading, limits_of
 from ...problem.scene import Scene
 from ...request.options import Options
 from ...request.request import Request
@@ -24,7 +24,7 @@ _LEAST_ELEMENTS, _DEEPEST_DB = 4, -110.0
 """Below these, the main lobe fills the view, and the interpolated field needs checking."""
 
 
-def solve_line(request: Request, scene: Scene, options: Options) -> Outcome | None:
+def focus_on_line(request: Request, scene: Scene, options: Options) -> Outcome | None:
     """The outcome, if the request is of this kind and its optimum needs no remark."""
     mask, beam, spacing = request.mask, request.beams[0], scene.line_spacing
     if spacing is None or mask is None or not _is_simple(request, scene, options):
@@ -64,10 +64,12 @@ def solve_line(request: Request, scene: Scene, options: Options) -> Outcome | No
         )
     )
     norm, left, right, *worst = found.tolist()
-    if ending.status != Status.CONVERGED or ending.edge_is_held or not 0 < norm <= guard:
+    if ending.status != Status.CONVERGED or ending.edge_is_held:
+        return None
+    if not 0 < norm <= 1 / math.sqrt(LEAST_EFFICIENCY * size):  # a low gain needs a remark
         return None
     gap_db = 20 * math.log10(norm / ending.norm_bound) if ending.norm_bound > 0 else math.inf
-    if gap_db > PROVED_DB or norm > 1 / math.sqrt(least_efficiency(Options()) * size):
+    if gap_db > PROVED_DB:
         return None
     return Outcome(
         weights,

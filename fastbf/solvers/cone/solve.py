@@ -21,7 +21,7 @@ from ..runtime import compiled
 from .basis import into_view
 from .designer import Attempt, Designer, best_gain
 from .engine import PROVED_DB
-from .line import solve_line
+from .line import focus_on_line
 
 _NOTABLE_DB = 1.0
 """How far a wish may be missed, or a lobe inside a transition pass the others, unremarked."""
@@ -31,8 +31,8 @@ _LOW_EFFICIENCY = 0.24
 
 
 def solve_focused(request: Request, scene: Scene, options: Options) -> Outcome:
-    """The best free weights for one focused beam, under a mask or as a difference beam."""
-    if (quick := solve_line(request, scene, options)) is not None:
+    """The best free weights for one focused beam, under a mask, over a band or as a difference."""
+    if (quick := focus_on_line(request, scene, options)) is not None:
         return quick
     designer = Designer(request, scene, options)
     found = designer.attempt()
@@ -167,18 +167,16 @@ def _verdict(
     if solution.ending.status == Status.STOPPED:
         return Status.STOPPED, None
     if found.level > 1:
-        reached = (solution.worst / found.bounds)[
-            0 if seeks_level else slice(None)
-        ].max() * found.level
+        shares = solution.worst / found.bounds
+        reached = (shares[0] if seeks_level else shares.max()) * found.level
         gap_db = float(2 * to_db(reached / max(found.level_bound, 1.0)))
     else:
         gap_db = float(2 * to_db(solution.norm / max(solution.ending.norm_bound, TINY)))
     if not convex:
         return Status.CONVERGED, None
     undecided = found.level > spare and not seeks_level
-    return Status.OPTIMAL if gap_db <= PROVED_DB and not undecided else Status.CONVERGED, max(
-        gap_db, 0.0
-    )
+    proved = gap_db <= PROVED_DB and not undecided
+    return Status.OPTIMAL if proved else Status.CONVERGED, max(gap_db, 0.0)
 
 
 def _guard(designer: Designer) -> tuple[str, str]:
