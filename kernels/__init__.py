@@ -3,7 +3,8 @@
 Importing this package needs NumPy alone. Importing `entries` brings in Numba.
 """
 
-from . import ladder, multipliers, rules
+from . import fence, ladder, multipliers, rules
+from .cone import records as cone_records
 from .cone import tuning as cone_tuning
 from .cone.records import (
     AMPLITUDE,
@@ -22,6 +23,7 @@ from .cone.records import (
 from .descent import tuning
 from .line import records as line_records
 from .line.records import Line, Verdict
+from .native import records as native_records
 from .records import (
     AZIMUTH,
     BLOCK,
@@ -89,10 +91,13 @@ __all__ = [
     "Variables",
     "Verdict",
     "Zone",
+    "cone_records",
     "cone_tuning",
+    "fence",
     "ladder",
     "line_records",
     "multipliers",
+    "native_records",
     "rules",
     "table_of",
     "tuning",

@@ -241,12 +241,14 @@ class Mesh(NamedTuple):
     """The field on a rectangle of directions, fine enough to interpolate between.
 
     A place on it is (column, row), in cells. With coefficients X, the field is `up`·X·`across`.
-    Where the array does not factor so, those are empty, and it is `table`·X.
+    Where the array does not factor so, those are empty, and it is `table`·X. A uniform line's own
+    kernel needs none of the three, and has `sines`.
     """
 
     table: Array  # a row for each point, with the mesh's rows end to end
     across: Array
     up: Array
+    sines: Array
     size: int  # of a basis row, without its padding
     paired: bool  # whether the basis is complex: each polarisation's real parts, then imaginary
     parts: int  # 1 if the field is real, 2 if it is complex, and 4 in two polarisations

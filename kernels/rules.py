@@ -76,6 +76,26 @@ of another beam was asked for. One with less of its beam's field is only a sidel
 _REACH, _MOST_REACH, _PROBE_GAP = 0.25, 2.0, 0.5
 """A null lies on a lobe within a quarter of a beamwidth, up to 2°, plus 0.5° between probes."""
 
+LINE_GRID = (1024, 16)
+"""The least points on a line's default grid, and its points for each wavelength of aperture."""
+
+_SIZE_ROUNDING = 1e-6
+"""Keeps rounding in the aperture from adding a point."""
+
+DEFAULT_NULL_WEIGHT = 1000.0
+
+TOLERANCE, MAX_ITER = 1e-6, 20_000
+"""The default method's: well inside what a pattern shows, and far past any run that will end."""
+
+WARM_TIGHTENING = 30
+"""On the tolerance of a warm run, which is over before it can notice that the problem is hard."""
+
+_HALF_BEAMWIDTH = 29
+"""In degrees, for an aperture of one wavelength."""
+
+_LEAST_CARRIED = 64
+"""Elements below which a factor of P costs next to nothing."""
+
 
 def gram_rounding(size: int, added_share: float, floor: float, loading: float) -> float:
     """About the relative error that forming a line's Gram matrix leaves in P.
@@ -126,3 +146,24 @@ def shallowest_db(weight: float) -> float:
 def copy_reach(aperture: float) -> float:
     """The degrees within which a null lies on a grating lobe."""
     return min(math.degrees(_REACH / aperture), _MOST_REACH) + _PROBE_GAP
+
+
+def dolph_null(level: float, aperture: float) -> float:
+    """The extent of a Dolph–Chebyshev beam's first null, for sidelobes with this field."""
+    elements = max(2 * aperture, 3.0)
+    crest = math.cosh(math.acosh(1 / min(level, 1.0)) / (elements - 1))
+    return elements / math.pi * math.acos(math.cos(math.pi / 2 / (elements - 1)) / crest)
+
+
+def tracking_reach(aperture: float) -> float:
+    """Half a beamwidth, in degrees. A start whose request has moved less keeps its basin."""
+    return _HALF_BEAMWIDTH / max(aperture, 1.0)
+
+
+def tracker_carries(size: int, spacing: float, floor: float) -> bool:
+    """Whether a line's tracker does better to carry its phases from frame to frame."""
+    return size >= _LEAST_CARRIED and floor == SAFE_FLOOR and not may_starve(spacing)
+
+
+def grid_size(least: int, per_wavelength: int, aperture: float) -> int:
+    return max(least, math.ceil(per_wavelength * aperture - _SIZE_ROUNDING))

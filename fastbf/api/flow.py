@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._kernels import rules
 from ..base.checks import weight_vector
 from ..base.errors import SpecError
 from ..base.types import Complexes
@@ -18,7 +19,6 @@ from ..results.result import Result
 from ..runtime import NO_START, has_kernels
 from ..solvers.choose import solve
 from ..solvers.fit.matrix import check_dense_size
-from ..solvers.whole_line import HALF_BEAMWIDTH
 from .lines import design_order, order_of
 
 _MODEST = 2**22
@@ -83,7 +83,7 @@ def _near(old: Request, new: Request) -> bool:
     before, after = old.beams + old.nulls, new.beams + new.nulls
     if len(old.beams) != len(new.beams) or len(before) != len(after) or old.mask or old.hardware:
         return False
-    reach = HALF_BEAMWIDTH / max(new.array.response.layout.aperture, 1)
+    reach = rules.tracking_reach(new.array.response.layout.aperture)
     for one, other in zip(before, after, strict=True):
         (a, b), (c, d) = ends(one.azimuth), ends(other.azimuth)
         if abs(a - c) > reach or abs(b - d) > reach:

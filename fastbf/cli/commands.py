@@ -1,4 +1,4 @@
-"""What each subcommand does. Each returns its exit status."""
+"""The subcommands that design or evaluate beams. Each returns its exit status."""
 
 import contextlib
 import dataclasses
@@ -12,7 +12,6 @@ from typing import Any
 import click
 
 from .. import api
-from ..api import warming
 from ..api.calls import record_of_weights
 from ..api.codebook import CodebookError, design_many
 from ..api.results import Codebook, Design, load
@@ -315,28 +314,3 @@ def codebook(
             "degrees"
         )
     return _exit_status(entry.record for entry in book)
-
-
-@click.command()
-@click.option(
-    "--output",
-    type=FILE,
-    default="figures",
-    show_default=True,
-    metavar="DIR",
-    help="The folder for the figures.",
-)
-def reproduce(output: Path) -> int:
-    """Compute the paper's tables and draw its figures."""
-    from ..paper.report import reproduce
-
-    click.echo(reproduce(output))
-    return 0
-
-
-@click.command()
-def warmup() -> int:
-    """Compile the kernels now, so that later runs start at once."""
-    warming.warmup()
-    click.echo("Ready.")
-    return 0

@@ -13,7 +13,7 @@ import click
 from .. import runtime
 from ..base.errors import DesignWarning, SpecError
 from ..version import __version__
-from . import commands
+from . import commands, tools
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -29,8 +29,9 @@ for _command in (
     commands.design,
     commands.evaluate,
     commands.codebook,
-    commands.reproduce,
-    commands.warmup,
+    tools.compile_c,
+    tools.reproduce,
+    tools.warmup,
 ):
     cli.add_command(_command)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._kernels import rules
 from ..base.types import Floats
 from ..base.units import TINY
 from .grid import Grid, largest_n, standard_grid
@@ -22,14 +23,11 @@ _IN_PLANE = 1e-7
 _TIE_BREAK = 1e-30
 """Makes a single element a line along y."""
 
-_GRID_SIZES = {"angle": (1024, 16), "uv": (64, 6), "circle": (720, 32), "sphere": (120, 20)}
+_GRID_SIZES = {"angle": rules.LINE_GRID, "uv": (64, 6), "circle": (720, 32), "sphere": (120, 20)}
 """Each kind's least n, and its n for each wavelength of aperture: at least three points a lobe."""
 
 _SPARSE_SHARE = 0.42
 """The share of that density, just over one point a lobe, for an array too wide to have it all."""
-
-_SIZE_ROUNDING = 1e-6
-"""Keeps rounding in the aperture from adding a point."""
 
 
 class Layout(NamedTuple):
@@ -113,8 +111,7 @@ def grid_for(layout: Layout, elevated: bool) -> Grid:
 
 def resolving_grid(kind: str, layout: Layout) -> Grid:
     """The standard grid of one kind that is fine enough for an array, or the finest there is."""
-    least, per_wavelength = _GRID_SIZES[kind]
-    n = max(least, math.ceil(per_wavelength * layout.aperture - _SIZE_ROUNDING))
+    n = rules.grid_size(*_GRID_SIZES[kind], layout.aperture)
     if n > (most := largest_n(kind)):
         n = min(math.ceil(_SPARSE_SHARE * n), most)
     return standard_grid(kind, n)

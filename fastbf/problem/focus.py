@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._kernels import cone_tuning
+from .._kernels import cone_tuning, rules
 from ..base.sizes import LOWEST_SIDELOBE_DB, MAX_DB
 from ..base.types import Bools, Floats
 from ..base.units import TINY
@@ -29,13 +29,6 @@ _RIM_DENSITY, _RIM_LEAST = 8, 9
 """Points a beamwidth on each side of a transition's outline, and the least."""
 
 _CONE_POINTS = 65
-
-
-def dolph_null(level: float, aperture: float) -> float:
-    """The extent of a Dolph–Chebyshev beam's first null, for sidelobes with this field."""
-    elements = max(2 * aperture, 3.0)
-    crest = math.cosh(math.acosh(1 / min(level, 1.0)) / (elements - 1))
-    return elements / math.pi * math.acos(math.cos(math.pi / 2 / (elements - 1)) / crest)
 
 
 def dolph_level(extent: float, aperture: float) -> float:
@@ -78,7 +71,7 @@ class Focus:
             if scene.layout.axis is not None:
                 self._cosines = self._cosine_range(scene.layout.axis)
         self.level = self._level(mask)
-        self.null, self.core = dolph_null(self.level, scene.layout.aperture), cone_tuning.CORE
+        self.null, self.core = rules.dolph_null(self.level, scene.layout.aperture), cone_tuning.CORE
         if beam.difference:
             self.core = _DIFFERENCE_CORE[0] + _DIFFERENCE_CORE[1] * self.null
             self.null += _DIFFERENCE_WIDER

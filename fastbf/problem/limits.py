@@ -16,20 +16,14 @@ from ..request.sectors import Null
 _TRANSITION_SLACK_DB = 0.01
 """A transition band starts at a beam's edge, which may itself be the beam's highest value."""
 
-WISH_PRICE = 0.17
-"""A wish gives way where a dB of it would cost more dB than this of the sidelobes or the gain."""
-
 WISH_RIPPLE_PRICE = 0.03
-"""The same where the goal is the ripple, of which a dB is far more."""
+"""`cone_tuning.WISH_PRICE` where the goal is the ripple, of which a dB is far more."""
 
 PROVED_DB = 0.05
 """The gap within which a design is optimal."""
 
 FIRM_NULL_DB, _WISH_SLACK_DB = -40.0, 1.0
 """A wish gives way past this depth only if it must, and by more than this only with a warning."""
-
-LEAST_EFFICIENCY = 0.25
-"""The taper efficiency below which a focused beam misses a limit rather than meet it."""
 
 _DB_PER_PHASE_BIT, _PHASE_NOISE_DB = 6.0, 3.0
 """Rounding the phases fills a null to about this far below the peak, so no wish goes deeper."""

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._kernels import rules
 from ..base.checks import choice, number, show
 from ..base.errors import SpecError
 from ..base.sizes import MAX_DB, MAX_NULL_WEIGHT
@@ -16,7 +17,7 @@ from ..geometry.samples import DirectionFunction, Samples, picklable, tabulate
 
 Span: TypeAlias = float | tuple[float, float]
 AXES = ("azimuth", "elevation")
-DEFAULT_NULL_WEIGHT = 1000.0
+DEFAULT_NULL_WEIGHT = rules.DEFAULT_NULL_WEIGHT
 _PLAIN = (int, float)
 
 _CUT_SAMPLES, _MESH_SAMPLES = 2049, 257

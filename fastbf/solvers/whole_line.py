@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._kernels import WIDTH, Line, Verdict, line_records
+from .._kernels import WIDTH, Line, Verdict, line_records, rules
 from ..base.sizes import MAX_MAGNITUDE
 from ..base.types import Complexes, Floats
 from ..geometry.array import Array
@@ -19,16 +19,12 @@ from ..request.options import DEFAULTS
 from ..request.sectors import DEFAULT_NULL_WEIGHT, Beam, Null
 from ..runtime import LONG_WORK, NO_START, interruptible, kernels
 from .fit.runs import TRACKING, run_of
-from .fit.solve import is_simple_line
 from .operators.dense import padded
 from .operators.toeplitz import is_structured, line_tables
 from .outcome import Outcome, local_status
 
 Rows: TypeAlias = list[float]
 """A request as the kernels' table has it, with its rows end to end."""
-
-HALF_BEAMWIDTH = 29
-"""In degrees, for an aperture of one wavelength. A start that has moved less keeps its basin."""
 
 _MOST_ENTRIES = 2**24
 """Grid points times elements. A larger design needs its memory checked, and can afford that."""
@@ -38,9 +34,6 @@ _MOST_ON_SINES = 64
 
 _MOST_SECTORS = 100
 """Of beams, and of nulls: the kernels compare each with each."""
-
-_LEAST_CARRIED = 64
-"""Elements below which a factor of P costs next to nothing."""
 
 _PRODUCTS = 300
 """With the grid's rows, in the longest design that is at all likely."""
@@ -78,11 +71,11 @@ def whole_line(array: Array, grid: Grid | None) -> WholeLine | None:
     if scene.on_sines and scene.size > _MOST_ON_SINES:
         return None
     view = (-90.0, 90.0) if grid.recipe else (scene.cut[0], scene.cut[-1])
-    packed = tuple(Line(*line_tables(scene), np.array(scene.cut), *view))
+    line = Line(*line_tables(scene), np.array(scene.cut), *view)
     is_long = _PRODUCTS * scene.points * scene.size > LONG_WORK
-    reach = HALF_BEAMWIDTH / max(scene.layout.aperture, 1)
-    carries = is_simple_line(scene) and scene.size >= _LEAST_CARRIED and not is_long
-    return WholeLine(array, grid, packed, scene.size, is_long, reach, carries)
+    reach = rules.tracking_reach(scene.layout.aperture)
+    carries = rules.tracker_carries(scene.size, line.spacing, line.floor) and not is_long
+    return WholeLine(array, grid, line[:], scene.size, is_long, reach, carries)
 
 
 def rows_of(beams: Any, nulls: Any, power: Any) -> Rows | None:

@@ -13,7 +13,7 @@ import os
 import pickle
 import sys
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +47,30 @@ def _checksum(payload: bytes) -> bytes:
     return hashlib.sha256(_sources() + payload).digest()
 
 
+def read(name: str) -> Iterator[bytes]:
+    """Each sound copy of what was written under a name, from these same kernels."""
+    for folder in _folders():
+        with contextlib.suppress(OSError):
+            stored = (folder / f"{name}.nbc").read_bytes()
+            checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if checksum == _checksum(payload):
+                yield payload
+
+
+def write(name: str, payload: bytes) -> None:
+    """To the first folder that takes it, if any does."""
+    for folder in _folders():
+        draft = folder / f"{name}.{uuid.uuid4().hex}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(_checksum(payload) + payload)
+            draft.replace(folder / f"{name}.nbc")
+            return
+        except OSError:
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
 class KernelCache:
     """What a Numba dispatcher asks of its cache."""
 
@@ -55,37 +79,25 @@ class KernelCache:
     def __init__(self, name: str) -> None:
         self._name = name
 
-    def _paths(self, signature: Any, codegen: Any) -> list[Path]:
+    def _name_for(self, signature: Any, codegen: Any) -> str:
         arguments = [str(argument) for argument in signature]
         key = repr((arguments, codegen.magic_tuple(), sys.version_info[:2], __name__))
-        name = f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.nbc"
-        return [folder / name for folder in _folders()]
+        return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        for path in self._paths(signature, context.codegen()):
+        for payload in read(self._name_for(signature, context.codegen())):
             with contextlib.suppress(Exception):
-                stored = path.read_bytes()
-                checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-                if checksum == _checksum(payload):
-                    # Machine code needs the runtime alone, not the compiler's slow imports.
-                    rtsys.initialize(context)
-                    return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+                # Machine code needs the runtime alone, not the compiler's slow imports.
+                rtsys.initialize(context)
+                return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
         for listener in compile_listeners:
             listener()
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        for path in self._paths(result.signature.args, result.codegen):
-            draft = path.with_suffix(f".{uuid.uuid4().hex}")
-            try:
-                payload = serialize.dumps(result._reduce())
-                path.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(_checksum(payload) + payload)
-                draft.replace(path)
-                return
-            except Exception:
-                with contextlib.suppress(OSError):
-                    draft.unlink()
+        with contextlib.suppress(Exception):
+            payload = serialize.dumps(result._reduce())
+            write(self._name_for(result.signature.args, result.codegen), payload)
 
     def flush(self) -> None:
         """Nothing to do: a stale file fails its checksum."""

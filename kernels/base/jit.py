@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import overload, register_jitable
 
-from .. import ladder, multipliers, rules
+from .. import fence, ladder, multipliers, rules
 from .cache import KernelCache
 from .pipeline import Pipeline
 
@@ -22,7 +22,7 @@ OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "pipeline_class": Pipeline,
 }
-SETUP_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True}
+SETUP_OPTIONS: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "_nrt": True}
 INNER_OPTIONS: dict[str, Any] = {**SETUP_OPTIONS, "_nrt": False}
 
 
@@ -66,6 +66,11 @@ def inner(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """`inner`, for a formula or a short loop that belongs inside its caller."""
     return _callee(function, {**INNER_OPTIONS, "forceinline": True})
+
+
+def exact(function: Function) -> Function:
+    """`inner`, rounding each operation as NumPy does."""
+    return _callee(function, {**INNER_OPTIONS, "fastmath": False})
 
 
 def _callee(function: Function, options: dict[str, Any]) -> Function:
@@ -120,3 +125,4 @@ def _share(module: ModuleType, options: dict[str, Any], *but: Callable[..., Any]
 _share(rules, INNER_OPTIONS)
 _share(multipliers, INNER_OPTIONS)
 _share(ladder, SETUP_OPTIONS, ladder.gain_at)
+_share(fence, SETUP_OPTIONS, fence.solve_within)

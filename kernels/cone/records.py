@@ -94,11 +94,27 @@ class FocusedLine(NamedTuple):
 
     size: int
     spacing: float  # in wavelengths
-    first: float  # the sine at the mesh's first point, and between its points
-    step: float
     sine: float  # the beam's
     level: float  # the most field in a sidelobe, over the peak's
     amplitude: complex  # the norm of the weights, with the phase of their field toward the beam
     guard: float  # this and the rest are as in a `ConeRun`
     tolerance: float
     max_iter: int
+
+
+LOW, HIGH, BOUND, KIND = range(4)
+"""The columns of such a beam's nulls: their ends in sine, and the most field over the peak's."""
+
+STATED, WISH, EXACT = range(3)
+"""Their kinds. An exact null is a wish for a field of zero, and has its bound to fall back on."""
+
+
+class Lobes(NamedTuple):
+    """Such a beam as it came out, with a field of 1 in its direction. Directions are sines."""
+
+    norm: float  # of its weights
+    left: float  # where its main lobe ends
+    right: float
+    copy: float  # the highest field on a grating lobe that was left out of the limit
+    copy_sine: float
+    is_pointed: bool  # whether its peak was held in its direction

@@ -1,7 +1,32 @@
 """The cone solver's tuned numbers, which its NumPy twin shares."""
 
+TOLERANCE, MAX_SCANS = 1e-3, 1000
+"""The solver aims 0.009 dB inside each bound, and typically needs 3 to 50 scans."""
+
+LEAST_EFFICIENCY = 0.25
+"""The taper efficiency below which a focused beam misses a limit rather than meet it."""
+
+WISH_PRICE, WISH_STEP = 0.17, 2.0
+"""A wish gives way where a dB of it would cost more dB than this of the sidelobes or the gain, and
+does so by 6 dB at a time."""
+
+NOTABLE_DB = 1.0
+"""How far a wish may be missed, or a lobe inside a transition pass the others, unremarked."""
+
+CUT_DENSITY, LEAST_CELLS = 8, 16
+"""A mesh's cells a beamwidth on a cut, and the least across the view."""
+
+DEEPER = (10 ** (-62 / 20), 10 ** (-110 / 20), 10 ** (-150 / 20))
+"""Fields below which that density doubles: as lobes narrow, and then to interpolate exactly."""
+
+MARGIN = 4
+"""Cells beyond the view, so that the field at its edge is interpolated as well as inside."""
+
 WIDEST = 2.0
 """How far out the main lobe may end, over a Dolph–Chebyshev beam's."""
+
+NEAR_COPY = 0.15
+"""An extent that may be a cell from a grating lobe."""
 
 CORE = 0.5
 """The extent within which a peak is the main lobe's own: no sidelobe lies so near."""

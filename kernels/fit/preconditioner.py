@@ -13,7 +13,7 @@ import numpy as np
 from ..base.jit import inline, inner, setup
 from ..base.lanes import load, repeat, store, total
 from ..base.vectors import TINY, padded, zeros
-from ..operators.hats import Hats
+from ..operators.hats import SHAPE_ROWS, Hats, row_of
 from ..operators.operator import Operator, couple
 from ..records import WIDTH, Array
 
@@ -57,8 +57,8 @@ def plan_coarse(offsets: Array, beamwidths_per_point: float, size: int, rank: in
             count += _grading(offsets[n + 1] - offsets[n], beamwidths_per_point)[0] + 1
     if count > _MAX_HATS:
         count = 0
-    rows, spans = zeros(count + 4, size), np.empty((count, 2), np.int64)
-    shapes, scratch = rows[:count], rows[count:]
+    rows, spans = zeros(4 + min(count, SHAPE_ROWS), size), np.empty((count, 2), np.int64)
+    hats = Hats(rows[4:], spans, zeros(count, 2 * rank), rows[:4])
     j = 0
     for n in range(offsets.size - 1 if count else 0):
         first, points = offsets[n], offsets[n + 1] - offsets[n]
@@ -72,16 +72,16 @@ def plan_coarse(offsets: Array, beamwidths_per_point: float, size: int, rank: in
             share = half_span * math.expm1(t * growth)
             spread = (points - 1 - segments) * (share if 2 * piece <= segments else 1 - share)
             right = first + piece + int(spread + 0.5)
+            falling, rising = hats.shapes[row_of(j)], hats.shapes[row_of(j + 1)]
             for i in range(left, right):
-                shapes[j + 1, i] = (i - left) / (right - left)
-                shapes[j, i] = 1 - shapes[j + 1, i]
+                rising[i] = (i - left) / (right - left)
+                falling[i] = 1 - rising[i]
             spans[j, 0], spans[j, 1] = behind // WIDTH * WIDTH, padded(right)
             behind, left, j = left, right, j + 1
         for i in range(left, first + points):
-            shapes[j, i] = 1.0
+            hats.shapes[row_of(j), i] = 1.0
         spans[j, 0], spans[j, 1] = behind // WIDTH * WIDTH, padded(first + points)
         j += 1
-    hats = Hats(shapes, spans, zeros(count, 2 * rank), scratch)
     small = np.empty((2 * count + 2, count))
     return Coarse(hats, small[:count], small[count:-2], small[-2], small[-1])
 
@@ -91,7 +91,7 @@ def _overlap(hats: Hats, j: int, a: Array, b: Array) -> float:
     """Σ hatⱼ·a·b."""
     sums = repeat(0.0)
     for i in range(hats.spans[j, 0], hats.spans[j, 1], WIDTH):
-        sums += load(hats.shapes[j], i) * load(a, i) * load(b, i)
+        sums += load(hats.shapes[row_of(j)], i) * load(a, i) * load(b, i)
     return float(total(sums))
 
 
@@ -127,7 +127,7 @@ def refresh(
     for j in range(coarse.masses.size):
         coarse.masses[j] = _overlap(hats, j, target, target) + TINY
         for k in range(max(j - 1, 0), j + 1):
-            negated[j, k] -= _overlap(hats, j, hats.shapes[k], diagonal)
+            negated[j, k] -= _overlap(hats, j, hats.shapes[row_of(k)], diagonal)
     for attempt in range(_DAMPING_TRIES):
         if _cholesky(coarse, damping * _DAMPING_GROWTH**attempt):
             return attempt
@@ -141,7 +141,7 @@ def precondition(coarse: Coarse, inverse_diagonal: Array, direction: Array) -> N
     for j in range(values.size):
         sums = repeat(0.0)
         for i in range(hats.spans[j, 0], hats.spans[j, 1], WIDTH):
-            sums += load(hats.shapes[j], i) * load(direction, i)
+            sums += load(hats.shapes[row_of(j)], i) * load(direction, i)
         values[j] = total(sums)
     for j in range(values.size):
         value = values[j] * factor[j, j]
@@ -155,4 +155,4 @@ def precondition(coarse: Coarse, inverse_diagonal: Array, direction: Array) -> N
         for k in range(j):
             values[k] -= factor[j, k] * value
         for i in range(hats.spans[j, 0], hats.spans[j, 1], WIDTH):
-            store(direction, i, load(direction, i) + value * load(hats.shapes[j], i))
+            store(direction, i, load(direction, i) + value * load(hats.shapes[row_of(j)], i))

@@ -107,23 +107,28 @@ def _track(posed: Posed, start: Array, memory: Array, weights: Array, gains: Arr
     return failure
 
 
+@setup
+def track(
+    line: Line, request: Array, start: Array, memory: Array, weights: Array, figures: Array
+) -> int:
+    """`design` for a request with no depth, on a line that needs no loading.
+
+    `memory` is updated in place. Its `AGE` is 0 at first.
+    """
+    refused = refusal(line, request)
+    if refused:
+        return refused
+    posed = pose(line, request)
+    gains = np.empty(len(posed.beams) + 1)
+    clear_figures(posed, figures)
+    ending = _track(posed, start, memory, weights, gains)
+    return conclude(posed, ending, 0.0, start, weights, gains, figures)
+
+
 @entry
 def track_line(
     packed: Packed, request: Array, start: Array, memory: Array, weights: Array, figures: Array
 ) -> None:
-    """`design_lines` for one request with no depth, on a line that needs no loading.
-
-    `memory` is updated in place. Its `AGE` is 0 at first.
-    """
-    line, table, findings = (
-        Line(*packed),
-        request.reshape((-1, COLUMNS)),
-        figures.reshape((-1, COLUMNS)),
-    )
-    findings[0, VERDICT] = refusal(line, table)
-    if not findings[0, VERDICT]:
-        posed = pose(line, table)
-        gains = np.empty(len(posed.beams) + 1)
-        clear_figures(posed, findings)
-        ending = _track(posed, start, memory, weights, gains)
-        findings[0, VERDICT] = conclude(posed, ending, 0.0, start, weights, gains, findings)
+    """`track`, with flat tables."""
+    table, findings = request.reshape((-1, COLUMNS)), figures.reshape((-1, COLUMNS))
+    findings[0, VERDICT] = track(Line(*packed), table, start, memory, weights, findings)

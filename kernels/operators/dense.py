@@ -79,7 +79,7 @@ def add_coupling(dense: Dense, factor: float, z: Array, hats: Hats, out: Array) 
     windowed, length = hats.scratch[0:2], 2 * dense.rows.shape[0]
     for j in range(hats.spans.shape[0]):
         low, high, image = hats.spans[j, 0], hats.spans[j, 1], hats.images[j][:length]
-        window(z, hats.shapes[j], low, high, windowed)
+        window(z, hats, j, windowed)
         for k in range(0, dense.rows.shape[0], BLOCK):
             y = gather(dense, k, windowed, low, high)
             for n in range(BLOCK):

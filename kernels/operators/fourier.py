@@ -184,8 +184,9 @@ def couple(plan: Fourier, z: Array, hats: Hats, out: Array) -> None:
     windowed, image = hats.scratch[0:2], hats.scratch[2:4]
     for j in range(hats.spans.shape[0]):
         clear(windowed)
-        window(z, hats.shapes[j], hats.spans[j, 0], hats.spans[j, 1], windowed)
+        window(z, hats, j, windowed)
         project(plan, windowed, image)
         for k in range(j + 1):
-            window(z, hats.shapes[k], 0, z.shape[1], windowed)
+            clear(windowed)
+            window(z, hats, k, windowed)
             out[j, k] = inner_product(windowed, image).real

@@ -8,6 +8,7 @@ from ..base.lanes import Lanes, load, repeat, store, total
 from ..base.vectors import TINY, add_scaled, dot, four_products, zeros
 from ..records import BLOCK, WIDTH, Array, Mesh
 from .dense import scatter
+from .sines import forward_on_sines, row_on_sines
 
 _OFF_NODE = 1e-12
 """Cells. Keeps the barycentric formula from dividing by zero on a node."""
@@ -22,7 +23,7 @@ class Field(NamedTuple):
 
     coefficients: Array  # a row for each part: its product with a basis row gives that part
     values: Array  # a row for each part, holding the mesh's rows end to end
-    partial: Array  # X·across
+    partial: Array  # X·across, or two planes for a line
     stencil: Array  # the nodes, their barycentric weights, and the weights along each axis
 
 
@@ -35,7 +36,7 @@ def new_field(mesh: Mesh) -> Field:
     return Field(
         zeros(BLOCK, mesh.size),
         zeros(mesh.parts, mesh.width * mesh.height),
-        zeros(mesh.up.shape[1] + 1, mesh.width),
+        zeros(mesh.up.shape[1] + 2, mesh.width),
         stencil,
     )
 
@@ -91,6 +92,9 @@ def value_of(mesh: Mesh, field: Field, row: Array) -> tuple[float, Phase]:
 @inner
 def forward(mesh: Mesh, x: Array, field: Field) -> None:
     set_coefficients(mesh, x, field)
+    if len(mesh.sines):
+        forward_on_sines(mesh, x, field.coefficients[2:], field.partial, field.values[0])
+        return
     columns, rows = mesh.across.shape[0], mesh.up.shape[1]
     if mesh.parts == BLOCK:  # one pass over a table that is too large for the cache
         for k in range(mesh.table.shape[0]):
@@ -171,6 +175,9 @@ def power_at(mesh: Mesh, field: Field, column: float, row: float) -> float:
 @inner
 def row_at(mesh: Mesh, field: Field, column: float, row: float, out: Array) -> None:
     """The basis row that gives the field at any place."""
+    if len(mesh.sines):
+        row_on_sines(mesh, column, out)
+        return
     left, weights = _lagrange(field.stencil, column, mesh.width)
     bottom, count = _rows_round(mesh, field, row)
     columns, rows = mesh.across.shape[0], mesh.up.shape[1]

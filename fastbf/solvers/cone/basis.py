@@ -128,12 +128,12 @@ class Basis:
                     self.shape, lattice.strides, (vectors[:, 0], vectors[0]), strict=True
                 )
             )
-            return Mesh(none, np.ascontiguousarray(across), np.ascontiguousarray(up.T), *size)
+            return Mesh(none, np.ascontiguousarray(across), np.ascontiguousarray(up.T), none, *size)
         check_matrix("the directions and elements of this design", points, columns, REAL_BYTES)
         table = np.empty((points, padded(columns)))
         for part in chunks(points, self.response.ports):
             table[part] = self.mesh_rows(self._chart_rows(chart, part, scene))
-        return Mesh(table, none, none, *size)
+        return Mesh(table, none, none, none, *size)
 
     def _chart_rows(self, chart: Chart, part: slice, scene: Scene) -> Complexes:
         """Past the view, where the field may not be known, only the places' phases go on."""

@@ -7,27 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import WIDTH
+from ..._kernels import cone_tuning
 from ...base.types import Floats
 from ...geometry.directions import ANGLE_ROUNDING, angles_of, tangents, unit_vectors
 from ...problem.focus import Focus
 from ...problem.scene import Scene, kept_with_scene
 from ..operators.dense import padded
 
-_MARGIN = WIDTH // 2
-"""Cells beyond the view, so that the field at its edge is interpolated as well as inside."""
-
 _EXACT = 1e-9
 """Wavelengths by which places may leave a line or a plane that a chart takes them to lie in."""
 
-_LEAST_CELLS = {1: (16, 512), 2: (16, 96)}
+_LEAST_CELLS = {1: (cone_tuning.LEAST_CELLS, 512), 2: (cone_tuning.LEAST_CELLS, 96)}
 """Across the view, in one and two dimensions: for isotropic elements, and to follow a pattern."""
 
 _SPARE_APERTURE = 1.0
 """Wavelengths added on a chart of angles, in which a pattern has faster parts than in cosines."""
 
-_DENSITIES, _DEEP = {True: (8, 16), False: (6, 10)}, 10 ** (-62 / 20)
-"""Cells a beamwidth on a cut and on an area, and more below −62 dB, where lobes narrow."""
+_DENSITIES = {True: (cone_tuning.CUT_DENSITY, 2 * cone_tuning.CUT_DENSITY), False: (6, 10)}
+"""Cells a beamwidth on a cut and on an area, and more for limits so deep that lobes narrow."""
 
 _STEEP = 45.0
 """Degrees of elevation from which a main lobe may reach over the pole."""
@@ -49,7 +46,7 @@ class Axis(NamedTuple):
     size: int
 
     @staticmethod
-    def over(low: float, high: float, cells: float, margin: int = _MARGIN) -> "Axis":
+    def over(low: float, high: float, cells: float, margin: int = cone_tuning.MARGIN) -> "Axis":
         size = padded(math.ceil(cells) + 1 + 2 * margin)
         step = (high - low) / (size - 1 - 2 * margin)
         return Axis(low, high, low - margin * step, step, size)
@@ -177,7 +174,7 @@ class ChartKey(NamedTuple):
 
 def density_for(is_flat: bool, deepest: float) -> int:
     """Cells a beamwidth, for limits as low as this field."""
-    return _DENSITIES[is_flat][deepest < _DEEP]
+    return _DENSITIES[is_flat][deepest < cone_tuning.DEEPER[0]]
 
 
 @kept_with_scene
@@ -227,7 +224,9 @@ def make_chart(scene: Scene, key: ChartKey) -> Chart:
 
     def axis(low: float, high: float, closes: bool = False) -> Axis:
         cells = max(key.density * aperture * math.radians(high - low), least)
-        return Axis.over(low, high, cells, _MARGIN if closes or scene.response.known is None else 0)
+        return Axis.over(
+            low, high, cells, cone_tuning.MARGIN if closes or scene.response.known is None else 0
+        )
 
     if not coverage.varies[0]:  # a cut in elevation: turn it into the frame's horizon
         frame = np.vstack([unit_vectors(view.left, 0.0), [0, 0, 1], -tangents(view.left, 0)[0]])

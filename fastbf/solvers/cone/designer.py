@@ -5,21 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import Role, Zone
+from ..._kernels import Role, Zone, cone_tuning
 from ...base.sizes import LOWEST_SIDELOBE_DB
 from ...base.types import Bools, Floats
 from ...geometry.directions import phasors
 from ...problem.focus import Focus
-from ...problem.limits import WISH_PRICE, limits_of
+from ...problem.limits import limits_of
 from ...problem.scene import Scene
 from ...request.options import Options
 from ...request.request import Request
 from .engine import least_efficiency
 from .posed import Solution
 from .programme import Programme
-
-_WISH_STEP = 2.0
-"""A wish gives way by 6 dB at a time."""
 
 _BRACKET, _BISECTED = 1.5, 1.002
 """Where the kernel cannot move the level: the steps that bracket it, and when it is found."""
@@ -86,12 +83,12 @@ class Designer:
             solution = found.solution
             if solution.stands and (self.lowest or found.level == 1):
                 goal = solution.prices[0] if self.lowest and found.level > 1 else solution.norm**2
-                giving &= solution.prices > WISH_PRICE * goal
+                giving &= solution.prices > cone_tuning.WISH_PRICE * goal
             elif (giving & (solution.prices > 0)).any() or solution.stands:
                 giving &= solution.prices > 0
             if not giving.any():
                 return found
-            bounds = bounds * _WISH_STEP**giving
+            bounds = bounds * cone_tuning.WISH_STEP**giving
 
     def _at_least_level(
         self, programme: Programme, bounds: Floats, wishes: Bools, guard: float

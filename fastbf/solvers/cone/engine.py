@@ -1,13 +1,9 @@
 """Running the exchange method, compiled or as its NumPy twin."""
 
-from ..._kernels import ConeEnding, ConeResult, ConeRows, ConeRun, Mesh, Regions
-from ...problem.limits import LEAST_EFFICIENCY
+from ..._kernels import ConeEnding, ConeResult, ConeRows, ConeRun, Mesh, Regions, cone_tuning
 from ...request.options import Options
 from ...runtime import compiled, interruptible, kernels
 from ..reference import cone as twin
-
-_TOLERANCE, _MAX_SCANS = 1e-3, 1000
-"""The solver aims 0.009 dB inside each bound, and typically needs 3 to 50 scans."""
 
 _LIFTED_EFFICIENCY = 1e-6
 """The least taper efficiency with `loading=0`: as little as leaves the weights their digits."""
@@ -17,15 +13,15 @@ _CUTS_PER_UNKNOWN = 50
 
 
 def least_efficiency(options: Options) -> float:
-    return _LIFTED_EFFICIENCY if options.loading == 0 else LEAST_EFFICIENCY
+    return _LIFTED_EFFICIENCY if options.loading == 0 else cone_tuning.LEAST_EFFICIENCY
 
 
 def tolerance_of(options: Options) -> float:
-    return min(options.tol or _TOLERANCE, _TOLERANCE)
+    return min(options.tol or cone_tuning.TOLERANCE, cone_tuning.TOLERANCE)
 
 
 def scans_of(options: Options) -> int:
-    return options.max_iter or _MAX_SCANS
+    return options.max_iter or cone_tuning.MAX_SCANS
 
 
 def work_of(unknowns: int) -> float:

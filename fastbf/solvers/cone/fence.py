@@ -1,82 +1,51 @@
-"""Finding a main lobe's edge where the kernel's own search stalls.
+"""The fences of the kernels' `fence` search, on any array."""
 
-That search grows the lobe from a uniform beam's. It can stall on the way to a very low level, or
-where a lobe that is set free hides another. A fence holds the sidelobe limit at a chosen edge
-instead, with a post on each ray.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import STRICTNESS, ConeRun, Status
+from ..._kernels import STRICTNESS, ConeRun, fence
 from ...base.types import Floats, Ints
 from ...base.units import TINY
 from ...problem.focus import Focus
 from .posed import Posed, Solution
 
-_DEEP = 10 ** (-41 / 20)
-"""Below this field, the main lobe has more to swallow than a uniform beam's first sidelobe."""
 
-_WIDENINGS = (1.0, 1.04, 1.1, 1.2, 1.35, 1.55, 1.8)
-"""The edges that are tried, over a Dolph–Chebyshev beam's first null."""
+class _Site(NamedTuple):
+    posed: Posed
+    focus: Focus
+    run: ConeRun
+    start: Floats
+    may_ease: bool
 
-_EASED_FENCES = (1.0, 0.85, 0.7)
-"""The same where a deep limit is out of reach, so that the main lobe is narrower."""
-
-_MOST_FENCES, _WORTH_A_FENCE = 12, 0.999
-"""Moves of the fence, and the share of the level or of the norm that each must beat."""
+    def solve(self, within: fence.Fence, start: Floats) -> fence.Trial:
+        posed, run, is_posted = self.posed, self.run, bool(within.posts.size)
+        if within.is_rigid:
+            run = run._replace(ease=np.zeros_like(run.ease), first_level=1.0)
+        if within.widening:
+            posed = _free_inside(posed, self.focus, within.widening * self.focus.null)
+        elif is_posted:
+            posed = _with_fence(posed, within.posts)
+        found = posed.solve(run, start if start.size else None)
+        hides_lobe = not found.inner[0] <= run.bounds[0] * found.ending.level ** run.ease[0]
+        has_room = bool((found.edges < posed.regions.curves.rim[: len(posed.rays)]).all())
+        return fence.Trial(found, found.ending, found.norm, hides_lobe, has_room, is_posted)
 
 
 def solve_for_edge(posed: Posed, focus: Focus, run: ConeRun, start: Floats | None) -> Solution:
     """The kernel's own solution, or a better one within a fence."""
     if not (posed.regions.inner_lobes and posed.regions.strictness.any()):
         return posed.solve(run, start)
-    is_deep = focus.level < _DEEP
-    if is_deep and (fenced := _within_fence(posed, focus, run, start)):
-        return fenced
-    best = posed.solve(run, start)
-    ending = best.ending
-    if ending.status == Status.CONVERGED and ending.level == 1 and not ending.edge_is_held:
-        return best
-    if not is_deep and (fenced := _within_fence(posed, focus, run, None)):
-        best = fenced if _is_better(fenced, best) else best
-    for widening in _EASED_FENCES if is_deep and run.ease.any() else ():
-        eased = _free_inside(posed, focus, widening * focus.null).solve(run, None)
-        if _hides_none(eased, run) and _is_better(eased, best):
-            return eased
-    return _crept(posed, run, best) if best.ending.edge_is_held else best
+    site = _Site(posed, focus, run, np.zeros(0) if start is None else start, bool(run.ease.any()))
+    best = fence.search(site, focus.level, np.zeros(0, np.int64))
+    found: Solution = best.solution
+    is_cut_short = best.is_posted or (best.ending.edge_is_held and not found.is_fenced)
+    return _with_edges_at_limit(posed, found) if is_cut_short else found
 
 
-def _within_fence(
-    posed: Posed, focus: Focus, run: ConeRun, start: Floats | None
-) -> Solution | None:
-    """The best of ever wider fences that meets every limit and hides no lobe, if any does."""
-    rigid, best = run._replace(ease=np.zeros_like(run.ease), first_level=1.0), None
-    for widening in _WIDENINGS:
-        free = _free_inside(posed, focus, widening * focus.null)
-        found = free.solve(rigid, start)
-        if found.ending.status != Status.CONVERGED:
-            continue
-        if not _hides_none(found, run) or (best and not _is_better(found, best)):
-            break
-        best, start = found, found.x
-        if (found.edges < free.regions.curves.rim[: len(posed.rays)]).all():
-            break
-    return best
-
-
-def _hides_none(found: Solution, run: ConeRun) -> bool:
-    return bool(found.inner[0] <= run.bounds[0] * found.ending.level ** run.ease[0])
-
-
-def _crept(posed: Posed, run: ConeRun, best: Solution) -> Solution:
-    """Move a fence to each first minimum, for as long as that does better."""
-    for _ in range(_MOST_FENCES):
-        found = _with_fence(posed, best.edges).solve(run, best.x * (not best.ending.edge_is_held))
-        if not _is_better(found, best):
-            break
-        best = found
+def _with_edges_at_limit(posed: Posed, best: Solution) -> Solution:
+    """The limit holds from where the skirt comes down to it, and a proof is for that edge."""
     vectors = posed.atlas.chart.directions(posed.rays)
-    # The limit holds from where the skirt comes down to it, and a proof is for that edge.
     rows = posed.basis.rows(vectors.reshape(-1, 3))
     fields = np.linalg.norm(rows @ posed.basis.coefficients(best.x), axis=1).reshape(
         vectors.shape[:2]
@@ -110,12 +79,3 @@ def _strictness(posed: Posed) -> Floats:
 def _with_fence(posed: Posed, posts: Ints) -> Posed:
     strictness = _strictness(posed)[np.arange(len(posts)), posts] + TINY
     return posed.with_cones(posed.basis.rows(posed.along_rays(posts)), strictness, 0)
-
-
-def _is_better(found: Solution, best: Solution) -> bool:
-    if found.ending.status != Status.CONVERGED or best.ending.status != Status.CONVERGED:
-        return found.ending.status == Status.CONVERGED
-    ratio = found.ending.level / best.ending.level
-    ratio = found.norm / best.norm if ratio == 1 else ratio
-    settles = best.ending.edge_is_held and not found.ending.edge_is_held
-    return ratio < (1 / _WORTH_A_FENCE if settles else _WORTH_A_FENCE)

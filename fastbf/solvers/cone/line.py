@@ -1,93 +1,83 @@
-"""The commonest focused beam in one kernel call: a level and notches, on a uniform line."""
+"""The commonest focused beam in one kernel call: a level and nulls, on a uniform line."""
 
 import cmath
 import math
 
 import numpy as np
 
-from ..._kernels import ConeEnding, FocusedLine, Role, Status, Zone
+from ..._kernels import ConeEnding, FocusedLine, Role, Status, Zone, cone_records, cone_tuning
 from ...base.units import FLOOR_DB
-from ...problem.focus import dolph_null
-from ...problem.limits import LEAST_EFFICIENCY, PROVED_DB, Reading, limits_of
+from ...problem.limits import Limit, Reading, limits_of
 from ...problem.scene import Scene
 from ...request.options import Options
 from ...request.request import Request
 from ...request.sectors import ends
 from ...runtime import compiled, interruptible, kernels
 from ..outcome import Outcome
-from .basis import atlas_of
-from .chart import ChartKey, density_for
 from .engine import least_efficiency, scans_of, tolerance_of, work_of
-from .regions import NEAR_COPY
+from .verdict import Findings, copy_note, misses, status_notes, verdict, wish_notes
 
-_LEAST_ELEMENTS, _DEEPEST_DB = 4, -110.0
-"""Below these, the main lobe fills the view, and the interpolated field needs checking."""
+_MOST_ENTRIES = 2**20
+"""Elements times wavelengths. A larger line needs its memory checked."""
 
 
 def focus_on_line(request: Request, scene: Scene, options: Options) -> Outcome | None:
-    """The outcome, if the request is of this kind and its optimum needs no remark."""
-    mask, beam, spacing = request.mask, request.beams[0], scene.line_spacing
+    """None unless the request is of this kind, and the kernel finds a beam that peaks there."""
+    mask, beam, spacing, size = request.mask, request.beams[0], scene.line_spacing, scene.size
     if spacing is None or mask is None or not _is_simple(request, scene, options):
         return None
     assert isinstance(mask.sidelobe_db, float)
-    nulls, deepest_db = np.zeros((len(request.nulls), 3)), mask.sidelobe_db
-    for k, null in enumerate(request.nulls):
-        if null.elevation is not None or not (
-            null.depth_db or (null.is_bare and null.is_direction)
-        ):
-            return None
-        low, high = (math.sin(math.radians(end)) for end in ends(null.azimuth))
-        nulls[k] = low, high, 10 ** (null.depth_db / 20) if null.depth_db else 0.0
-        deepest_db = min(deepest_db, null.depth_db or 0)
+    limits = limits_of(request)
+    nulls = np.array([_row_of(limit) for limit in limits if limit.zone == Zone.NULL]).reshape(-1, 4)
     azimuth, level = math.radians(ends(beam.azimuth)[0]), 10 ** (mask.sidelobe_db / 20)
-    sine, size = math.sin(azimuth), scene.size
-    to_grating_lobe = (1 / spacing - abs(sine) - 1) * size * spacing
-    if deepest_db < _DEEPEST_DB or to_grating_lobe < dolph_null(level, size / 2) + NEAR_COPY:
+    sine, (x, y, _) = math.sin(azimuth), scene.response.centre.tolist()
+    amplitude = cmath.rect(request.power**0.5, 2 * math.pi * (x * math.cos(azimuth) + y * sine))
+    guard = 1 / math.sqrt(least_efficiency(options) * size)
+    line = FocusedLine(
+        size, spacing, sine, level, amplitude, guard, tolerance_of(options), scans_of(options)
+    )[:]
+    weights = np.zeros(size, complex) if options.start is None else options.start.copy()
+    worst = np.empty(len(nulls) + 1)
+    packed = interruptible(
+        work_of(size), lambda stop: kernels().focus_line(line, nulls, weights, worst, stop)
+    )
+    ending, lobes = ConeEnding._make(packed[0]), cone_records.Lobes._make(packed[1])
+    if ending.status != Status.CONVERGED or not lobes.is_pointed:
+        return None
+    if lobes.norm**2 * size * cone_tuning.LEAST_EFFICIENCY > 1:  # a low gain needs a remark
         return None
 
-    atlas = atlas_of(scene, ChartKey((), density_for(True, 10 ** (deepest_db / 20)), 1.0))
-    x, y, _ = scene.response.centre.tolist()
-    amplitude = cmath.rect(request.power**0.5, 2 * math.pi * (x * math.cos(azimuth) + y * sine))
-    axis, guard = atlas.chart.across, 1 / math.sqrt(least_efficiency(options) * size)
-    line = tuple(
-        FocusedLine(
-            *(size, spacing, axis.first, axis.step, sine, level, amplitude, guard),
-            *(tolerance_of(options), scans_of(options)),
-        )
+    held, *in_nulls = worst.tolist()
+    readings = _readings(limits, [max(held, lobes.copy), *in_nulls])
+    reached = max(
+        [held / level, *(10 ** (r.excess_db / 20) for r in readings[2:] if r.counts)]
+        if ending.level > 1
+        else [1.0]
     )
-    weights = np.zeros(size, complex) if options.start is None else options.start.copy()
-    found, table = np.empty(len(nulls) + 4), atlas.mesh.table
-    ending = ConeEnding._make(
-        interruptible(
-            work_of(size),
-            lambda stop: kernels().focus_line(line, table, nulls, weights, found, stop),
-        )
+    found = Findings(
+        ending, lobes.norm, ending.level, ending.level_bound, reached, mask.sidelobe_db
     )
-    norm, left, right, *worst = found.tolist()
-    if ending.status != Status.CONVERGED or ending.edge_is_held:
-        return None
-    if not 0 < norm <= 1 / math.sqrt(LEAST_EFFICIENCY * size):  # a low gain needs a remark
-        return None
-    gap_db = 20 * math.log10(norm / ending.norm_bound) if ending.norm_bound > 0 else math.inf
-    if gap_db > PROVED_DB:
-        return None
+    (status, gap_db), notes = verdict(found), []
+    if lobes.copy > level * ending.level:
+        notes.append(copy_note(beam, _azimuth(lobes.copy_sine), 0.0))
+    notes += wish_notes(readings) + status_notes(status, found, misses(readings), options)
     return Outcome(
         weights,
-        Status.OPTIMAL,
+        status,
         ending.iterations,
         "dense",
-        norm**2,
+        lobes.norm**2,
         normalised=options.start is None,
-        readings=_readings(request, worst),
-        gap_db=max(gap_db, 0.0),
-        main_lobe=(
-            math.degrees(math.asin(max(left, -1))),
-            math.degrees(math.asin(min(right, 1))),
-            0.0,
-            0.0,
-        ),
+        readings=readings,
+        gap_db=gap_db,
+        main_lobe=(_azimuth(lobes.left), _azimuth(lobes.right), 0.0, 0.0),
         points_exactly=True,
+        notes=tuple(notes),
     )
+
+
+def _azimuth(sine: float) -> float:
+    return math.degrees(math.asin(sine))
 
 
 def _is_simple(request: Request, scene: Scene, options: Options) -> bool:
@@ -95,18 +85,27 @@ def _is_simple(request: Request, scene: Scene, options: Options) -> bool:
     assert mask is not None
     return (
         (mask.transition, mask.ripple_db, beam.elevation, beam.difference) == (None,) * 4
+        and all(null.elevation is None for null in request.nulls)
         and not (callable(mask.sidelobe_db) or request.bandwidth or options.history)
         and scene.cut is not None
         and scene.coverage.view.azimuths == (-90, 90)
         and scene.at_origin
-        and max(_LEAST_ELEMENTS, len(request.nulls) + 2) <= scene.size
+        and scene.size * scene.layout.aperture <= _MOST_ENTRIES
         and compiled(options.backend)
     )
 
 
-def _readings(request: Request, worst: list[float]) -> tuple[Reading, ...]:
+def _row_of(null: Limit) -> tuple[float, ...]:
+    assert not isinstance(null.region, Zone)
+    low, high = (math.sin(math.radians(end)) for end in null.region.azimuths)
+    wish = cone_records.EXACT if null.exact else cone_records.WISH
+    kind = cone_records.STATED if null.role == Role.HARD else wish
+    return low, high, 10 ** ((null.bound_db or 0) / 20), kind
+
+
+def _readings(limits: list[Limit], worst: list[float]) -> tuple[Reading, ...]:
     fields, readings = iter(worst), []
-    for limit in limits_of(request):
+    for limit in limits:
         if limit.zone == Zone.NULL or limit.zone == Zone.SIDELOBE:
             field = next(fields)
             readings.append(Reading(limit, 20 * math.log10(field) if field else FLOOR_DB))

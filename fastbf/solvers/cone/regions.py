@@ -46,8 +46,8 @@ _LONGEST_LEAP = 8
 _RIM_POINTS, _RIM_SLACK = 128, 1e-3
 """On the outline of the widest main lobe, and how far inside it rounding may put one."""
 
-_NEAR_POLE, NEAR_COPY = 0.01, 0.15
-"""A cosine that may be beside a line's axis, and an extent that may be a cell from a copy."""
+_NEAR_POLE = 0.01
+"""A cosine that may be beside a line's axis."""
 
 _BEYOND = 2.0
 """A cosine past any view, for a transition that runs over the end of a line."""
@@ -254,7 +254,7 @@ class RegionMaker:
             own = self._past_rim(chart.vectors)
         clearance, left_out = np.minimum(chart.in_view, own), self._left_out(chart.vectors)
         self.leaves_out = left_out is not None and bool(
-            (left_out[chart.in_view >= -_SLACK] < NEAR_COPY).any()
+            (left_out[chart.in_view >= -_SLACK] < cone_tuning.NEAR_COPY).any()
         )
         if left_out is not None:
             clearance = np.minimum(clearance, left_out)

@@ -1,17 +1,17 @@
 """A focused beam from end to end: which programme to solve, and what its solution proves."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 
-from ..._kernels import Role, Status, Zone
-from ...base.sizes import LOWEST_SIDELOBE_DB, MAX_MAGNITUDE
-from ...base.units import FLOOR_DB, TINY, to_db
+from ..._kernels import Status, Zone, cone_tuning
+from ...base.sizes import LOWEST_SIDELOBE_DB
+from ...base.units import FLOOR_DB, to_db
 from ...geometry.directions import direction_text, unit_vectors
 from ...problem.focused_zones import FocusedZones
 from ...problem.gauge import Gauge, level_in, peak_at
-from ...problem.limits import LEAST_EFFICIENCY, PROVED_DB, Limit, Reading, worst_margin
+from ...problem.limits import PROVED_DB, Limit, Reading, worst_margin
 from ...problem.scene import Scene
 from ...request.constraints import Mask
 from ...request.options import Options
@@ -21,9 +21,7 @@ from ..outcome import Outcome
 from .basis import into_view
 from .designer import Attempt, Designer
 from .line import focus_on_line
-
-_NOTABLE_DB = 1.0
-"""How far a wish may be missed, or a lobe inside a transition pass the others, unremarked."""
+from .verdict import Findings, copy_note, misses, status_notes, verdict, wish_notes
 
 _LOW_EFFICIENCY = 0.24
 """Below the guard, where only `loading=0` leads."""
@@ -41,24 +39,14 @@ def solve_focused(request: Request, scene: Scene, options: Options) -> Outcome:
         tidy = Designer(request._replace(mask=mask), scene, options).attempt()
         found = tidy if tidy.solution.stands and tidy.level == 1 else found
     readings, notes = _readings(designer, found)
-    if (
-        found.programme.leaves_out
-        and not designer.lowest
-        and _misses(readings)
-        and found.level == 1
-    ):
+    if found.programme.leaves_out and not designer.lowest and misses(readings) and found.level == 1:
         held = designer.with_copies_held(found)
         if held.solution.ending.status == Status.CONVERGED:
             found, (readings, notes) = held, _readings(designer, held)
-    solution, (status, gap_db) = found.solution, _verdict(designer, found, readings)
-    if status == Status.STOPPED:
-        notes.append(
-            "the solver ran out of iterations or precision: raise max_iter, or ease a limit"
-        )
-    elif status == Status.INFEASIBLE:
-        notes.append(_infeasible(designer, found))
-    elif found.level > 1 and not designer.lowest and _misses(readings):
-        notes.append("no weights were found that meet the limits{}{}".format(*_guard(designer)))
+    solution, findings = found.solution, _findings(designer, found, readings)
+    status, gap_db = verdict(findings)
+    is_missed = not designer.lowest and misses(readings)
+    notes += status_notes(status, findings, is_missed, options)
     efficiency = 1 / (solution.norm**2 * found.programme.best_gain)
     if efficiency < _LOW_EFFICIENCY and not found.programme.has_references:
         notes.append(
@@ -81,10 +69,6 @@ def solve_focused(request: Request, scene: Scene, options: Options) -> Outcome:
     )
 
 
-def _misses(readings: Iterable[Reading]) -> bool:
-    return (worst_margin(readings) or 0) < 0
-
-
 def _readings(designer: Designer, found: Attempt) -> tuple[tuple[Reading, ...], list[str]]:
     """What each limit reached, and a note of each lobe or wish that a margin does not explain."""
     programme, solution, request = found.programme, found.solution, designer.request
@@ -104,7 +88,7 @@ def _readings(designer: Designer, found: Attempt) -> tuple[tuple[Reading, ...], 
     for measured in solution.measured:
         for zone in Zone.SIDELOBE, Zone.TRANSITION:
             levels[zone] = max(levels[zone], level_in(zone, measured))
-    if designer.lowest and inner_db > held_db + _NOTABLE_DB:
+    if designer.lowest and inner_db > held_db + cone_tuning.NOTABLE_DB:
         azimuth, elevation = into_view(
             designer.scene, programme.atlas.chart.directions(solution.inner[1:])
         )
@@ -117,12 +101,7 @@ def _readings(designer: Designer, found: Attempt) -> tuple[tuple[Reading, ...], 
         Reading(limit, levels.get(limit if limit.zone == Zone.NULL else limit.zone, FLOOR_DB))
         for limit in designer.limits
     )
-    return readings, notes + [
-        f"{limit.subject} gives way to the beam, and reaches {level_db:.1f} dB: move it further "
-        "off, or give it a depth_db"
-        for limit, level_db in readings
-        if limit.role == Role.WISH and level_db > (limit.bound_db or 0) + _NOTABLE_DB
-    ]
+    return readings, notes + wish_notes(readings)
 
 
 def _worst_copy(designer: Designer, found: Attempt) -> tuple[float, str]:
@@ -135,70 +114,29 @@ def _worst_copy(designer: Designer, found: Attempt) -> tuple[float, str]:
         worst = max([worst, *map(tuple, copies.tolist())])
     power, azimuth, elevation = worst
     azimuth = float(designer.scene.coverage.view.unwrapped(azimuth))
-    lobe, remedy = "grating", "steer it nearer to boresight, or space the elements more closely"
     vector = unit_vectors(azimuth, elevation)
     nearest = focus.copy_extent(vector, focus.copies(1.0, focus.null))
-    if focus.behind(vector) and focus.extent(vector) < nearest:
-        lobe, remedy = "back", "shield the back"
-    return float(to_db(power)), (
-        f"a {lobe} lobe copies {focus.beam} near {direction_text(azimuth, elevation)}, and is "
-        f"left out of the sidelobe limit: {remedy}"
-    )
+    is_behind = bool(focus.behind(vector) and focus.extent(vector) < nearest)
+    return float(to_db(power)), copy_note(focus.beam, azimuth, elevation, is_behind)
 
 
-def _verdict(
-    designer: Designer, found: Attempt, readings: Sequence[Reading]
-) -> tuple[Status, float | None]:
-    """What the multipliers prove, and the gap in dB to their bound on the figure optimised."""
-    programme, solution = found.programme, found.solution
-    # Below the lowest level, lobes are so narrow that the search for the edge may have missed it.
-    too_deep = designer.sidelobe_db < LOWEST_SIDELOBE_DB and found.level > 1
+def _findings(designer: Designer, found: Attempt, readings: Sequence[Reading]) -> Findings:
+    solution, seeks_level = found.solution, bool(designer.lowest and found.bounds[0] < 1)
     # A difference beam is solved against the mean of its peaks, and read against the higher.
     missed_db = -(worst_margin(readings) or 0)
     eased = designer.focus.beam.difference and found.level > 1 and not designer.lowest
     lopsided = eased and missed_db < 2 * to_db(found.level) - PROVED_DB
-    convex = programme.is_convex and not (solution.ending.edge_is_held or too_deep or lopsided)
-    seeks_level = designer.lowest and found.bounds[0] < 1
-    spare = 10 ** (designer.ripple_db / 20)
-    if not (solution.stands or solution.ending.level_bound > (MAX_MAGNITUDE if seeks_level else 1)):
-        return Status.STOPPED, None
-    if not solution.stands or (not seeks_level and found.level_bound > spare):
-        return Status.INFEASIBLE if convex else Status.CONVERGED, None
-    if solution.ending.status == Status.STOPPED:
-        return Status.STOPPED, None
-    if found.level > 1:
-        shares = solution.worst / found.bounds
-        reached = (shares[0] if seeks_level else shares.max()) * found.level
-        gap_db = float(2 * to_db(reached / max(found.level_bound, 1.0)))
-    else:
-        gap_db = float(2 * to_db(solution.norm / max(solution.ending.norm_bound, TINY)))
-    if not convex:
-        return Status.CONVERGED, None
-    undecided = found.level > spare and not seeks_level
-    proved = gap_db <= PROVED_DB and not undecided
-    return Status.OPTIMAL if proved else Status.CONVERGED, max(gap_db, 0.0)
-
-
-def _guard(designer: Designer) -> tuple[str, str]:
-    """What a message says of the guard, and of lifting it."""
-    if designer.options.loading == 0:
-        return "", ""
-    return (
-        f" at a taper efficiency of {LEAST_EFFICIENCY} or more",
-        "; loading=0 lifts that guard against superdirective weights",
-    )
-
-
-def _infeasible(designer: Designer, found: Attempt) -> str:
-    guard, remedy = _guard(designer)
-    if not found.solution.stands:
-        return f"no weights meet the limits{guard}{remedy}"
-    least_db, missed_db = 2 * to_db(np.array([found.level_bound, found.level]))
-    if found.solution.ending.status == Status.STOPPED:
-        return f"no weights meet the limits{guard}: all miss by {least_db:.2f} dB or more{remedy}"
-    return (
-        f"no weights meet the limits{guard}. These miss by the least that any can, "
-        f"{missed_db:.2f} dB{remedy}"
+    shares = solution.worst / found.bounds
+    return Findings(
+        solution.ending,
+        solution.norm,
+        found.level,
+        found.level_bound,
+        float(shares[0] if seeks_level else shares.max()) * found.level,
+        designer.sidelobe_db,
+        found.programme.is_convex and not lopsided,
+        seeks_level,
+        10 ** (designer.ripple_db / 20),
     )
 
 

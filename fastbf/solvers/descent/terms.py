@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._kernels import Records, Role, Term, Zone, table_of
+from ..._kernels import Records, Role, Term, Zone, cone_tuning, table_of
 from ...base.sizes import LOWEST_SIDELOBE_DB
 from ...base.types import Floats
-from ...problem.limits import WISH_PRICE, WISH_RIPPLE_PRICE, Limit
+from ...problem.limits import WISH_RIPPLE_PRICE, Limit
 
 NEPER = math.log(10) / 10
 """The natural logarithm of power in one dB: the unit of the terms."""
@@ -60,7 +60,9 @@ def terms_of(
         limit = zoned[zone]
         return term(Role.GOAL if both else limit.role, (limit.bound_db or 0) * NEPER, scale)
 
-    nulls = _null_term(limits, scale, WISH_PRICE if sidelobe_db is None else WISH_RIPPLE_PRICE)
+    nulls = _null_term(
+        limits, scale, cone_tuning.WISH_PRICE if sidelobe_db is None else WISH_RIPPLE_PRICE
+    )
     terms = table_of(
         Term,
         [
@@ -94,7 +96,7 @@ def focused_terms(limits: Sequence[Limit], least_gain: float, pointing: bool) ->
             _term(Role.HARD, min(ripple_db or _LEVELS_DB, _LEVELS_DB) * NEPER, _SIDELOBE_SCALE),
             _term(Role.HARD if pointing else Role.UNUSED, 0.0, _SIDELOBE_SCALE),
             _term(role, bound_db * NEPER, scale),
-            _null_term(limits, scale, WISH_PRICE),
+            _null_term(limits, scale, cone_tuning.WISH_PRICE),
             _term(Role.HARD if lowest else Role.GOAL, -math.log(least_gain), _SIDELOBE_SCALE),
             _term(Role.GOAL if lowest else Role.UNUSED, 0.0, scale),
         ],

@@ -6,18 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._kernels import Ending, Method, Run
+from ..._kernels import Ending, Method, Run, rules
 from ...base.types import Floats
 from ...request.options import DEFAULTS, Options
 from ...runtime import LONG_WORK, NEVER, NO_HISTORY, interruptible
 
-_AUTO_TOLERANCE, _AUTO_MAX_ITER = 1e-6, 20_000
-"""The default method's: well inside what a pattern shows, and far past any run that will end."""
-
 PAPER_TOLERANCE, PAPER_MAX_ITER = 1e-8, 100_000
-
-_WARM_TIGHTENING = 30
-"""On the tolerance of a warm run, which is over before it can notice that the problem is hard."""
 
 
 def run_of(options: Options) -> Run:
@@ -35,8 +29,8 @@ def _run(name: str, tol: float | None, max_iter: int | None, warm: bool) -> Run:
     method = Method[name.upper()]
     if method != Method.AUTO:
         return plain_run(method, tol or PAPER_TOLERANCE, max_iter or PAPER_MAX_ITER)
-    usual = _AUTO_TOLERANCE / _WARM_TIGHTENING if warm else _AUTO_TOLERANCE
-    run = plain_run(method, tol or usual, max_iter or _AUTO_MAX_ITER)
+    usual = rules.TOLERANCE / rules.WARM_TIGHTENING if warm else rules.TOLERANCE
+    run = plain_run(method, tol or usual, max_iter or rules.MAX_ITER)
     return run._replace(may_thin=tol is None)
 
 

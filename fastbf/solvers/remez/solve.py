@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import AZIMUTH, Role, Status, Zone
+from ..._kernels import AZIMUTH, Role, Status, Zone, cone_tuning
 from ...base.sizes import LOWEST_SIDELOBE_DB
 from ...base.types import Complexes, Floats
 from ...base.units import to_db
-from ...problem.limits import PROVED_DB, WISH_PRICE, WISH_RIPPLE_PRICE, Reading, limits_of
+from ...problem.limits import PROVED_DB, WISH_RIPPLE_PRICE, Reading, limits_of
 from ...problem.problem import Problem
 from ...request.constraints import Mask
 from ...request.request import Request
@@ -144,7 +144,7 @@ def optimum_of(request: Request, spacing: float, size: int) -> Optimum | None:
     if found is None or found.level <= 0:
         return None
     has_wishes = any(null.depth_db is None for null in request.nulls)
-    price = WISH_RIPPLE_PRICE if goal.eases_ripple else WISH_PRICE
+    price = WISH_RIPPLE_PRICE if goal.eases_ripple else cone_tuning.WISH_PRICE
     if has_wishes and found.level > enough and _price_of_nulls(found, layout, goal) > price:
         return None
 

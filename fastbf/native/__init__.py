@@ -1,0 +1,1 @@
+"""Building the C library from the kernels."""

@@ -1,0 +1,115 @@
+"""`fastbf compile`: the header and the static library, for one processor."""
+
+import os
+import platform
+import subprocess
+import sys
+from importlib import resources
+from pathlib import Path
+from string import Template
+
+from .._kernels import native_records
+from ..base.errors import SpecError
+from ..files.disk import PathLike, as_path, check_writable, replacing
+from ..runtime import compiled, report
+from ..version import __version__
+from .archive import archive_of
+
+_TARGETS = {
+    "x86_64": "x86_64",
+    "x86-64": "x86_64",
+    "amd64": "x86_64",
+    "aarch64": "aarch64",
+    "arm64": "aarch64",
+}
+_ANY_CPU = {"x86_64": "x86-64", "aarch64": "generic"}
+_EXAMPLES = {
+    "x86_64": "x86-64-v3, znver3 or skylake",
+    "aarch64": "cortex-a53, cortex-a72 or neoverse-n1",
+}
+
+
+def compile_library(folder: PathLike, target: str | None, cpu: str | None) -> tuple[Path, Path]:
+    """Write `fastbf.h` and `libfastbf.a`, and return their paths. None is this host, or any CPU."""
+    target = _checked_target(target, cpu)
+    _check_numba()
+    from . import lowering, machine
+
+    processor = machine.Processor(target, _ANY_CPU[target] if cpu in (None, "generic") else cpu)
+    probe = _in_worker("probe", *processor)
+    if probe.returncode or b"not a recognized processor" in probe.stderr or not processor.cpu:
+        raise SpecError(
+            f"--cpu {cpu!r} is no 64-bit {target} processor that LLVM knows: give one such as "
+            f"{_EXAMPLES[target]}, or leave it out"
+        )
+    paths = _prepared(folder)
+    report("compiling the kernels")
+    registers = probe.stdout.decode()
+    lowered = _in_worker("lower", registers, **lowering.settings(registers == "wide"))
+    if lowered.returncode:
+        cause = lowered.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise SpecError(
+            f"the kernels did not compile ({cause or f'exit status {lowered.returncode}'}): "
+            "check that this host has 1 GB of memory free, and reinstall Numba"
+        )
+    report(f"making {target} code")
+    code, symbols = machine.object_code(lowered.stdout.decode(), processor)
+    with replacing(paths[0]) as header, replacing(paths[1]) as library:
+        header.write(header_text().encode("ascii"))
+        library.write(archive_of("fastbf.o", code, symbols))
+    return paths
+
+
+def header_text() -> str:
+    template = resources.files(__package__).joinpath("fastbf.h.in").read_text("ascii")
+    return Template(template).substitute(vars(native_records), VERSION=__version__)
+
+
+def _checked_target(given: str | None, cpu: str | None) -> str:
+    host = platform.machine()
+    target = _TARGETS.get((host if given is None else given).lower())
+    if target is None:
+        what = f"this machine is {host}" if given is None else f"--target is {given!r}"
+        raise SpecError(f"{what}: give --target x86_64 or aarch64")
+    if sys.maxsize < 2**32 or sys.byteorder != "little":
+        raise SpecError("this Python is not 64-bit and little-endian: compile on one that is")
+    if cpu == "native" and target != _TARGETS.get(host.lower()):
+        raise SpecError(
+            f"--cpu native is this {host} machine's, and the target is {target}: name its "
+            f"processor, such as {_EXAMPLES[target]}"
+        )
+    return target
+
+
+def _check_numba() -> None:
+    try:
+        compiled("numba")
+    except SpecError:
+        raise ImportError(
+            "the C library is built with Numba: run pip install 'fastbf[c]'"
+        ) from None
+    import numba
+
+    from .lowering import check_numba
+
+    if reason := check_numba(numba.__version__):
+        raise SpecError(reason)
+
+
+def _prepared(folder: PathLike) -> tuple[Path, Path]:
+    path = as_path(folder)
+    if path.exists() and not path.is_dir():
+        raise SpecError(f"--output {folder} is a file: give a folder")
+    path.mkdir(parents=True, exist_ok=True)
+    paths = path / "fastbf.h", path / "libfastbf.a"
+    for each in paths:
+        check_writable(each)
+    return paths
+
+
+def _in_worker(*arguments: str, **settings: str) -> "subprocess.CompletedProcess[bytes]":
+    """With this process's packages, and none of its settings for Numba but the cache."""
+    kept = {k: v for k, v in os.environ.items() if k == "NUMBA_CACHE_DIR" or k[:6] != "NUMBA_"}
+    environment = {**kept, **settings, "PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-P", "-m", f"{__package__}.worker", *arguments]
+    return subprocess.run(command, env=environment, capture_output=True, check=False)

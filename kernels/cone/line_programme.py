@@ -1,0 +1,204 @@
+"""The cone programme of one focused beam on a uniform line: its mesh, regions, rows and starts.
+
+The mesh is in the sine of the azimuth, and the unknowns are real: the weights, folded about the
+line's centre. Distances from the beam are extents, which are 1 at a uniform beam's first null.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.jit import inner, setup
+from ..base.vectors import add_scaled, dot, padded, zeros
+from ..operators.sines import mesh_of_sines, row_toward
+from ..records import Array, Mesh, dtype_of
+from ..rules import dolph_null
+from .records import (
+    AMPLITUDE,
+    BOUND,
+    COLUMN,
+    EXACT,
+    HIGH,
+    KIND,
+    LOW,
+    ROW,
+    STRICTNESS,
+    Curve,
+    FocusedLine,
+    Regions,
+)
+from .tuning import (
+    CORE,
+    CUT_DENSITY,
+    DEEPER,
+    EQUAL_LOBES,
+    LEAST_CELLS,
+    MARGIN,
+    NULL_ON_A_CUT,
+    RAY_DENSITY,
+    WIDEST,
+)
+
+_CURVE = dtype_of(Curve)
+_RAYS, _RIMS, _VIEW_ENDS = 2, 4, 6
+"""The first curves, counted up to each kind. The nulls' follow."""
+
+_ON_PROBE = 1e-9
+"""Of a ray's step: a probe this near past a fence is inside it, whatever the rounding."""
+
+
+class Programme(NamedTuple):
+    line: FocusedLine
+    nulls: Array
+    mesh: Mesh
+    step: float  # between the mesh's sines, which start `MARGIN` steps before −1
+    null: float  # the extent of a Dolph–Chebyshev beam's first null
+    stop: Array
+
+
+@setup
+def _dolph_start(line: FocusedLine, x: Array) -> None:
+    """A sum of uniform beams that samples a Dolph–Chebyshev pattern, as far out as the best beam's
+    sidelobes stay equal. Its peaks are nearly those of that beam.
+    """
+    degree, row = line.size - 1, zeros(1, line.size)[0]
+    crest = math.cosh(math.acosh(1 / line.level) / max(degree, 1))
+    count = min(int(EQUAL_LOBES / line.level), degree // 2)
+    for k in range(-count, count + 1):
+        argument = crest * math.cos(math.pi * k / line.size)
+        if argument > 1:
+            sample = math.cosh(degree * math.acosh(argument))
+        else:
+            sample = math.cos(degree * math.acos(argument))
+        row_toward(line.size, line.spacing * line.sine + k / line.size, row)
+        add_scaled(x, sample * line.level / line.size, row)
+
+
+@setup
+def start_from(line: FocusedLine, weights: Array) -> Array:
+    """The unknowns nearest to some weights, with a field of 1 toward the beam; or else Dolph's."""
+    x: Array = zeros(1, line.size)[0]
+    field, size, toward = 0j, line.size, zeros(1, line.size)[0]
+    row_toward(size, line.spacing * line.sine, toward)
+    for m in range(size):
+        field += toward[m] * ((1 - 1j) * weights[m] + (1 + 1j) * weights[size - 1 - m])
+    for m in range(size if field else 0):
+        folded = (1 - 1j) * weights[m] + (1 + 1j) * weights[size - 1 - m]
+        x[m] = (folded * field.conjugate()).real / abs(field) ** 2
+    if not dot(x, x):
+        _dolph_start(line, x)
+    return x
+
+
+@setup
+def plan(line: FocusedLine, nulls: Array, stop: Array) -> Programme:
+    deepest, density = line.level, CUT_DENSITY
+    for k in range(len(nulls)):
+        deepest = min(deepest, 1.0 if nulls[k, KIND] == EXACT else nulls[k, BOUND])
+    for level in DEEPER:
+        density *= 2 if deepest < level else 1
+    cells = max(2 * density * ((line.size - 1) * line.spacing + 0.5), LEAST_CELLS)
+    width = padded(math.ceil(cells) + 1 + 2 * MARGIN)
+    step = 2 / (width - 1 - 2 * MARGIN)
+    mesh = mesh_of_sines(line.size, -line.spacing * (1 + MARGIN * step), line.spacing * step, width)
+    null = dolph_null(line.level, line.size * line.spacing)
+    return Programme(line, nulls, mesh, step, null, stop)
+
+
+@setup
+def equalities_of(programme: Programme, has_zeros: bool, is_pointed: bool) -> Array:
+    """The field toward the beam; and if asked, its slope there and the field at each exact null."""
+    line, nulls, size = programme.line, programme.nulls, programme.line.size
+    rows, count = zeros(2 + len(nulls), size), 1
+    row_toward(size, line.spacing * line.sine, rows[0])
+    if is_pointed:
+        for m in range(size):
+            rows[1, m] = (m - (size - 1) / 2) / size * rows[0, size - 1 - m]
+        count += 1
+    for k in range(len(nulls)):
+        if has_zeros and nulls[k, KIND] == EXACT:
+            row_toward(size, line.spacing * nulls[k, LOW], rows[count])
+            count += 1
+    return rows[:count]
+
+
+@inner
+def past_copies(programme: Programme, sine: float) -> float:
+    """The extent by which a direction is clear of every grating lobe."""
+    turns = abs(sine - programme.line.sine) * programme.line.spacing
+    return abs(turns - max(int(turns + 0.5), 1)) * programme.line.size - programme.null
+
+
+@inner
+def rays_of(programme: Programme) -> tuple[int, float]:
+    """A ray's probe on the rim, by which the main lobe must have ended; and a step's sine."""
+    widest = WIDEST * programme.null
+    rim = math.ceil(RAY_DENSITY * widest) + 2
+    return rim, widest / (programme.line.size * programme.line.spacing * rim)
+
+
+@inner
+def _span(programme: Programme, has_zeros: bool, curve: int) -> tuple[float, float, int]:
+    """A curve's first and last sines, and its probes."""
+    line, side, (rim, stride) = programme.line, 2.0 * (curve % 2) - 1, rays_of(programme)
+    if curve < _RAYS:
+        return line.sine, line.sine + side * stride * (rim + 1), rim + 2
+    if curve < _VIEW_ENDS:
+        sine = line.sine + side * stride * rim if curve < _RIMS else side
+        return sine, sine, 1
+    null, (density, least) = programme.nulls[curve - _VIEW_ENDS], NULL_ON_A_CUT
+    beamwidths = (null[HIGH] - null[LOW]) * line.size * line.spacing
+    count = math.ceil(density * beamwidths) + least if beamwidths else 1
+    return null[LOW], null[HIGH], 0 if has_zeros and null[KIND] == EXACT else count
+
+
+@setup
+def regions_of(programme: Programme, has_zeros: bool, holds_copies: bool, free: float) -> Regions:
+    """Two rays, their points on the rim, the ends of the view, and a curve over each null.
+
+    The sidelobes' limit leaves out grating lobes, unless it `holds_copies`, and a `free` extent.
+    """
+    line, step, width = programme.line, programme.step, programme.mesh.width
+    length, (rim, stride) = line.size * line.spacing, rays_of(programme)
+    curves, end = np.empty(_VIEW_ENDS + len(programme.nulls), _CURVE), 0
+    rim = min(int(free / (length * stride) + _ON_PROBE) + 1, rim) if free else rim
+    for k in range(curves.size):
+        end += _span(programme, has_zeros, k)[2]
+        curve = curves[k]
+        curve.end, curve.limit = end, max(k + 1 - _VIEW_ENDS, 0)
+        curve.rim, curve.may_be_skirt = rim if k < _RAYS else -1, _RIMS <= k < _VIEW_ENDS
+    probes, has_sidelobes = np.empty((end, 4)), line.size > 1
+    for k in range(curves.size):
+        first, last, count = _span(programme, has_zeros, k)
+        for i in range(count):
+            wanted = first + (last - first) * i / max(count - 1, 1)
+            sine, probe = min(max(wanted, -1.0), 1.0), probes[curves[k].end - count + i]
+            probe[COLUMN], probe[ROW] = (sine + 1) / step + MARGIN, 0.0
+            is_held = has_sidelobes and (
+                sine == wanted or k < _RAYS
+            )  # a ray stops at the view's end
+            is_held &= holds_copies or past_copies(programme, sine) >= 0
+            is_held &= k < _RIMS or abs(sine - line.sine) * length >= free
+            probe[STRICTNESS], probe[AMPLITUDE] = is_held or k >= _VIEW_ENDS, 1.0
+    strictness, clearance = np.empty(width), np.empty(width)
+    for i in range(width):
+        sine = (i - MARGIN) * step - 1
+        strictness[i] = has_sidelobes
+        clearance[i] = min(1 - abs(sine), abs(sine - line.sine) * length - max(CORE, free))
+        if not holds_copies:
+            clearance[i] = min(clearance[i], past_copies(programme, sine))
+    centre = (line.sine + 1) / step + MARGIN
+    return Regions(strictness, clearance, probes, curves, centre, 0.0, not free, True)
+
+
+@inner
+def row_on_ray(programme: Programme, ray: int, probe: int, out: Array) -> None:
+    line = programme.line
+    row_toward(line.size, line.spacing * sine_on_ray(programme, ray, probe), out)
+
+
+@inner
+def sine_on_ray(programme: Programme, ray: int, probe: int) -> float:
+    sine = programme.line.sine + (2 * ray - 1) * probe * rays_of(programme)[1]
+    return min(max(sine, -1.0), 1.0)

@@ -1,0 +1,194 @@
+"""The functions of `fastbf.h`. Pointers arrive as integers, and nothing about them is trusted."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.jit import inner, setup
+from ..line.records import COLUMNS, HIGH, LEVEL_DB, LOW, Verdict
+from ..records import Array
+from .arena import array_at
+from .figures import cost_of, margin_of, planes_of
+from .focused import design_focused
+from .records import INFO, MAX_BEAMS, MAX_NULLS, MESSAGES, Remark, Result
+from .requests import fault_in, is_below_peak, request_of
+from .sectors import design_sectors
+from .workspace import is_line, is_pointer, line_bytes, make_line, open_workspace
+
+_BEAM_COLUMNS = LEVEL_DB + 1
+
+# One text and its offsets, as a table of pointers would have to be written when a program loads.
+_STRINGS = [MESSAGES.get(n, "").encode("ascii") + b"\0" for n in range(max(Remark) + 1)]
+_TEXT = np.frombuffer(b"".join(_STRINGS), np.uint8)
+_OFFSETS = np.cumsum([0, *map(len, _STRINGS)])
+
+
+@inner
+def _message(remark: int) -> int:
+    return int(np.int64(_TEXT.ctypes.data) + _OFFSETS[remark])
+
+
+@inner
+def _tell(info: int, remark: int, cost: float, margin_db: float, iterations: int) -> None:
+    if is_pointer(info):
+        told = array_at(info, 1, INFO)[0]
+        told.cost, told.margin_db, told.iterations = cost, margin_db, iterations
+        told.message = _message(remark)
+
+
+@inner
+def _refuse(info: int, remark: int) -> int:
+    _tell(info, remark, math.inf, -math.inf, 0)
+    return Result.BAD_INPUT.value
+
+
+@inner
+def _fault_in_call(line: int, nulls: int, null_count: int, excitations: int, info: int) -> int:
+    """Leaves `info` as it must be if the heap runs out, which ends a call at once."""
+    _refuse(info, Remark.EXHAUSTED.value)
+    if not is_line(line):
+        return Remark.NO_LINE.value
+    if not 0 <= null_count <= MAX_NULLS:
+        return Remark.BAD_COUNT.value
+    are_given = is_pointer(excitations) and (is_pointer(nulls) or not null_count)
+    return 0 if are_given else Remark.NO_POINTER.value
+
+
+@inner
+def _has_power(weights: Array) -> bool:
+    energy = 0.0
+    for w in weights:
+        energy += w.real * w.real + w.imag * w.imag
+    return 0 < energy < math.inf
+
+
+@inner
+def _deliver(weights: Array, remark: int, excitations: int) -> int:
+    out = array_at(excitations, weights.size, np.complex128)
+    for m in range(weights.size):
+        out[m] = weights[m].conjugate()
+    return Result.SHORT.value if remark else Result.OK.value
+
+
+@setup
+def _sectors(
+    line: int,
+    beams: int,
+    beam_count: int,
+    nulls: int,
+    null_count: int,
+    excitations: int,
+    info: int,
+    follows: bool,
+) -> int:
+    fault = _fault_in_call(line, nulls, null_count, excitations, info)
+    if fault:
+        return _refuse(info, fault)
+    if not 0 < beam_count <= MAX_BEAMS:
+        return _refuse(info, Remark.BAD_COUNT.value)
+    if not is_pointer(beams):
+        return _refuse(info, Remark.NO_POINTER.value)
+    space = open_workspace(line)
+    request = request_of(
+        array_at(beams, (beam_count, _BEAM_COLUMNS), np.float64),
+        array_at(nulls, (null_count, COLUMNS), np.float64),
+    )
+    fault = fault_in(space.line, request)
+    if fault:
+        return _refuse(info, fault)
+    weights = np.empty(space.line.gram.size, np.complex128)
+    found = design_sectors(space, request, follows, weights)
+    if not _has_power(weights):
+        return _refuse(info, Verdict.INACCURATE.value)
+    if info:
+        planes = planes_of(weights)
+        cost = cost_of(space.line, request, planes, found.null_weights)
+        margin_db = margin_of(space.line, request, planes, found.is_sound)
+        _tell(info, found.remark, cost, margin_db, found.iterations)
+    return _deliver(weights, found.remark, excitations)
+
+
+@setup
+def design(
+    line: int, beams: int, beam_count: int, nulls: int, null_count: int, excitations: int, info: int
+) -> int:
+    return _sectors(line, beams, beam_count, nulls, null_count, excitations, info, False)
+
+
+@setup
+def track(
+    line: int, beams: int, beam_count: int, nulls: int, null_count: int, excitations: int, info: int
+) -> int:
+    return _sectors(line, beams, beam_count, nulls, null_count, excitations, info, True)
+
+
+@setup
+def focus(
+    line: int,
+    azimuth: float,
+    sidelobe_db: float,
+    nulls: int,
+    null_count: int,
+    excitations: int,
+    info: int,
+) -> int:
+    fault = _fault_in_call(line, nulls, null_count, excitations, info)
+    if fault:
+        return _refuse(info, fault)
+    if not is_below_peak(sidelobe_db):
+        return _refuse(info, Remark.BAD_SIDELOBES.value)
+    tables = open_workspace(line).line
+    beam, given = np.zeros((1, _BEAM_COLUMNS)), array_at(nulls, (null_count, COLUMNS), np.float64)
+    beam[0, LOW] = beam[0, HIGH] = azimuth
+    request = request_of(beam, given)
+    fault = fault_in(tables, request)
+    if fault:
+        return _refuse(info, fault)
+    weights = np.zeros(tables.gram.size, np.complex128)
+    remark, iterations, margin_db = design_focused(tables, azimuth, sidelobe_db, given, weights)
+    if not _has_power(weights):
+        return _refuse(info, Verdict.STOPPED.value)
+    if info:
+        cost = cost_of(tables, request, planes_of(weights), np.zeros(null_count))
+        _tell(info, remark, cost, margin_db, iterations)
+    return _deliver(weights, remark, excitations)
+
+
+@setup
+def line_init(line: int, memory: int, length: int, elements: int, spacing: float) -> int:
+    if not is_pointer(line):
+        return Result.BAD_INPUT.value
+    made, needed = array_at(line, 1, np.int64), line_bytes(elements, spacing)
+    made[0] = 0
+    if not (needed and is_pointer(memory)):
+        return Result.BAD_INPUT.value
+    if length < needed:  # a size past 2⁶³ is negative here, and no memory is that large
+        return Result.NO_MEMORY.value
+    make_line(memory, length, elements, spacing)
+    made[0] = memory
+    return Result.OK.value
+
+
+@inner
+def status_text(status: int) -> int:
+    is_known = Result.OK <= status <= Result.NO_MEMORY
+    return _message(Remark.OK.value + status if is_known else Remark.BAD_INPUT.value)
+
+
+class Export(NamedTuple):
+    function: Callable[..., int]
+    result: str  # this and the next are C types: i an int, p a pointer or a size, d a double
+    parameters: str
+    heap: int | None = None  # the parameter that is its heap's handle
+
+
+EXPORTS = {
+    "fastbf_line_bytes": Export(line_bytes, "p", "id"),
+    "fastbf_line_init": Export(line_init, "i", "pppid", heap=1),
+    "fastbf_design": Export(design, "i", "ppipipp", heap=0),
+    "fastbf_track": Export(track, "i", "ppipipp", heap=0),
+    "fastbf_focus": Export(focus, "i", "pddpipp", heap=0),
+    "fastbf_status_text": Export(status_text, "p", "i"),
+}

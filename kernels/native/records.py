@@ -1,0 +1,76 @@
+"""What the C library and its header agree on. It needs no Numba."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from ..line.records import MESSAGES as LINE_MESSAGES
+
+MAX_ELEMENTS, MAX_APERTURE, MAX_BEAMS, MAX_NULLS = 1024, 1024, 8, 16
+"""The largest request, which a workspace is sized for. The aperture is in wavelengths."""
+
+LEAST_SPACING, MAX_DB, MAX_NULL_WEIGHT = 1e-100, 200.0, 1e10
+"""As Python has them."""
+
+ALIGNMENT, STACK_BYTES = 8, 64 * 1024
+
+
+class Result(IntEnum):
+    """A `fastbf_status`."""
+
+    OK = 0
+    SHORT = 1
+    BAD_INPUT = 2
+    NO_MEMORY = 3
+
+
+INFO = np.dtype(
+    [("cost", "f8"), ("margin_db", "f8"), ("iterations", "i4"), ("message", "i8")], align=True
+)
+"""A `fastbf_info`."""
+
+
+class Remark(IntEnum):
+    """These follow on from a line's verdicts and shortfalls. The first are one for each status."""
+
+    OK = 16
+    SHORT = 17
+    BAD_INPUT = 18
+    NO_MEMORY = 19
+    NO_LINE = 20
+    NO_POINTER = 21
+    BAD_COUNT = 22
+    BAD_LEVEL = 23
+    BAD_NULL = 24
+    BAD_SIDELOBES = 25
+    EXHAUSTED = 26
+    MISSED_LIMIT = 27
+    UNPOINTED = 28
+
+
+MESSAGES: dict[int, str] = {
+    **LINE_MESSAGES,
+    Remark.OK: "done as asked",
+    Remark.SHORT: "the beam falls short of the request: see the message in its fastbf_info",
+    Remark.BAD_INPUT: (
+        "an argument is null, out of range or misaligned: see its limits in fastbf.h"
+    ),
+    Remark.NO_MEMORY: "the workspace is too small: give it fastbf_line_bytes() bytes",
+    Remark.NO_LINE: "the line is null or was not set up: give one from fastbf_line_init()",
+    Remark.NO_POINTER: "the beams, nulls or excitations are null or misaligned: give an array",
+    Remark.BAD_COUNT: (
+        f"a count is out of range: give 1 to {MAX_BEAMS} beams and 0 to {MAX_NULLS} nulls"
+    ),
+    Remark.BAD_LEVEL: f"a beam's level_db is out of range: give -{MAX_DB:g} to {MAX_DB:g}",
+    Remark.BAD_NULL: (
+        f"a null is out of range: give a weight of 1 to {MAX_NULL_WEIGHT:g} "
+        f"or a negative depth_db down to -{MAX_DB:g}, and not both"
+    ),
+    Remark.BAD_SIDELOBES: f"sidelobe_db is out of range: give a negative level down to -{MAX_DB:g}",
+    Remark.EXHAUSTED: "the workspace ran out: merge nulls that overlap, or give it more bytes",
+    Remark.MISSED_LIMIT: (
+        "the sidelobes or a null miss their level: "
+        "ease a limit, leave more room beside the beam, or use more elements"
+    ),
+    Remark.UNPOINTED: "the beam cannot be held in its direction: move the nulls away from it",
+}

@@ -1,0 +1,129 @@
+"""`fastbf_design` and `fastbf_track`, once their request is checked."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.jit import inner, setup
+from ..line.design import design
+from ..line.posed import pose
+from ..line.records import (
+    AGE,
+    BEAMS,
+    COLUMNS,
+    DEPTH_DB,
+    ITERATIONS,
+    POINTS,
+    WEIGHT,
+    WINDOW,
+    Line,
+    Verdict,
+)
+from ..line.shortfalls import shortfall
+from ..line.track import track
+from ..records import Array, Method, Run
+from ..rules import MAX_ITER, TOLERANCE, WARM_TIGHTENING, tracker_carries, tracking_reach
+from .requests import nulls_of
+from .workspace import Workspace, memory_words
+
+_LIGHTER = 3.0
+"""The step by which the heaviest nulls are lightened, where the solver has too few digits."""
+
+
+class Designed(NamedTuple):
+    """What there is to tell of some weights."""
+
+    remark: int  # 0 if they are as asked
+    iterations: int
+    null_weights: Array  # those that the depths were given
+    is_sound: bool  # whether the pattern is known to peak in the beams
+
+
+@inner
+def _distance(space: Workspace, request: Array, rows: int) -> float:
+    """Between the first rows of a request and of the last one."""
+    square = 0.0
+    for row in range(rows):
+        for column in range(COLUMNS):
+            square += (request[row, column] - space.last_request[row, column]) ** 2
+    return math.sqrt(square)
+
+
+@inner
+def _is_near(space: Workspace, request: Array) -> bool:
+    if space.head[0].last_rows != len(request) or _distance(space, request, 1):
+        return False
+    reach = tracking_reach(space.line.gram.size * space.line.spacing)
+    return _distance(space, request, len(request)) <= reach
+
+
+@inner
+def _may_carry(space: Workspace, request: Array) -> bool:
+    """Whether only nulls with weights have moved, on a line where that helps."""
+    line, nulls = space.line, nulls_of(request)
+    for k in range(len(nulls)):
+        if nulls[k, DEPTH_DB]:
+            return False
+    have_beams_moved = _distance(space, request, len(request) - len(nulls)) > 0
+    return tracker_carries(line.gram.size, line.spacing, line.floor) and not have_beams_moved
+
+
+@inner
+def _keep(space: Workspace, request: Array, weights: Array, figures: Array) -> None:
+    head = space.head[0]
+    head.last_rows, head.last_points = len(request), 0
+    for row in range(len(request)):
+        for column in range(COLUMNS):
+            space.last_request[row, column] = request[row, column]
+    for n in range(int(request[0, BEAMS])):
+        head.last_points += int(figures[1 + n, POINTS])
+    for m in range(weights.size):
+        space.last_weights[m] = weights[m]
+
+
+@setup
+def _design(line: Line, request: Array, start: Array, weights: Array, figures: Array) -> int:
+    """`design` with the default options. It is inaccurate if the nulls had to be lightened, and
+    has no weights if even that did not help.
+    """
+    is_near, never, lighter = start.size > 0, np.zeros(1, np.int64), request.copy()
+    tolerance, nulls = TOLERANCE / WARM_TIGHTENING if is_near else TOLERANCE, nulls_of(lighter)
+    run, verdict = (
+        Run(Method.AUTO.value, tolerance, MAX_ITER, True, figures[0][:0], never, is_near),
+        0,
+    )
+    while True:
+        found = design(line, lighter, WINDOW, start, run, weights, figures)
+        if found != Verdict.INACCURATE:
+            return verdict or found
+        verdict, heaviest = found, 1.0
+        for k in range(len(nulls)):
+            heaviest = max(heaviest, nulls[k, WEIGHT])
+        if heaviest == 1:
+            weights[0] = math.nan
+            return verdict
+        for k in range(len(nulls)):
+            nulls[k, WEIGHT] = min(nulls[k, WEIGHT], max(heaviest / _LIGHTER, 1.0))
+
+
+@setup
+def design_sectors(space: Workspace, request: Array, follows: bool, weights: Array) -> Designed:
+    """If it `follows`, it starts from the last design, where that was of nearly this request."""
+    line, head, figures = space.line, space.head[0], np.zeros(request.shape)
+    start = space.last_weights[: weights.size if follows and _is_near(space, request) else 0]
+    head.last_rows, verdict = 0, Verdict.DOUBTFUL.value
+    if start.size and _may_carry(space, request):
+        memory = space.memory[: memory_words(head.last_points)]
+        verdict = track(line, request, start, memory, weights, figures)
+    if verdict != Verdict.SOUND:
+        space.memory[AGE], verdict = 0, _design(line, request, start, weights, figures)
+    remark = (
+        shortfall(pose(line, request), weights, figures) if verdict == Verdict.DOUBTFUL else verdict
+    )
+    if not remark:
+        _keep(space, request, weights, figures)
+    null_weights = np.empty(len(nulls_of(request)))
+    for k in range(null_weights.size):
+        null_weights[k] = figures[len(request) - null_weights.size + k, WEIGHT]
+    return Designed(remark, int(figures[0, ITERATIONS]), null_weights, verdict == Verdict.SOUND)
