@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 import fastbf as bf
 from fastbf.paper.published import DIRECTION_SWEEP, WIDTH_SWEEP
 
-from . import anatomy, hot_loops, peers
+from . import anatomy, c_library, hot_loops, peers
 from .suites import antennas, focused
 from .suites.cases import ARRAYS, JAMMER, MASKS, SHAPES, SMALL, grid_of, sizes
 from .timing import against, duration, figure, print_table, race
@@ -220,6 +220,8 @@ def draw(scaling: dict[int, list[float]], path: Path) -> None:
             "hot-loops",
             "anatomy",
             "headline",
+            "c-times",
+            "c-memory",
         ]
     ),
 )
@@ -227,7 +229,7 @@ def draw(scaling: dict[int, list[float]], path: Path) -> None:
     "--plot", type=Path, default="scaling.png", show_default=True, help="Time against elements."
 )
 def main(parts: tuple[str, ...], plot: Path) -> None:
-    """Print the tables of docs/performance.md: all of them, or the PARTS named."""
+    """Print the tables of docs/performance.md and docs/c.md: all of them, or the PARTS named."""
     scaling: dict[int, list[float]] = {}
     tables = {
         "lines": (["Case", *NAMES], line_rows(scaling)),
@@ -243,6 +245,14 @@ def main(parts: tuple[str, ...], plot: Path) -> None:
         "headline": (["Case", "fastbf"], headline_rows()),
         "hot-loops": (["Loop", "GFLOP/s", "`dgemm`", "Share"], hot_loops.rows()),
         "anatomy": (["Measure", "Value"], anatomy.rows()),
+        "c-times": (
+            ["Case", "C, `--cpu native`", "C, any x86-64", "Python"],
+            c_library.time_rows(),
+        ),
+        "c-memory": (
+            ["Elements", "`fastbf_line_bytes`", "The jammer case uses"],
+            c_library.memory_rows(),
+        ),
     }
     for name in parts or tables:
         print_table(*tables[name])

@@ -1,11 +1,13 @@
 """Cases and formulas that the tests share. None of them calls fastbf."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).parents[1]
 BEAMS, NOTCH = [(-35, -25), (20, 30)], [(-5, 5)]
@@ -72,3 +74,9 @@ def python(code, cwd=ROOT, **environment):
     )
     assert done.returncode == 0, done.stderr
     return done
+
+
+def need(program, package=None):
+    """Skip a test that runs a Linux program, where that is missing."""
+    if sys.platform != "linux" or not shutil.which(program):
+        pytest.skip(f"install the package {package or program}")

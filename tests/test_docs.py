@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 import tomllib
 
 import matplotlib.pyplot as plt
@@ -10,10 +11,25 @@ import pytest
 
 import fastbf as bf
 from fastbf.cli.main import cli
-from tests.support import ROOT
+from tests.support import ROOT, need
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+PACKAGES = {"cc": "gcc", "cmake": "cmake", "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu"}
+
+
+def run_line(line, command):
+    """fastbf's own commands, and those that build and run a C program."""
+    program = line.partition(" ")[0]
+    if own := re.search(r"(?:^|/)fastbf (.*)", line):
+        status, _, errors = command(shlex.split(own[1]))
+        assert status == 0, errors
+        assert "warning" not in errors
+    elif program in PACKAGES or program.startswith("./"):
+        if program in PACKAGES:
+            need(program, PACKAGES[program])
+        done = subprocess.run(shlex.split(line), capture_output=True, text=True)
+        assert done.returncode == 0 and not done.stderr, done.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -27,10 +43,8 @@ def test_examples_and_links(page, command, tmp_path):
         elif language == "python":
             exec(body, names)
         elif language == "sh":
-            for line in re.findall(r"(?:^|/)fastbf (.*)", body, re.MULTILINE):
-                status, _, errors = command(shlex.split(line))
-                assert status == 0, errors
-                assert "warning" not in errors
+            for line in body.splitlines():
+                run_line(line, command)
     plt.close("all")
     for target, anchor in re.findall(r"\]\(([\w./]+)#?([\w-]*)\)", text):
         assert (page.parent / target).exists()

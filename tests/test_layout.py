@@ -22,13 +22,17 @@ def test_no_kernel_takes_over_eight_arguments():
 
 def test_objects_keep_out_of_each_other():
     reaches = [
-        ast.unparse(node)
-        for _, node in nodes("fastbf", ast.Attribute)
+        (file, ast.unparse(node))
+        for file, node in nodes("fastbf", ast.Attribute)
         if node.attr.startswith("_")
         and not (node.attr.endswith("__") or node.attr in TUPLE_METHODS)
         and ast.unparse(node.value) not in ("self", "super()", "sys")
     ]
-    assert set(reaches) == {"other._identity"}  # of the same class, to test for equality
+    assert set(reaches) == {
+        ("array.py", "other._identity"),  # of the same class, to test for equality
+        ("grid.py", "other._identity"),
+        ("lowering.py", "result.library._get_module_for_linking"),  # Numba's, kept to this file
+    }
 
 
 def test_every_folder_is_installed():

@@ -13,7 +13,6 @@ from ..base.errors import SpecError
 from ..files.disk import PathLike, as_path, check_writable, replacing
 from ..runtime import compiled, report
 from ..version import __version__
-from .archive import archive_of
 
 _TARGETS = {
     "x86_64": "x86_64",
@@ -33,30 +32,25 @@ def compile_library(folder: PathLike, target: str | None, cpu: str | None) -> tu
     """Write `fastbf.h` and `libfastbf.a`, and return their paths. None is this host, or any CPU."""
     target = _checked_target(target, cpu)
     _check_numba()
-    from . import lowering, machine
+    from .lowering import settings
 
-    processor = machine.Processor(target, _ANY_CPU[target] if cpu in (None, "generic") else cpu)
-    probe = _in_worker("probe", *processor)
-    if probe.returncode or b"not a recognized processor" in probe.stderr or not processor.cpu:
+    name = _ANY_CPU[target] if cpu is None or cpu == "generic" else cpu
+    probe = _in_worker("probe", target, name)
+    if (
+        b"not a recognized processor" in probe.stderr
+        or b"64-bit code" in probe.stderr
+        or name in ("", "help")
+    ):
         raise SpecError(
             f"--cpu {cpu!r} is no 64-bit {target} processor that LLVM knows: give one such as "
             f"{_EXAMPLES[target]}, or leave it out"
         )
-    paths = _prepared(folder)
-    report("compiling the kernels")
-    registers = probe.stdout.decode()
-    lowered = _in_worker("lower", registers, **lowering.settings(registers == "wide"))
-    if lowered.returncode:
-        cause = lowered.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise SpecError(
-            f"the kernels did not compile ({cause or f'exit status {lowered.returncode}'}): "
-            "check that this host has 1 GB of memory free, and reinstall Numba"
-        )
-    report(f"making {target} code")
-    code, symbols = machine.object_code(lowered.stdout.decode(), processor)
+    has_wide_registers, paths = int(_output_of(probe)) > 0, _prepared(folder)
+    report("compiling the kernels, which takes a minute or two the first time")
+    code = _output_of(_in_worker("build", target, name, **settings(has_wide_registers)))
     with replacing(paths[0]) as header, replacing(paths[1]) as library:
         header.write(header_text().encode("ascii"))
-        library.write(archive_of("fastbf.o", code, symbols))
+        library.write(code)
     return paths
 
 
@@ -113,3 +107,13 @@ def _in_worker(*arguments: str, **settings: str) -> "subprocess.CompletedProcess
     environment = {**kept, **settings, "PYTHONPATH": os.pathsep.join(sys.path)}
     command = [sys.executable, "-P", "-m", f"{__package__}.worker", *arguments]
     return subprocess.run(command, env=environment, capture_output=True, check=False)
+
+
+def _output_of(worker: "subprocess.CompletedProcess[bytes]") -> bytes:
+    if worker.returncode:
+        cause = worker.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise SpecError(
+            f"the kernels did not compile ({cause or f'exit status {worker.returncode}'}): "
+            "check that this host has 1 GB of memory free, or reinstall Numba"
+        )
+    return worker.stdout

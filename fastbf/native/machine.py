@@ -1,6 +1,5 @@
 """Machine code for a target, from LLVM's own back ends."""
 
-import re
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
@@ -11,6 +10,9 @@ PREFIX = "fastbf_"
 
 _INLINING = 75
 """LLVM's threshold. A higher one makes the code larger, and no faster."""
+
+_ROUNDS = 2
+"""Of optimising. A record is passed field by field, and the second drops those that go unread."""
 
 _PROBE = """
 define void @probe(ptr %at) {
@@ -24,18 +26,24 @@ define void @probe(ptr %at) {
 
 class Processor(NamedTuple):
     target: str
-    cpu: str  # LLVM's name for it, or "native"
+    cpu: str
+    features: str = ""
+
+
+def processor_named(target: str, cpu: str) -> Processor:
+    if cpu == "native":
+        return Processor(target, llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
+    return Processor(target, cpu)
 
 
 def _machine(processor: Processor) -> Any:
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
-    cpu, features = processor.cpu, ""
-    if cpu == "native":
-        cpu, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     # With no system named, LLVM calls only those functions of libm that C99 has.
     target = llvm.Target.from_triple(f"{processor.target}-unknown-unknown-elf")
-    return target.create_target_machine(cpu, features, opt=2, reloc="pic", codemodel="small")
+    return target.create_target_machine(
+        processor.cpu, processor.features, opt=2, reloc="pic", codemodel="small"
+    )
 
 
 def _module(text: str, machine: Any) -> Any:
@@ -58,15 +66,15 @@ def object_code(text: str, processor: Processor) -> tuple[bytes, list[str]]:
     for function in module.functions:
         if not function.is_declaration:
             function.add_function_attribute("nounwind")
-            if not re.search(r"<\d x double>", str(function)):  # no hot loop is its own
-                function.add_function_attribute("optsize")
+            function.add_function_attribute("optsize")  # hot loops are written out, so lose nothing
     tuning = llvm.create_pipeline_tuning_options(speed_level=2)
     tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
     tuning.inlining_threshold = _INLINING
-    builder = llvm.create_pass_builder(machine, tuning)
-    passes = builder.getModulePassManager()
-    passes.add_refprune_pass()
-    passes.run(module, builder)
+    for _ in range(_ROUNDS):
+        builder = llvm.create_pass_builder(machine, tuning)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
+        passes.run(module, builder)
 
     module.link_in(_module(RUNTIME, machine))
     defined = [f for f in (*module.functions, *module.global_variables) if not f.is_declaration]

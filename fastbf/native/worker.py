@@ -1,31 +1,47 @@
-"""The steps of a build that need a process of their own. Each prints its answer."""
+"""The steps of a build, each in a process of its own.
+
+Numba reads its settings when it is imported, and LLVM ends a process that it cannot serve.
+"""
 
 import hashlib
 import importlib
 import sys
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
+import llvmlite
+
 from .. import _kernels
-from . import lowering
-from .machine import Processor, has_wide_registers
+from . import archive, lowering, machine
 
 
-def _lowered(name: str) -> bytes:
-    """It serves every target, so it is cached beside the kernels."""
+def _cached(name: str, make: Callable[[], bytes]) -> bytes:
+    """Beside the kernels, whose cache knows when they or Numba have changed."""
     cache = importlib.import_module(f"{_kernels.__name__}.base.cache")
-    stamp = hashlib.sha256(Path(lowering.__file__).read_bytes()).digest()
+    sources = b"".join(
+        Path(str(each.__file__)).read_bytes() for each in (lowering, machine, archive)
+    )
+    stamp = hashlib.sha256(sources + llvmlite.__version__.encode()).digest()
     for payload in cache.read(name):
         if payload.startswith(stamp):
             return zlib.decompress(payload.removeprefix(stamp))
-    text = lowering.lower().encode()
-    cache.write(name, stamp + zlib.compress(text))
-    return text
+    made = make()
+    cache.write(name, stamp + zlib.compress(made))
+    return made
+
+
+def _library(processor: machine.Processor) -> bytes:
+    """The slow step, lowering, serves every processor with registers of one width."""
+    width = "wide" if machine.has_wide_registers(processor) else "narrow"
+    lowered = _cached(f"lowered-{width}", lambda: lowering.lower().encode())
+    return archive.archive_of("fastbf.o", *machine.object_code(lowered.decode(), processor))
 
 
 if __name__ == "__main__":
-    step, *arguments = sys.argv[1:]
+    step, processor = sys.argv[1], machine.processor_named(*sys.argv[2:])
     if step == "probe":
-        print("wide" if has_wide_registers(Processor(*arguments)) else "narrow", end="")
+        print(int(machine.has_wide_registers(processor)))
     else:
-        sys.stdout.buffer.write(_lowered(f"library-{arguments[0]}"))
+        key = hashlib.sha256(repr(processor).encode()).hexdigest()[:16]
+        sys.stdout.buffer.write(_cached(f"library-{key}", lambda: _library(processor)))

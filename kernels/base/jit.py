@@ -68,6 +68,11 @@ def inline(function: Function) -> Function:
     return _callee(function, {**INNER_OPTIONS, "forceinline": True})
 
 
+def view(function: Function) -> Function:
+    """`inline`, for a function that returns an array over memory that is already there."""
+    return _callee(function, {**SETUP_OPTIONS, "forceinline": True})
+
+
 def exact(function: Function) -> Function:
     """`inner`, rounding each operation as NumPy does."""
     return _callee(function, {**INNER_OPTIONS, "fastmath": False})

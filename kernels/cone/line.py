@@ -50,6 +50,9 @@ _WITH_ZEROS, _POINTED, _UNPOINTED, _UNLIMITED = range(4)
 _NO_LIMIT = 2.0
 """A bound that no field of the uniform beam reaches."""
 
+_LOST_DIGITS = 1e-4
+"""An error in the field toward the beam that shows rounding to have taken over."""
+
 _COPY_PROBES = 257
 """Directions over the part of a grating lobe that is in view."""
 
@@ -97,7 +100,8 @@ def _solve_within(site: Site, within: Fence, start: Array) -> Trial:
     ending = exchange(programme.mesh, regions, rows, run, result)
     norm = math.sqrt(dot(x, x))
     is_usable = ending.status == Status.CONVERGED or 0 < norm <= line.guard
-    if not (is_usable and ending.level + norm < math.inf):
+    has_beam = abs(dot(equalities[0], x) - 1) < _LOST_DIGITS
+    if not (is_usable and has_beam and ending.level + norm < math.inf):
         ending = ConeEnding(Status.INFEASIBLE.value, 0, 1.0, ending.level_bound, 0.0, False)
     hides_lobe = not inner_lobe[0] <= bounds[0] * ending.level
     has_room = max(edges[0], edges[1]) < regions.curves[0].rim

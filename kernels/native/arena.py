@@ -10,18 +10,19 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from ..base.jit import inner, setup
+from ..base.jit import inner, view
 from ..records import Array
 
 WORD = 8  # bytes
 
-FIRST, TOP, END = range(3)
-"""A heap's handle is the address of three words: where its blocks begin, end, and must end."""
+FIRST, TOP, END, PEAK = range(4)
+"""A heap's handle is the address of four words: where its blocks begin, where they end, where they
+must end, and the furthest that they have ever reached."""
 
 HEADER_BYTES = 2 * WORD
 _REFERENCES, _LENGTH = range(2)
 
-_GRAIN = 64
+GRAIN = 64
 """Bytes. Every block's data starts on a cache line."""
 
 
@@ -33,21 +34,21 @@ def _pointer(_: Any, address: Any) -> Any:
     return numba.types.voidptr(numba.types.int64), lower
 
 
-@setup
+@view
 def array_at(address: int, shape: Any, dtype: Any) -> Array:
     array: Array = numba.carray(_pointer(address), shape, dtype)
     return array
 
 
-@setup
+@view
 def _words(address: int) -> Array:
-    return array_at(address, END + 1, np.int64)
+    return array_at(address, PEAK + 1, np.int64)
 
 
 @inner
 def clear_heap(handle: int, first: int, end: int) -> None:
     heap = _words(handle)
-    heap[FIRST] = heap[TOP] = first + -(first + HEADER_BYTES) % _GRAIN
+    heap[FIRST] = heap[TOP] = first + -(first + HEADER_BYTES) % GRAIN
     heap[END] = end
 
 
@@ -57,7 +58,7 @@ def allocate(handle: int, size: int) -> int:
     heap = _words(handle)
     if not 0 <= size < heap[END] - heap[FIRST]:
         return 0
-    needed, block = (size + HEADER_BYTES + _GRAIN - 1) // _GRAIN * _GRAIN, heap[FIRST]
+    needed, block = (size + HEADER_BYTES + GRAIN - 1) // GRAIN * GRAIN, heap[FIRST]
     while True:
         end = block
         while end < heap[TOP] and not _words(end)[_REFERENCES]:
@@ -65,7 +66,7 @@ def allocate(handle: int, size: int) -> int:
         if end == heap[TOP]:
             if block + needed > heap[END]:
                 return 0
-            heap[TOP] = block + needed
+            heap[TOP], heap[PEAK] = block + needed, max(heap[PEAK], block + needed)
             break
         if block + needed <= end:
             if block + needed < end:

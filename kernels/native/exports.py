@@ -15,7 +15,15 @@ from .focused import design_focused
 from .records import INFO, MAX_BEAMS, MAX_NULLS, MESSAGES, Remark, Result
 from .requests import fault_in, is_below_peak, request_of
 from .sectors import design_sectors
-from .workspace import is_line, is_pointer, line_bytes, make_line, open_workspace
+from .workspace import (
+    is_line,
+    is_pointer,
+    least_bytes,
+    line_bytes,
+    make_line,
+    open_workspace,
+    peak_bytes,
+)
 
 _BEAM_COLUMNS = LEVEL_DB + 1
 
@@ -53,7 +61,7 @@ def _fault_in_call(line: int, nulls: int, null_count: int, excitations: int, inf
     if not 0 <= null_count <= MAX_NULLS:
         return Remark.BAD_COUNT.value
     are_given = is_pointer(excitations) and (is_pointer(nulls) or not null_count)
-    return 0 if are_given else Remark.NO_POINTER.value
+    return 0 if are_given and (is_pointer(info) or not info) else Remark.NO_POINTER.value
 
 
 @inner
@@ -157,10 +165,10 @@ def focus(
 
 
 @setup
-def line_init(line: int, memory: int, length: int, elements: int, spacing: float) -> int:
+def _init(line: int, memory: int, length: int, elements: int, spacing: float, needed: int) -> int:
     if not is_pointer(line):
         return Result.BAD_INPUT.value
-    made, needed = array_at(line, 1, np.int64), line_bytes(elements, spacing)
+    made = array_at(line, 1, np.int64)
     made[0] = 0
     if not (needed and is_pointer(memory)):
         return Result.BAD_INPUT.value
@@ -169,6 +177,17 @@ def line_init(line: int, memory: int, length: int, elements: int, spacing: float
     make_line(memory, length, elements, spacing)
     made[0] = memory
     return Result.OK.value
+
+
+@setup
+def line_init(line: int, memory: int, length: int, elements: int, spacing: float) -> int:
+    return _init(line, memory, length, elements, spacing, line_bytes(elements, spacing))
+
+
+@setup
+def line_init_small(line: int, memory: int, length: int, elements: int, spacing: float) -> int:
+    needed = least_bytes(elements, spacing) if line_bytes(elements, spacing) else 0
+    return _init(line, memory, length, elements, spacing, needed)
 
 
 @inner
@@ -187,6 +206,8 @@ class Export(NamedTuple):
 EXPORTS = {
     "fastbf_line_bytes": Export(line_bytes, "p", "id"),
     "fastbf_line_init": Export(line_init, "i", "pppid", heap=1),
+    "fastbf_line_init_small": Export(line_init_small, "i", "pppid", heap=1),
+    "fastbf_line_peak": Export(peak_bytes, "p", "p"),
     "fastbf_design": Export(design, "i", "ppipipp", heap=0),
     "fastbf_track": Export(track, "i", "ppipipp", heap=0),
     "fastbf_focus": Export(focus, "i", "pddpipp", heap=0),

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from ..base.jit import setup
-from ..base.vectors import TINY
 from ..cone import records as cone
 from ..cone.line import focus
 from ..cone.tuning import LEAST_EFFICIENCY, MAX_SCANS, NOTABLE_DB, TOLERANCE
@@ -70,4 +69,4 @@ def design_focused(
         remark = Remark.UNPOINTED.value
     elif has_given_way:
         remark = Shortfall.SHALLOW_NULL.value
-    return remark, ending.iterations, -20 * math.log10(excess + TINY)
+    return remark, ending.iterations, -20 * math.log10(excess)

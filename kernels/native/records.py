@@ -55,7 +55,7 @@ MESSAGES: dict[int, str] = {
     Remark.BAD_INPUT: (
         "an argument is null, out of range or misaligned: see its limits in fastbf.h"
     ),
-    Remark.NO_MEMORY: "the workspace is too small: give it fastbf_line_bytes() bytes",
+    Remark.NO_MEMORY: "the line's memory is too small: give it fastbf_line_bytes() bytes",
     Remark.NO_LINE: "the line is null or was not set up: give one from fastbf_line_init()",
     Remark.NO_POINTER: "the beams, nulls or excitations are null or misaligned: give an array",
     Remark.BAD_COUNT: (
@@ -67,7 +67,7 @@ MESSAGES: dict[int, str] = {
         f"or a negative depth_db down to -{MAX_DB:g}, and not both"
     ),
     Remark.BAD_SIDELOBES: f"sidelobe_db is out of range: give a negative level down to -{MAX_DB:g}",
-    Remark.EXHAUSTED: "the workspace ran out: merge nulls that overlap, or give it more bytes",
+    Remark.EXHAUSTED: "the line's memory ran out: give it more bytes",
     Remark.MISSED_LIMIT: (
         "the sidelobes or a null miss their level: "
         "ease a limit, leave more room beside the beam, or use more elements"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base.jit import inner, setup
+from ..base.jit import inner, setup, view
 from ..line.records import BEAMS, COLUMNS, DEPTH_DB, LEVEL_DB, NULLS, POWER, WEIGHT, Line
 from ..line.sampling import refusal
 from ..records import Array
@@ -26,7 +26,7 @@ def request_of(beams: Array, nulls: Array) -> Array:
     return request
 
 
-@setup
+@view
 def nulls_of(request: Array) -> Array:
     return request[1 + int(request[0, BEAMS]) :]
 

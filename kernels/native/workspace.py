@@ -10,19 +10,31 @@ from ..line.records import CARRIED_HATS, COLUMNS, Line
 from ..line.tables import tabulate
 from ..records import AZIMUTH, ELEVATION, VALUE, WIDTH, Array, Records, dtype_of
 from ..rules import LINE_GRID, grid_size
-from .arena import WORD, array_at, clear_heap
+from .arena import GRAIN, WORD, array_at, clear_heap
 from .records import ALIGNMENT, LEAST_SPACING, MAX_APERTURE, MAX_BEAMS, MAX_ELEMENTS, MAX_NULLS
 
 _MARK = int.from_bytes(b"fastbf", "little")
 _MOST_ROWS = 1 + MAX_BEAMS + MAX_NULLS
 
+_FIT_ROWS, _FIT_VECTORS, _DEPTH_PROBES = 60, 170, 330
+"""The most that a fit holds at once. Beside a factor of P, there are rows over the grid; vectors
+over the elements; and for each wavelength of aperture, words over the nulls that have a depth."""
+
+_FOCUS_SQUARES, _FOCUS_VECTORS, _FINEST_MESH = 4, 450, 1750
+"""The same for a focused beam: the active rows, their factor and a pool of twice as many; further
+vectors; and words for each wavelength of aperture."""
+
+_LEAST_WORDS = 6000
+"""For what depends on the number of sectors alone."""
+
 _PAGE = 4096  # bytes
 
 
 class Head(NamedTuple):
-    heap_first: int  # these three are the heap's handle
+    heap_first: int  # these four are the heap's handle
     heap_top: int
     heap_end: int
+    heap_peak: int
     mark: int  # tells a line from any other memory
     bytes: int
     elements: int
@@ -65,9 +77,23 @@ def line_bytes(elements: int, spacing: float) -> int:
     """0 for a line past the limits."""
     if not (0 < elements <= MAX_ELEMENTS and LEAST_SPACING <= spacing <= MAX_APERTURE / elements):
         return 0
-    points = _points(elements, spacing)
-    words = _kept_words(elements, points) + (elements + 400) * points + 3 * elements**2
+    points, size, aperture = _points(elements, spacing), padded(elements), elements * spacing
+    sectors = points * (size + _FIT_ROWS) + _FIT_VECTORS * size + _DEPTH_PROBES * aperture
+    focused = size * (_FOCUS_SQUARES * size + _FOCUS_VECTORS) + _FINEST_MESH * aperture
+    words = _kept_words(elements, points) + int(max(sectors, focused)) + _LEAST_WORDS
     return (words * WORD + _PAGE - 1) // _PAGE * _PAGE
+
+
+@inner
+def least_bytes(elements: int, spacing: float) -> int:
+    """With no heap at all."""
+    return _kept_words(elements, _points(elements, spacing)) * WORD
+
+
+@inner
+def peak_bytes(address: int) -> int:
+    """Enough for all that a line has done, at any alignment. 0 if it is no line."""
+    return array_at(address, 1, _HEAD)[0].heap_peak - address + GRAIN if is_line(address) else 0
 
 
 @inner
@@ -108,7 +134,7 @@ def _lay_grid(azimuths: Array) -> None:
 @setup
 def make_line(address: int, length: int, elements: int, spacing: float) -> None:
     head = array_at(address, 1, _HEAD)[0]
-    head.mark, head.bytes, head.last_rows = 0, length, 0
+    head.mark, head.bytes, head.heap_peak, head.last_rows = 0, length, address, 0
     head.elements, head.points, head.spacing = elements, _points(elements, spacing), spacing
     line = open_workspace(address).line
     _lay_grid(line.azimuths)

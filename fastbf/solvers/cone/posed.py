@@ -62,7 +62,7 @@ class Posed(NamedTuple):
         edges, inner = np.zeros(len(self.rays), np.int64), np.zeros(3)
         result = ConeResult(x, worst, prices, edges, inner)
         ending = run_kernel(self.atlas.mesh, self.regions, self.rows, run, result, self.backend)
-        is_lost = not ending.level + x @ x < math.inf
+        is_lost = not (x.any() and ending.level + x @ x < math.inf)
         if is_lost or (ending.status != Status.CONVERGED and not 0 < x @ x <= run.guard**2):
             # What the solver last held is of no use, so give the beam that has no limits.
             held = np.concatenate([self.rows.equalities, self.rows.floors[:1]])
