@@ -7,8 +7,10 @@ from ..base.lanes import load, repeat, sqrt, store, total
 from ..base.vectors import (
     TINY,
     blank,
+    dot,
     from_planes,
     get,
+    inner_product,
     power,
     to_planes,
     with_magnitude,
@@ -76,6 +78,12 @@ def measure(field: Array, target: Array, offsets: Array, gains: Array) -> float:
     return float(total(match))
 
 
+@inner
+def objective_at(target: Array, match: float, energy: float) -> float:
+    """That of weights at their best scale, from Σ b·|field| and wᴴ·G·w."""
+    return dot(target, target) - match * match / energy
+
+
 @setup
 def _fit(
     operator: Operator,
@@ -86,8 +94,8 @@ def _fit(
     run: Run,
     weights: Array,
     gains: Array,
-) -> tuple[Ending, float]:
-    """Write the weights G⁻¹·Aᴴ·z and the gains. Returns the ending, and Σ b·|field|."""
+) -> tuple[Ending, float, float]:
+    """Write the weights G⁻¹·Aᴴ·z and the gains. Returns the ending, Σ b·|field| and wᴴ·G·w."""
     reduced = projector(operator, max(rank_tolerance, NEAR_RANK_TOLERANCE * run.is_near), run.stop)
     # As one block, these can fall in the same cache sets as the points, which is far slower.
     z, field = blank(2, points.number), blank(2, points.number)
@@ -96,8 +104,14 @@ def _fit(
     ending = iterate(reduced, points.values, z, field, run, offsets, span)
     recovered = blank(2, weights.size)
     adjoint(operator, z, recovered)
-    from_planes(solve_gram(operator, recovered), weights)
-    return ending, measure(field, points.values, offsets, gains)
+    planes = solve_gram(operator, recovered)
+    from_planes(planes, weights)
+    # What the factor leaves out of P is missing from the match just as it is from zᴴ·P·z.
+    energy = inner_product(recovered, planes).real
+    seen = dot(points.values, points.values) - ending.objective
+    match = measure(field, points.values, offsets, gains) + energy - seen
+    objective = objective_at(points.values, match, energy)
+    return Ending(ending.status, ending.iterations, objective), match, energy
 
 
 @setup
@@ -113,15 +127,16 @@ def _fit_thinned(
     steps = min(run.max_iter, _THIN_ITERATIONS)
     brief = Run(run.method, run.tolerance, steps, True, run.history, run.stop, run.is_near)
     operator, tolerance = Toeplitz(points, gram), problem.rank_tolerance
-    ending, match = _fit(operator, points, rule.offsets, tolerance, start, brief, weights, gains)
+    found = _fit(operator, points, rule.offsets, tolerance, start, brief, weights, gains)
+    (status, iterations, objective), by_rule, energy = found
 
     points = locate(problem.beam, problem.spacing, 0)
     field = blank(2, points.number)
     evaluate(to_planes(weights), gram.size, points.step, field)
-    error = abs(measure(field, points.values, problem.offsets, gains) - match)
-    if ending.objective <= usual and error <= _THIN_ERROR * ending.objective:
-        return ending
-    return Ending(Status.STOPPED.value, ending.iterations, ending.objective)
+    match = measure(field, points.values, problem.offsets, gains)
+    if objective <= usual and abs(match - by_rule) <= _THIN_ERROR * objective:
+        return Ending(status, iterations, objective_at(points.values, match, energy))
+    return Ending(Status.STOPPED.value, iterations, objective)
 
 
 @setup

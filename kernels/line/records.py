@@ -43,9 +43,9 @@ COLUMNS = 4
 VERDICT, ITERATIONS, OBJECTIVE, LOADING = range(COLUMNS)
 """The figures of a heading."""
 
-GAIN, FLOOR, POINTS = range(3)
+GAIN, FLOOR, POINTS, DOUBT = range(COLUMNS)
 """A beam's mean pattern over its level, at unit power; the least such ratio in any one direction
-of any beam; and its rows."""
+of any beam; its rows; and how far rounding may have moved the objective."""
 
 SPARE_DB = 1
 """A null has its room inside its depth, and its WEIGHT."""

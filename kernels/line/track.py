@@ -10,7 +10,7 @@ import numpy as np
 from ..base.jit import entry, inner, setup
 from ..base.lanes import load, store
 from ..base.vectors import blank, copy, dot, from_planes, padded
-from ..fit.line import NEAR_RANK_TOLERANCE, first_z, measure
+from ..fit.line import NEAR_RANK_TOLERANCE, first_z, measure, objective_at
 from ..fit.phases import SADDLE, damping_for, differentiate, invert, rotate
 from ..fit.preconditioner import Coarse, plan_coarse, precondition, refresh
 from ..operators import levinson, toeplitz
@@ -98,7 +98,8 @@ def _track(posed: Posed, start: Array, memory: Array, weights: Array, gains: Arr
         if smooth * solves <= _SMOOTH_GAIN * objective and rough <= _ROUGH_GAIN * objective:
             memory[AGE] += 1
             from_planes(planes, weights)
-            measure(field, target, problem.offsets, gains)
+            match = measure(field, target, problem.offsets, gains)
+            objective = objective_at(target, match, posed.wanted - objective)
             return (
                 Ending(Status.CONVERGED.value, solves, objective)
                 if is_accurate(posed, 0.0, objective)

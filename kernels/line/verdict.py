@@ -6,8 +6,9 @@ from ..base.jit import inner, setup
 from ..fit.line import normalise
 from ..records import Array, Ending, Status
 from ..rules import LEAST_APERTURE, POOR_FIT, levels_are_sound, may_be_outshone, scan_limit
-from .posed import Posed, problem_of
+from .posed import Posed, problem_of, rounding_of
 from .records import (
+    DOUBT,
     FLOOR,
     GAIN,
     HIGH,
@@ -86,6 +87,7 @@ def conclude(
     )
     for n in range(len(posed.beams)):
         own = figures[n + 1]
+        own[DOUBT] = rounding_of(posed, loading) * posed.wanted
         own[GAIN], own[FLOOR], own[POINTS] = (
             gains[n],
             gains[gains.size - 1],

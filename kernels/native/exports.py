@@ -111,8 +111,9 @@ def _sectors(
     if not _has_power(weights):
         return _refuse(info, Verdict.INACCURATE.value)
     if info:
-        planes = planes_of(weights)
-        cost = cost_of(space.line, request, planes, found.null_weights)
+        planes, cost = planes_of(weights), found.cost
+        if math.isnan(cost):
+            cost = cost_of(space.line, request, planes, found.null_weights)
         margin_db = margin_of(space.line, request, planes, found.is_sound)
         _tell(info, found.remark, cost, margin_db, found.iterations)
     return _deliver(weights, found.remark, excitations)

@@ -9,12 +9,15 @@ from ..base.lanes import conj, load, repeat, sqrt, total
 from ..base.vectors import TINY, blank, power, put, zeros
 from ..line.posed import energy_of
 from ..line.records import BEAMS, COLUMNS, DEPTH_DB, HIGH, LOW, Line
-from ..line.sampling import count_over, fitted_span, sample, spread_over
+from ..line.sampling import count_over, sample, spread_over
 from ..line.shortfalls import highest_over
 from ..operators.points import evaluate, locate
 from ..records import WIDTH, Array
 from ..rules import CROWDING, ROWS_TO_A_DEPTH
 from .requests import nulls_of
+
+_BESIDE = 60.0
+"""Degrees, for an aperture of one wavelength, within which a sound beam peaks: about its width."""
 
 
 @setup
@@ -71,7 +74,8 @@ def margin_of(line: Line, request: Array, planes: Array, peaks_in_beams: bool) -
             margin_db = min(margin_db, nulls[k, DEPTH_DB] - 10 * math.log10(level + TINY))
     if margin_db == math.inf:
         return margin_db
+    reach = _BESIDE / (line.gram.size * line.spacing) if peaks_in_beams else math.inf
     for n in range(int(request[0, BEAMS]) if peaks_in_beams else 1):
-        low, high = fitted_span(line, request[1 + n], nulls) if peaks_in_beams else (-90.0, 90.0)
+        low, high = max(request[1 + n, LOW] - reach, -90.0), min(request[1 + n, HIGH] + reach, 90.0)
         peak = max(peak, highest_over(line, planes, low, high, 0.0))
     return margin_db + 10 * math.log10(peak)

@@ -13,7 +13,10 @@ from ..line.records import (
     BEAMS,
     COLUMNS,
     DEPTH_DB,
+    DOUBT,
     ITERATIONS,
+    LOADING,
+    OBJECTIVE,
     POINTS,
     WEIGHT,
     WINDOW,
@@ -23,9 +26,19 @@ from ..line.records import (
 from ..line.shortfalls import shortfall
 from ..line.track import track
 from ..records import Array, Method, Run
-from ..rules import MAX_ITER, TOLERANCE, WARM_TIGHTENING, tracker_carries, tracking_reach
+from ..rules import (
+    MAX_ITER,
+    SAFE_FLOOR,
+    TOLERANCE,
+    WARM_TIGHTENING,
+    tracker_carries,
+    tracking_reach,
+)
 from .requests import nulls_of
 from .workspace import Workspace, memory_words
+
+_COST_ERROR = 1e-6
+"""The share by which the solver's objective may be in doubt, and still serve as the cost."""
 
 _LIGHTER = 3.0
 """The step by which the heaviest nulls are lightened, where the solver has too few digits."""
@@ -36,6 +49,7 @@ class Designed(NamedTuple):
 
     remark: int  # 0 if they are as asked
     iterations: int
+    cost: float  # or NaN, if it must be worked out from the weights
     null_weights: Array  # those that the depths were given
     is_sound: bool  # whether the pattern is known to peak in the beams
 
@@ -59,14 +73,19 @@ def _is_near(space: Workspace, request: Array) -> bool:
 
 
 @inner
+def _has_depths(request: Array) -> bool:
+    has_depths = False
+    for row in range(len(request)):
+        has_depths |= request[row, DEPTH_DB] != 0
+    return has_depths
+
+
+@inner
 def _may_carry(space: Workspace, request: Array) -> bool:
     """Whether only nulls with weights have moved, on a line where that helps."""
-    line, nulls = space.line, nulls_of(request)
-    for k in range(len(nulls)):
-        if nulls[k, DEPTH_DB]:
-            return False
-    have_beams_moved = _distance(space, request, len(request) - len(nulls)) > 0
-    return tracker_carries(line.gram.size, line.spacing, line.floor) and not have_beams_moved
+    line, have_beams_moved = space.line, _distance(space, request, 1 + int(request[0, BEAMS])) > 0
+    carries = tracker_carries(line.gram.size, line.spacing, line.floor)
+    return carries and not (have_beams_moved or _has_depths(request))
 
 
 @inner
@@ -126,4 +145,8 @@ def design_sectors(space: Workspace, request: Array, follows: bool, weights: Arr
     null_weights = np.empty(len(nulls_of(request)))
     for k in range(null_weights.size):
         null_weights[k] = figures[len(request) - null_weights.size + k, WEIGHT]
-    return Designed(remark, int(figures[0, ITERATIONS]), null_weights, verdict == Verdict.SOUND)
+    heading = figures[0]
+    is_plain = line.floor == SAFE_FLOOR and not (heading[LOADING] or _has_depths(request))
+    is_exact = is_plain and figures[1, DOUBT] < _COST_ERROR * heading[OBJECTIVE]
+    cost = heading[OBJECTIVE] if is_exact and verdict != Verdict.INACCURATE else math.nan
+    return Designed(remark, int(heading[ITERATIONS]), cost, null_weights, verdict == Verdict.SOUND)

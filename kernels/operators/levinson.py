@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..base.jit import setup
-from ..base.lanes import load, repeat, store, total
+from ..base.lanes import REGISTER, load, load_register, repeat, repeat_register, store, total
 from ..base.vectors import get, put, zeros
 from ..records import WIDTH, Array
 
@@ -60,19 +62,23 @@ def solve(gram: Gram, v: Array) -> Array:
     given, first, second, out = work[0:2], work[2:4], work[4:6], work[6:8]
     for i in range(0, size, WIDTH):
         store(given, i, load(v, i))
-    for i in range(0, size, WIDTH):
-        a, b = repeat(0j), repeat(0j)
-        a += x[0, 0] * load(given, i)
+    # The two parts of x have a sum each, so that no product waits for another.
+    real, imag, none = x[0], x[1], repeat_register(0j)
+    for i in range(0, size, REGISTER):
+        a, b, c, d = real[0] * load_register(given, i), none, none, none
         for k in range(1, size - i):
-            shifted = load(given, i + k)
-            a += get(x, k).conjugate() * shifted
-            b += get(x, size - k) * shifted
-        store(first, WIDTH + i, a)
-        store(second, WIDTH + i, b)
-    for i in range(0, size, WIDTH):
-        a, b = x[0, 0] * load(first, WIDTH + i), repeat(0j)
-        for k in range(1, min(size, i + WIDTH)):
-            a += get(x, k) * load(first, WIDTH + i - k)
-            b += get(x, size - k).conjugate() * load(second, WIDTH + i - k)
-        store(out, i, a - b)
+            p, q = np.uint64(k), np.uint64(size - k)  # so as not to wrap round
+            shifted = load_register(given, i + k)
+            a, b = a + real[p] * shifted, b + imag[p] * shifted
+            c, d = c + real[q] * shifted, d + imag[q] * shifted
+        store(first, WIDTH + i, a - 1j * b)
+        store(second, WIDTH + i, c + 1j * d)
+    for i in range(0, size, REGISTER):
+        a, b, c, d = real[0] * load_register(first, WIDTH + i), none, none, none
+        for k in range(1, min(size, i + REGISTER)):
+            p, q = np.uint64(k), np.uint64(size - k)
+            of_x, of_y = load_register(first, WIDTH + i - k), load_register(second, WIDTH + i - k)
+            a, b = a + real[p] * of_x, b + imag[p] * of_x
+            c, d = c + real[q] * of_y, d + imag[q] * of_y
+        store(out, i, a - c + 1j * (b + d))
     return out
