@@ -36,7 +36,6 @@ def _cases(elements: int) -> Iterator[tuple[str, Callable[[], object], Callable[
     yield "jammer", functools.partial(design, **JAMMER), Line.jammer
     if elements != 128:
         return
-    yield "jammer, no `info`", functools.partial(design, **JAMMER), lambda c: c.jammer(tells=False)
     deep = functools.partial(design, JAMMER["beams"], [bf.Null((-5, 5), depth_db=-60)])
     yield "jammer at −60 dB", deep, lambda c: c.jammer(depth_db=-60)
     yield (

@@ -58,8 +58,8 @@ class Line:
     def peak(self) -> int:
         return int(self._c.fastbf_line_peak(self._line))
 
-    def _call(self, function: Any, *request: Any, tells: bool = True) -> Callable[[], None]:
-        arguments = *request, self._out, _pointer(self.info) if tells else None
+    def _call(self, function: Any, *request: Any) -> Callable[[], None]:
+        arguments = *request, self._out, _pointer(self.info)
 
         def call() -> None:
             assert not function(self._line, *arguments)
@@ -71,11 +71,10 @@ class Line:
         null: Any = JAMMER["nulls"][0],
         depth_db: float = 0,
         kind: str = "design",
-        **tells: bool,
     ) -> Callable[[], None]:
         beams = [(*beam, 0) for beam in JAMMER["beams"]]
         request = _pointer(beams), len(beams), _pointer([*null, 0, depth_db]), 1
-        return self._call(getattr(self._c, f"fastbf_{kind}"), *request, **tells)
+        return self._call(getattr(self._c, f"fastbf_{kind}"), *request)
 
     def focus(self, azimuth: float, sidelobe_db: float) -> Callable[[], None]:
         return self._call(self._c.fastbf_focus, c_double(azimuth), c_double(sidelobe_db), None, 0)
