@@ -167,3 +167,8 @@ def tracker_carries(size: int, spacing: float, floor: float) -> bool:
 
 def grid_size(least: int, per_wavelength: int, aperture: float) -> int:
     return max(least, math.ceil(per_wavelength * aperture - _SIZE_ROUNDING))
+
+
+def crowded(share: float, crowding: float) -> float:
+    """A share of the way across a sector, moved toward its ends as a deep notch's lobes are."""
+    return share - crowding * math.sin(2 * math.pi * share)

@@ -15,7 +15,12 @@ from tests.support import ROOT, need
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-PACKAGES = {"cc": "gcc", "cmake": "cmake", "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu"}
+PACKAGES = {
+    "cc": "gcc",
+    "cmake": "cmake",
+    "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu",
+    "qemu-aarch64": "qemu-user",
+}
 
 
 def run_line(line, command):

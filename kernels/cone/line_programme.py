@@ -13,7 +13,7 @@ from ..base.jit import inner, setup
 from ..base.vectors import add_scaled, dot, padded, zeros
 from ..operators.sines import mesh_of_sines, row_toward
 from ..records import Array, Mesh, dtype_of
-from ..rules import dolph_null
+from ..rules import CROWDING, crowded, dolph_null
 from .records import (
     AMPLITUDE,
     BOUND,
@@ -172,7 +172,8 @@ def regions_of(programme: Programme, has_zeros: bool, holds_copies: bool, free: 
     for k in range(curves.size):
         first, last, count = _span(programme, has_zeros, k)
         for i in range(count):
-            wanted = first + (last - first) * i / max(count - 1, 1)
+            share = crowded(i / max(count - 1, 1), CROWDING if k >= _VIEW_ENDS else 0.0)
+            wanted = first + (last - first) * share
             sine, probe = min(max(wanted, -1.0), 1.0), probes[curves[k].end - count + i]
             probe[COLUMN], probe[ROW] = (sine + 1) / step + MARGIN, 0.0
             is_held = has_sidelobes and (

@@ -17,6 +17,7 @@ from .tuning import (
     LEAST_RISE,
     MOST_CLIMBS,
     MOST_HALVINGS,
+    NUDGE,
     WALK_STEP,
     WORTH_REFINING,
     WORTH_WATCHING,
@@ -90,6 +91,11 @@ def on_skirt(scan: Scan, column: float, row: float) -> bool:
     across, up = scan.regions.column - column, scan.regions.row - row
     steps = int(math.sqrt(across * across + up * up) / WALK_STEP) + 1
     last = power_at(scan.mesh, scan.field, column, row)
+    clearance = bilinear(scan.mesh, scan.regions.clearance, column, row)
+    inward = math.copysign(NUDGE, across)
+    is_at_end = scan.mesh.height == 1 and abs(clearance) < NUDGE**2
+    if is_at_end and power_at(scan.mesh, scan.field, column + inward, row) < last:
+        return False
     for k in range(1, steps):
         x, y = column + across * k / steps, row + up * k / steps
         power = power_at(scan.mesh, scan.field, x, y)

@@ -56,6 +56,9 @@ least bend that is assumed along a ridge, over that across it."""
 WALK_STEP = 0.5
 """Cells between samples on the way from a cut to the beam's centre: under the narrowest lobe."""
 
+NUDGE = 1e-4
+"""Cells. The view may end just past a null, which only so short a first step can tell."""
+
 LEAST_RISE = 1e-9
 """The share by which the power must rise along a ray for rounding not to explain it."""
 
@@ -69,6 +72,9 @@ little that the Cholesky factor cannot tell it."""
 
 INSTALLABLE = 1e-10
 """The least such distance at which a row is taken in without a step."""
+
+UNHELD = 1e-4
+"""The error in an equality which shows that the others, or rounding, have kept it from holding."""
 
 FIRST_GIVE = 0.1
 """The share by which the level is expected to pass its bound, when the limits first give way."""

@@ -93,8 +93,10 @@ MESSAGES: dict[int, str] = {
         "steer it nearer to boresight, or space the elements more closely"
     ),
     Shortfall.LOW_GAIN: "the beams have far less gain than one element: ease any nulls",
-    Shortfall.WEAK_BEAM: "a beam is far below its level: widen it, or move nulls away from it",
-    Shortfall.HOLE: "a beam has a hole: narrow it, or move nulls away from it",
+    Shortfall.WEAK_BEAM: (
+        "a beam is weak for its level: widen it, bring the levels closer, or move nulls away"
+    ),
+    Shortfall.HOLE: "a beam has a hole: narrow it, bring the levels closer, or move nulls away",
     Shortfall.NO_FREEDOM: (
         "the nulls leave too little freedom to form the beams: "
         "ask for fewer, narrower or lighter nulls"

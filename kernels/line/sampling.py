@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.jit import inline, inner, setup
 from ..records import AZIMUTH, ELEVATION, VALUE, Array
-from ..rules import CROWDING, ROWS_OFF_GRID, TOWARD_NULL, meet
+from ..rules import CROWDING, ROWS_OFF_GRID, TOWARD_NULL, crowded, meet
 from .records import BEAMS, HIGH, LEVEL_DB, LOW, WEIGHT, Line, Verdict
 
 
@@ -89,8 +89,7 @@ def count_over(line: Line, sector: Array, density: int, least: int) -> int:
 def spread_over(sector: Array, value: float, crowding: float, table: Array) -> None:
     """Fill a table with directions from end to end of a sector, crowded toward its ends."""
     for i in range(len(table)):
-        t = i / max(len(table) - 1, 1)
-        t -= crowding * math.sin(2 * math.pi * t)
+        t = crowded(i / max(len(table) - 1, 1), crowding)
         _write(table, i, sector[LOW] + (sector[HIGH] - sector[LOW]) * t, value)
 
 

@@ -146,6 +146,8 @@ def focus(
     fault = _fault_in_call(line, nulls, null_count, excitations, info)
     if fault:
         return _refuse(info, fault)
+    if not abs(azimuth) <= 90:
+        return _refuse(info, Remark.BAD_AZIMUTH.value)
     if not is_below_peak(sidelobe_db):
         return _refuse(info, Remark.BAD_SIDELOBES.value)
     tables = open_workspace(line).line

@@ -46,6 +46,7 @@ class Remark(IntEnum):
     EXHAUSTED = 26
     MISSED_LIMIT = 27
     UNPOINTED = 28
+    BAD_AZIMUTH = 29
 
 
 MESSAGES: dict[int, str] = {
@@ -67,6 +68,7 @@ MESSAGES: dict[int, str] = {
         f"or a negative depth_db down to -{MAX_DB:g}, and not both"
     ),
     Remark.BAD_SIDELOBES: f"sidelobe_db is out of range: give a negative level down to -{MAX_DB:g}",
+    Remark.BAD_AZIMUTH: "the azimuth is not a number or out of view: give -90 to 90",
     Remark.EXHAUSTED: "the line's memory ran out: give it more bytes",
     Remark.MISSED_LIMIT: (
         "the sidelobes or a null miss their level: "

@@ -14,6 +14,7 @@ from ..._kernels import (
     Regions,
     Status,
     Zone,
+    cone_tuning,
     table_of,
 )
 from ...base.types import Complexes, Floats, Ints
@@ -62,7 +63,8 @@ class Posed(NamedTuple):
         edges, inner = np.zeros(len(self.rays), np.int64), np.zeros(3)
         result = ConeResult(x, worst, prices, edges, inner)
         ending = run_kernel(self.atlas.mesh, self.regions, self.rows, run, result, self.backend)
-        is_lost = not (x.any() and ending.level + x @ x < math.inf)
+        unheld = np.abs(self.rows.equalities @ x - self.rows.targets).max(initial=0)
+        is_lost = not (unheld < cone_tuning.UNHELD and ending.level + x @ x < math.inf)
         if is_lost or (ending.status != Status.CONVERGED and not 0 < x @ x <= run.guard**2):
             # What the solver last held is of no use, so give the beam that has no limits.
             held = np.concatenate([self.rows.equalities, self.rows.floors[:1]])

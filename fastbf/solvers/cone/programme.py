@@ -145,9 +145,10 @@ class Programme:
         narrowband = not request.bandwidth or (
             axes == 1 and (mask is None or mask.transition is None)
         )
-        self.is_exact = (
-            stretched and all(whole) and narrowband and not (envelope or focus.beam.difference)
-        )
+        # The view's end can hide a narrow lobe from a ray that runs over it.
+        is_cut_off = is_flat and bool((self.atlas.chart.clearance(rays) < 0).any())
+        is_plain = not (envelope or focus.beam.difference or is_cut_off)
+        self.is_exact = stretched and all(whole) and narrowband and is_plain
         self._trusted = _TRUSTED[is_flat]
         return regions, rays, uncharted
 

@@ -23,6 +23,9 @@ from .designer import Attempt, Designer
 from .line import focus_on_line
 from .verdict import Findings, copy_note, misses, status_notes, verdict, wish_notes
 
+_ESCAPED = 1.005
+"""A lobe's power over its bound that no tolerance explains."""
+
 _LOW_EFFICIENCY = 0.24
 """Below the guard, where only `loading=0` leads."""
 
@@ -110,7 +113,13 @@ def _worst_copy(designer: Designer, found: Attempt) -> tuple[float, str]:
     for zones in cast(list[FocusedZones], found.programme.gauge.zones):
         peak = peak_at(designer.request, designer.scene, zones.foci[0].frequency, weights)
         lobes = zones.lobes(weights, peak.height[0])
-        copies = np.column_stack([lobes.power, lobes.azimuth, lobes.elevation])[lobes.copy]
+        # The mesh places the edge of a copy less exactly, and a lobe will escape through the gap.
+        at, vectors = zones.foci[0], unit_vectors(lobes.azimuth, lobes.elevation)
+        past = at.copy_extent(vectors, at.copies(1.0, at.null)) - at.null
+        escaped = (past < cone_tuning.NEAR_COPY) & (lobes.power > _ESCAPED * found.bounds[0] ** 2)
+        copies = np.column_stack([lobes.power, lobes.azimuth, lobes.elevation])[
+            lobes.copy | escaped
+        ]
         worst = max([worst, *map(tuple, copies.tolist())])
     power, azimuth, elevation = worst
     azimuth = float(designer.scene.coverage.view.unwrapped(azimuth))

@@ -98,6 +98,13 @@ class Field:
         regions = self.regions
         steps = int(np.hypot(regions.column - column, regions.row - row) / tuning.WALK_STEP) + 1
         path = np.linspace((column, row), (regions.column, regions.row), steps, endpoint=False).T
+        nudged = np.array(
+            [[column, column + np.copysign(tuning.NUDGE, regions.column - column)], [row, row]]
+        )
+        clearance = self.between(regions.clearance, nudged[0, :1], nudged[1, :1], 2)[0]
+        is_at_end = self.mesh.height == 1 and abs(clearance) < tuning.NUDGE**2
+        if is_at_end and np.diff(self.size_at(*nudged))[0] < 0:
+            return False
         if steps > 1 and np.diff(self.size_at(*path[:, :2]))[0] < 0:
             return False
         in_core = self.between(regions.clearance, path[0, 1:], path[1, 1:], 2) < 0
