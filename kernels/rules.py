@@ -171,4 +171,4 @@ def grid_size(least: int, per_wavelength: int, aperture: float) -> int:
 
 def crowded(share: float, crowding: float) -> float:
     """A share of the way across a sector, moved toward its ends as a deep notch's lobes are."""
-    return share - crowding * math.sin(2 * math.pi * share)
+    return share - crowding * math.sin(2 * math.pi * share) if crowding else share

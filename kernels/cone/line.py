@@ -20,7 +20,7 @@ from .line_lobes import highest_beside, highest_copy
 from .line_programme import (
     Programme,
     equalities_of,
-    past_copies,
+    has_copy,
     plan,
     regions_of,
     row_on_ray,
@@ -41,7 +41,7 @@ from .records import (
     FocusedLine,
     Lobes,
 )
-from .tuning import NEAR_COPY, UNHELD, WISH_PRICE, WISH_STEP
+from .tuning import UNHELD, WISH_PRICE, WISH_STEP
 
 _CONE = dtype_of(Cone)
 
@@ -116,10 +116,7 @@ def _search(site: Site) -> Trial:
     """From the start. If the main lobe does not settle, or has a copy, a fence may beat that."""
     programme, no_posts = site.programme, np.empty(0, np.int64)
     found = _solve_within(site, Fence(0.0, no_posts, False), site.start)
-    far_end = -1.0 if programme.line.sine > 0 else 1.0
-    reaches_copy = abs(far_end - programme.line.sine) * programme.line.spacing > 1
-    has_copy = reaches_copy or past_copies(programme, far_end) < NEAR_COPY
-    if site.attempt == _UNLIMITED or (fence.is_settled(found) and not has_copy):
+    if site.attempt == _UNLIMITED or (fence.is_settled(found) and not has_copy(programme)):
         return found
     cold = Site(programme, site.attempt, site.may_ease, site.bounds, site.start[:0], site.pins)
     other = fence.search(cold, programme.line.level, no_posts)

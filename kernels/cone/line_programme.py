@@ -35,6 +35,7 @@ from .tuning import (
     EQUAL_LOBES,
     LEAST_CELLS,
     MARGIN,
+    NEAR_COPY,
     NULL_ON_A_CUT,
     RAY_DENSITY,
     WIDEST,
@@ -131,6 +132,13 @@ def past_copies(programme: Programme, sine: float) -> float:
 
 
 @inner
+def has_copy(programme: Programme) -> bool:
+    """Whether any of a grating lobe is in view, or nearly."""
+    line = programme.line
+    return (1 - (1 + abs(line.sine)) * line.spacing) * line.size < programme.null + NEAR_COPY
+
+
+@inner
 def rays_of(programme: Programme) -> tuple[int, float]:
     """A ray's probe on the rim, by which the main lobe must have ended; and a step's sine."""
     widest = WIDEST * programme.null
@@ -169,6 +177,7 @@ def regions_of(programme: Programme, has_zeros: bool, holds_copies: bool, free: 
         curve.end, curve.limit = end, max(k + 1 - _VIEW_ENDS, 0)
         curve.rim, curve.may_be_skirt = rim if k < _RAYS else -1, _RIMS <= k < _VIEW_ENDS
     probes, has_sidelobes = np.empty((end, 4)), line.size > 1
+    skips_copies = has_copy(programme) and not holds_copies
     for k in range(curves.size):
         first, last, count = _span(programme, has_zeros, k)
         for i in range(count):
@@ -179,7 +188,7 @@ def regions_of(programme: Programme, has_zeros: bool, holds_copies: bool, free: 
             is_held = has_sidelobes and (
                 sine == wanted or k < _RAYS
             )  # a ray stops at the view's end
-            is_held &= holds_copies or past_copies(programme, sine) >= 0
+            is_held &= not skips_copies or past_copies(programme, sine) >= 0
             is_held &= k < _RIMS or abs(sine - line.sine) * length >= free
             probe[STRICTNESS], probe[AMPLITUDE] = is_held or k >= _VIEW_ENDS, 1.0
     strictness, clearance = np.empty(width), np.empty(width)
@@ -187,7 +196,7 @@ def regions_of(programme: Programme, has_zeros: bool, holds_copies: bool, free: 
         sine = (i - MARGIN) * step - 1
         strictness[i] = has_sidelobes
         clearance[i] = min(1 - abs(sine), abs(sine - line.sine) * length - max(CORE, free))
-        if not holds_copies:
+        if skips_copies:
             clearance[i] = min(clearance[i], past_copies(programme, sine))
     centre = (line.sine + 1) / step + MARGIN
     return Regions(strictness, clearance, probes, curves, centre, 0.0, not free, True)

@@ -49,18 +49,17 @@ def focus_on_line(request: Request, scene: Scene, options: Options) -> Outcome |
 
     held, *in_nulls = worst.tolist()
     readings = _readings(limits, [max(held, lobes.copy), *in_nulls])
-    reached = max(
-        [held / level, *(10 ** (r.excess_db / 20) for r in readings[2:] if r.counts)]
-        if ending.level > 1
-        else [1.0]
-    )
+    reached, notes = 1.0, wish_notes(readings) if request.nulls else []
+    if ending.level > 1:
+        reached = max([held / level, *(10 ** (r.excess_db / 20) for r in readings[2:] if r.counts)])
     found = Findings(
         ending, lobes.norm, ending.level, ending.level_bound, reached, mask.sidelobe_db
     )
-    (status, gap_db), notes = verdict(found), []
+    status, gap_db = verdict(found)
     if lobes.copy > level * ending.level:
-        notes.append(copy_note(beam, _azimuth(lobes.copy_sine), 0.0))
-    notes += wish_notes(readings) + status_notes(status, found, misses(readings), options)
+        notes.insert(0, copy_note(beam, _azimuth(lobes.copy_sine), 0.0))
+    if status != Status.OPTIMAL:
+        notes += status_notes(status, found, misses(readings), options)
     return Outcome(
         weights,
         status,
