@@ -2,6 +2,8 @@
 
 import math
 
+from .records import WIDTH
+
 FLOORS = (3e-2, 1e-3, 1e-5, 1e-7)
 """Levels, over the mean, that a Gram matrix's least eigenvalue is tested against."""
 
@@ -93,6 +95,9 @@ WARM_TIGHTENING = 30
 _HALF_BEAMWIDTH = 29
 """In degrees, for an aperture of one wavelength."""
 
+CARRIED_HATS = 24
+"""The most on which a tracker carries its Hessian."""
+
 _LEAST_CARRIED = 64
 """Elements below which a factor of P costs next to nothing."""
 
@@ -163,6 +168,15 @@ def tracking_reach(aperture: float) -> float:
 def tracker_carries(size: int, spacing: float, floor: float) -> bool:
     """Whether a line's tracker does better to carry its phases from frame to frame."""
     return size >= _LEAST_CARRIED and floor == SAFE_FLOOR and not may_starve(spacing)
+
+
+def tracker_words(points: int) -> int:
+    """The numbers in a tracker's memory, for beams with this many rows."""
+    return WIDTH + 2 * (points + -points % WIDTH) + CARRIED_HATS**2
+
+
+def is_too_small(aperture: float, elements: int) -> bool:
+    return aperture < LEAST_APERTURE and elements > 2
 
 
 def grid_size(least: int, per_wavelength: int, aperture: float) -> int:

@@ -97,12 +97,8 @@ class Patch(NamedTuple):
         """
         axes = []
         for (low, high), beamwidths in zip(self.sides, self.beamwidths(aperture), strict=True):
-            t = _even(0, 1, math.ceil(density * beamwidths) + least if high > low else 1)
-            axes.append(
-                np.clip(
-                    low + (high - low) * (t - rules.CROWDING * np.sin(2 * np.pi * t)), low, high
-                )
-            )
+            t = crowded_shares(math.ceil(density * beamwidths) + least if high > low else 1)
+            axes.append(np.clip(low + (high - low) * t, low, high))
         azimuth, elevation = _meshed(*axes)
         return azimuth.ravel(), elevation.ravel()
 
@@ -144,6 +140,12 @@ class Patch(NamedTuple):
         match = order[np.rint(np.interp(cosines, own[order], np.arange(own.size))).astype(int)]
         low, high = own.min() - _COSINE_ROUNDING, own.max() + _COSINE_ROUNDING
         return az[match], el[match], (cosines >= low) & (cosines <= high)
+
+
+def crowded_shares(count: int) -> Floats:
+    """From 0 to 1, each as `rules.crowded` moves it."""
+    even = _even(0, 1, count)
+    return np.asarray(even - rules.CROWDING * np.sin(2 * np.pi * even))
 
 
 def _even(low: float, high: float, count: int) -> Floats:

@@ -17,7 +17,6 @@ from ..geometry.samples import DirectionFunction, Samples, picklable, tabulate
 
 Span: TypeAlias = float | tuple[float, float]
 AXES = ("azimuth", "elevation")
-DEFAULT_NULL_WEIGHT = rules.DEFAULT_NULL_WEIGHT
 _PLAIN = (int, float)
 
 _CUT_SAMPLES, _MESH_SAMPLES = 2049, 257
@@ -167,7 +166,7 @@ class Null(_Sector):
 
     azimuth: Span
     elevation: Span | None = None
-    weight: float | None = DEFAULT_NULL_WEIGHT
+    weight: float | None = rules.DEFAULT_NULL_WEIGHT
     depth_db: float | None = None
 
     def __init__(

@@ -56,11 +56,7 @@ def shortfalls(request: Request, problem: Problem | None, outcome: Outcome) -> l
     copies = []
     if may_repeat and (outcome.main_lobe is None or request.mask is None):  # else the solver says
         notes += (copies := grating_lobes(request, scene, outcome.weights))
-    if (
-        scene.layout.aperture < rules.LEAST_APERTURE
-        and scene.working > 2
-        and not scene.response.tabulated
-    ):
+    if rules.is_too_small(scene.layout.aperture, scene.working) and not scene.response.tabulated:
         notes.append(
             f"the array is only {scene.layout.aperture:.2g} wavelengths across, too small "
             "to form a beam: check the units of its lengths and of the frequency"

@@ -9,17 +9,16 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._kernels import WIDTH, Line, Verdict, line_records, rules
+from .._kernels import Line, Verdict, line_records, rules
 from ..base.sizes import MAX_MAGNITUDE
 from ..base.types import Complexes, Floats
 from ..geometry.array import Array
 from ..geometry.grid import KEPT_GRIDS, Grid
 from ..problem.scene import scene_on
 from ..request.options import DEFAULTS
-from ..request.sectors import DEFAULT_NULL_WEIGHT, Beam, Null
+from ..request.sectors import Beam, Null
 from ..runtime import LONG_WORK, NO_START, interruptible, kernels
 from .fit.runs import TRACKING, run_of
-from .operators.dense import padded
 from .operators.toeplitz import is_structured, line_tables
 from .outcome import Outcome, local_status
 
@@ -95,7 +94,7 @@ def rows_of(beams: Any, nulls: Any, power: Any) -> Rows | None:
             return None
         rows += span[0], span[1], level_db, 0.0
     for null in nulls:
-        span, weight, depth_db = null, DEFAULT_NULL_WEIGHT, 0.0
+        span, weight, depth_db = null, rules.DEFAULT_NULL_WEIGHT, 0.0
         if type(null) is Null and null.elevation is None:
             span, weight, depth_db = null.azimuth, null.weight or 0.0, null.depth_db or 0.0
         elif type(span) in _NUMBERS and type(nulls) is tuple:  # a pair of these is ambiguous
@@ -142,8 +141,7 @@ def has_depths(rows: Rows) -> bool:
 def blank_memory(rows: Rows, figures: Floats) -> Floats:
     """For a tracker whose last frame had these."""
     beams = figures.reshape(-1, _COLUMNS)[1 : int(rows[line_records.BEAMS]) + 1]
-    points = padded(int(beams[:, line_records.POINTS].sum()))
-    return np.zeros(WIDTH + 2 * points + line_records.CARRIED_HATS**2)
+    return np.zeros(rules.tracker_words(int(beams[:, line_records.POINTS].sum())))
 
 
 def track_rows(

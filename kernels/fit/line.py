@@ -79,9 +79,9 @@ def measure(field: Array, target: Array, offsets: Array, gains: Array) -> float:
 
 
 @inner
-def objective_at(target: Array, match: float, energy: float) -> float:
-    """That of weights at their best scale, from Σ b·|field| and wᴴ·G·w."""
-    return dot(target, target) - match * match / energy
+def objective_at(wanted: float, match: float, energy: float) -> float:
+    """That of weights at their best scale, from ‖b‖², Σ b·|field| and wᴴ·G·w."""
+    return wanted - match * match / energy
 
 
 @setup
@@ -107,10 +107,10 @@ def _fit(
     planes = solve_gram(operator, recovered)
     from_planes(planes, weights)
     # What the factor leaves out of P is missing from the match just as it is from zᴴ·P·z.
-    energy = inner_product(recovered, planes).real
-    seen = dot(points.values, points.values) - ending.objective
+    wanted, energy = dot(points.values, points.values), inner_product(recovered, planes).real
+    seen = wanted - ending.objective
     match = measure(field, points.values, offsets, gains) + energy - seen
-    objective = objective_at(points.values, match, energy)
+    objective = objective_at(wanted, match, energy)
     return Ending(ending.status, ending.iterations, objective), match, energy
 
 
@@ -135,7 +135,8 @@ def _fit_thinned(
     evaluate(to_planes(weights), gram.size, points.step, field)
     match = measure(field, points.values, problem.offsets, gains)
     if objective <= usual and abs(match - by_rule) <= _THIN_ERROR * objective:
-        return Ending(status, iterations, objective_at(points.values, match, energy))
+        wanted = dot(points.values, points.values)
+        return Ending(status, iterations, objective_at(wanted, match, energy))
     return Ending(Status.STOPPED.value, iterations, objective)
 
 

@@ -8,8 +8,8 @@ from ..records import Array, Packed, Run
 from .depths import fit_to_depths, plan_depths
 from .loading import fit_loaded
 from .posed import pose
-from .records import BEAMS, COLUMNS, DEPTH_DB, NULLS, VERDICT, Line
-from .sampling import refusal
+from .records import BEAMS, COLUMNS, NULLS, VERDICT, Line
+from .sampling import has_depths, refusal
 from .verdict import clear_figures, conclude
 
 
@@ -27,12 +27,10 @@ def design(
     refused = refusal(line, request)
     if refused:
         return refused
-    posed, has_depths = pose(line, request), False
+    posed = pose(line, request)
     gains = np.empty(len(posed.beams) + 1)
     clear_figures(posed, figures)
-    for k in range(len(posed.nulls)):
-        has_depths |= posed.nulls[k, DEPTH_DB] != 0
-    if window is not None and has_depths:
+    if window is not None and has_depths(request):
         depths, of_nulls = plan_depths(posed, window), figures[gains.size :]
         ending, loading = fit_to_depths(posed, depths, start, run, weights, gains, of_nulls)
     else:

@@ -9,8 +9,8 @@ from ..fit.line import solve_line
 from ..operators.toeplitz import add_rows
 from ..records import VALUE, Array, Ending, LineProblem, Run, Status
 from ..rules import AUTO_ERROR, LEAST_OBJECTIVE, NOISE_RANK, USUAL_RANK_TOLERANCE, gram_rounding
-from .records import BEAMS, HIGH, LOW, POWER, Line
-from .sampling import Sampled, sample
+from .records import HIGH, LOW, POWER, Line
+from .sampling import Sampled, beams_of, nulls_of, sample
 
 
 class Posed(NamedTuple):
@@ -33,8 +33,7 @@ def energy_of(table: Array) -> float:
 
 @setup
 def pose(line: Line, request: Array) -> Posed:
-    count = int(request[0, BEAMS])
-    beams, nulls = request[1 : count + 1], request[count + 1 :]
+    beams, nulls = beams_of(request), nulls_of(request)
     rows, moments, column = sample(line, beams, nulls), to_planes(line.gram), line.gram.copy()
     if len(rows.added):
         add_rows(moments, column.size, line.spacing, rows.added)

@@ -50,9 +50,9 @@ of any beam; its rows; and how far rounding may have moved the objective."""
 SPARE_DB = 1
 """A null has its room inside its depth, and its WEIGHT."""
 
-AGE, CARRIED_HATS = 0, 24
+AGE = 0
 """A tracker's memory has its frames at AGE, in a first `WIDTH` of numbers. Then come z as padded
-planes, and a Hessian's factor on up to this many hats."""
+planes, and a Hessian's factor on up to `CARRIED_HATS`."""
 
 
 class Verdict(IntEnum):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.jit import inline, inner, setup
+from ..base.jit import inline, inner, setup, view
 from ..records import AZIMUTH, ELEVATION, VALUE, Array
 from ..rules import CROWDING, ROWS_OFF_GRID, TOWARD_NULL, crowded, meet
-from .records import BEAMS, HIGH, LEVEL_DB, LOW, WEIGHT, Line, Verdict
+from .records import BEAMS, DEPTH_DB, HIGH, LEVEL_DB, LOW, WEIGHT, Line, Verdict
 
 
 class Sampled(NamedTuple):
@@ -17,6 +17,24 @@ class Sampled(NamedTuple):
     beam: Array
     added: Array
     offsets: Array
+
+
+@view
+def beams_of(request: Array) -> Array:
+    return request[1 : 1 + int(request[0, BEAMS])]
+
+
+@view
+def nulls_of(request: Array) -> Array:
+    return request[1 + int(request[0, BEAMS]) :]
+
+
+@inner
+def has_depths(request: Array) -> bool:
+    nulls, found = nulls_of(request), False
+    for k in range(len(nulls)):
+        found |= nulls[k, DEPTH_DB] != 0
+    return found
 
 
 @inner

@@ -20,7 +20,6 @@ from ..rules import (
     CROWDING,
     GRATING_PROBES,
     HOLE,
-    LEAST_APERTURE,
     LEVEL_SAMPLES,
     LOBES_ON_A_CUT,
     POOR_FIT,
@@ -29,6 +28,7 @@ from ..rules import (
     TOUCHING,
     WEAK,
     copy_reach,
+    is_too_small,
     leaves_no_freedom,
     may_be_outshone,
     shallowest_db,
@@ -192,7 +192,7 @@ def shortfall(posed: Posed, weights: Array, figures: Array) -> int:
             unit[0, m] / math.sqrt(posed.power),
             unit[1, m] / math.sqrt(posed.power),
         )
-    if size * line.spacing < LEAST_APERTURE and size > 2:
+    if is_too_small(size * line.spacing, size):
         return Shortfall.TOO_SMALL.value
     for n in range(len(posed.beams) if line.spacing > 0.5 and size > 1 else 0):
         if _has_copy(posed, unit, n):

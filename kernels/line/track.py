@@ -17,8 +17,9 @@ from ..operators import levinson, toeplitz
 from ..operators.points import beamwidths, locate
 from ..operators.toeplitz import Toeplitz
 from ..records import WIDTH, Array, Ending, Packed, Status
+from ..rules import CARRIED_HATS, tracker_words
 from .posed import Posed, is_accurate, pose, problem_of
-from .records import AGE, CARRIED_HATS, COLUMNS, VERDICT, Line
+from .records import AGE, COLUMNS, VERDICT, Line
 from .sampling import refusal
 from .verdict import clear_figures, conclude
 
@@ -63,7 +64,7 @@ def _track(posed: Posed, start: Array, memory: Array, weights: Array, gains: Arr
     if not (
         gram.definite
         and 0 < coarse.masses.size <= CARRIED_HATS
-        and memory.size == end + CARRIED_HATS**2
+        and memory.size == tracker_words(target.size)
     ):
         return failure
     z, kept, work, pull = (
@@ -99,7 +100,7 @@ def _track(posed: Posed, start: Array, memory: Array, weights: Array, gains: Arr
             memory[AGE] += 1
             from_planes(planes, weights)
             match = measure(field, target, problem.offsets, gains)
-            objective = objective_at(target, match, posed.wanted - objective)
+            objective = objective_at(posed.wanted, match, posed.wanted - objective)
             return (
                 Ending(Status.CONVERGED.value, solves, objective)
                 if is_accurate(posed, 0.0, objective)

@@ -7,14 +7,14 @@ import numpy as np
 from ..base.jit import setup
 from ..base.lanes import conj, load, repeat, sqrt, total
 from ..base.vectors import TINY, blank, power, put, zeros
+from ..fit.line import objective_at
 from ..line.posed import energy_of
 from ..line.records import BEAMS, COLUMNS, DEPTH_DB, HIGH, LOW, Line
-from ..line.sampling import count_over, sample, spread_over
+from ..line.sampling import beams_of, count_over, nulls_of, sample, spread_over
 from ..line.shortfalls import highest_over
 from ..operators.points import evaluate, locate
 from ..records import WIDTH, Array
 from ..rules import CROWDING, ROWS_TO_A_DEPTH
-from .requests import nulls_of
 
 _BESIDE = 60.0
 """Degrees, for an aperture of one wavelength, within which a sound beam peaks: about its width."""
@@ -45,7 +45,7 @@ def _weighted_sums(line: Line, planes: Array, table: Array) -> tuple[float, floa
 def cost_of(line: Line, request: Array, planes: Array, null_weights: Array) -> float:
     """The paper's, at the best scale. `null_weights` are read for the nulls that have a depth."""
     nulls, size, on_grid = nulls_of(request), line.gram.size, repeat(0j)
-    rows = sample(line, request[1 : 1 + int(request[0, BEAMS])], nulls)
+    rows = sample(line, beams_of(request), nulls)
     for lag in range(size):
         products = repeat(0j)
         for m in range(0, size - lag, WIDTH):
@@ -61,7 +61,7 @@ def cost_of(line: Line, request: Array, planes: Array, null_weights: Array) -> f
             spread_over(nulls[k], null_weights[k] ** 2 - 1, CROWDING, table)
             energy += _weighted_sums(line, planes, table)[1]
     match = _weighted_sums(line, planes, rows.beam)[0]
-    return float(max(energy_of(rows.beam) - match**2 / (energy + TINY), 0.0))
+    return max(objective_at(energy_of(rows.beam), match, energy + TINY), 0.0)
 
 
 @setup

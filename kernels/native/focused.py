@@ -10,7 +10,7 @@ from ..cone.line import focus
 from ..cone.tuning import LEAST_EFFICIENCY, MAX_SCANS, NOTABLE_DB, TOLERANCE
 from ..line.records import DEPTH_DB, HIGH, LOW, WEIGHT, Line, Shortfall, Verdict
 from ..records import Array, Status
-from ..rules import DEFAULT_NULL_WEIGHT, LEAST_APERTURE
+from ..rules import DEFAULT_NULL_WEIGHT, is_too_small
 from .records import Remark
 
 
@@ -57,7 +57,7 @@ def design_focused(
         else:
             has_given_way |= share > 10 ** (NOTABLE_DB / 20)
     remark = 0
-    if size * line.spacing < LEAST_APERTURE and size > 2:
+    if is_too_small(size * line.spacing, size):
         remark = Shortfall.TOO_SMALL.value
     elif lobes.copy > level * ending.level:
         remark = Shortfall.GRATING_LOBE.value

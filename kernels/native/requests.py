@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..base.jit import inner, setup, view
+from ..base.jit import inner, setup
 from ..line.records import BEAMS, COLUMNS, DEPTH_DB, LEVEL_DB, NULLS, POWER, WEIGHT, Line
-from ..line.sampling import refusal
+from ..line.sampling import nulls_of, refusal
 from ..records import Array
 from ..rules import DEFAULT_NULL_WEIGHT
 from .records import MAX_DB, MAX_NULL_WEIGHT, Remark
@@ -24,11 +24,6 @@ def request_of(beams: Array, nulls: Array) -> Array:
         if null[WEIGHT] == 0 and null[DEPTH_DB] == 0:
             null[WEIGHT] = DEFAULT_NULL_WEIGHT
     return request
-
-
-@view
-def nulls_of(request: Array) -> Array:
-    return request[1 + int(request[0, BEAMS]) :]
 
 
 @inner

@@ -12,7 +12,6 @@ from ..line.records import (
     AGE,
     BEAMS,
     COLUMNS,
-    DEPTH_DB,
     DOUBT,
     ITERATIONS,
     LOADING,
@@ -23,6 +22,7 @@ from ..line.records import (
     Line,
     Verdict,
 )
+from ..line.sampling import has_depths, nulls_of
 from ..line.shortfalls import shortfall
 from ..line.track import track
 from ..records import Array, Method, Run
@@ -32,10 +32,10 @@ from ..rules import (
     TOLERANCE,
     WARM_TIGHTENING,
     tracker_carries,
+    tracker_words,
     tracking_reach,
 )
-from .requests import nulls_of
-from .workspace import Workspace, memory_words
+from .workspace import Workspace
 
 _COST_ERROR = 1e-6
 """The share by which the solver's objective may be in doubt, and still serve as the cost."""
@@ -73,19 +73,11 @@ def _is_near(space: Workspace, request: Array) -> bool:
 
 
 @inner
-def _has_depths(request: Array) -> bool:
-    has_depths = False
-    for row in range(len(request)):
-        has_depths |= request[row, DEPTH_DB] != 0
-    return has_depths
-
-
-@inner
 def _may_carry(space: Workspace, request: Array) -> bool:
     """Whether only nulls with weights have moved, on a line where that helps."""
     line, have_beams_moved = space.line, _distance(space, request, 1 + int(request[0, BEAMS])) > 0
     carries = tracker_carries(line.gram.size, line.spacing, line.floor)
-    return carries and not (have_beams_moved or _has_depths(request))
+    return carries and not (have_beams_moved or has_depths(request))
 
 
 @inner
@@ -108,10 +100,8 @@ def _design(line: Line, request: Array, start: Array, weights: Array, figures: A
     """
     is_near, never, lighter = start.size > 0, np.zeros(1, np.int64), request.copy()
     tolerance, nulls = TOLERANCE / WARM_TIGHTENING if is_near else TOLERANCE, nulls_of(lighter)
-    run, verdict = (
-        Run(Method.AUTO.value, tolerance, MAX_ITER, True, figures[0][:0], never, is_near),
-        0,
-    )
+    run = Run(Method.AUTO.value, tolerance, MAX_ITER, True, figures[0][:0], never, is_near)
+    verdict = 0
     while True:
         found = design(line, lighter, WINDOW, start, run, weights, figures)
         if found != Verdict.INACCURATE:
@@ -133,7 +123,7 @@ def design_sectors(space: Workspace, request: Array, follows: bool, weights: Arr
     start = space.last_weights[: weights.size if follows and _is_near(space, request) else 0]
     head.last_rows, verdict = 0, Verdict.DOUBTFUL.value
     if start.size and _may_carry(space, request):
-        memory = space.memory[: memory_words(head.last_points)]
+        memory = space.memory[: tracker_words(head.last_points)]
         verdict = track(line, request, start, memory, weights, figures)
     if verdict != Verdict.SOUND:
         space.memory[AGE], verdict = 0, _design(line, request, start, weights, figures)
@@ -146,7 +136,7 @@ def design_sectors(space: Workspace, request: Array, follows: bool, weights: Arr
     for k in range(null_weights.size):
         null_weights[k] = figures[len(request) - null_weights.size + k, WEIGHT]
     heading = figures[0]
-    is_plain = line.floor == SAFE_FLOOR and not (heading[LOADING] or _has_depths(request))
+    is_plain = line.floor == SAFE_FLOOR and not (heading[LOADING] or has_depths(request))
     is_exact = is_plain and figures[1, DOUBT] < _COST_ERROR * heading[OBJECTIVE]
     cost = heading[OBJECTIVE] if is_exact and verdict != Verdict.INACCURATE else math.nan
     return Designed(remark, int(heading[ITERATIONS]), cost, null_weights, verdict == Verdict.SOUND)

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..base.jit import exact, inner, setup
 from ..base.vectors import padded
-from ..line.records import CARRIED_HATS, COLUMNS, Line
+from ..line.records import COLUMNS, Line
 from ..line.tables import tabulate
-from ..records import AZIMUTH, ELEVATION, VALUE, WIDTH, Array, Records, dtype_of
-from ..rules import LINE_GRID, grid_size
+from ..records import AZIMUTH, ELEVATION, VALUE, Array, Records, dtype_of
+from ..rules import LINE_GRID, grid_size, tracker_words
 from .arena import GRAIN, WORD, array_at, clear_heap
 from .records import ALIGNMENT, LEAST_SPACING, MAX_APERTURE, MAX_BEAMS, MAX_ELEMENTS, MAX_NULLS
 
@@ -62,13 +62,8 @@ def _points(elements: int, spacing: float) -> int:
 
 
 @inner
-def memory_words(beam_points: int) -> int:
-    return WIDTH + 2 * padded(beam_points) + CARRIED_HATS**2
-
-
-@inner
 def _kept_words(elements: int, points: int) -> int:
-    last_design = _MOST_ROWS * COLUMNS + 2 * elements + memory_words(points + MAX_BEAMS)
+    last_design = _MOST_ROWS * COLUMNS + 2 * elements + tracker_words(points + MAX_BEAMS)
     return _HEAD_WORDS + 2 * elements + points + last_design
 
 
@@ -116,7 +111,7 @@ def open_workspace(address: int) -> Workspace:
     azimuths = array_at(at, points, np.float64)
     at += points * WORD
     request = array_at(at, (_MOST_ROWS, COLUMNS), np.float64)
-    memory = array_at(at + request.size * WORD, memory_words(points + MAX_BEAMS), np.float64)
+    memory = array_at(at + request.size * WORD, tracker_words(points + MAX_BEAMS), np.float64)
     clear_heap(address, address + _kept_words(size, points) * WORD, address + heads[0].bytes)
     line = Line(both[0], heads[0].spacing, heads[0].floor, azimuths, -90.0, 90.0)
     return Workspace(heads, line, request, both[1], memory)

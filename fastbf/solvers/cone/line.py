@@ -15,7 +15,7 @@ from ...request.sectors import ends
 from ...runtime import compiled, interruptible, kernels
 from ..outcome import Outcome
 from .engine import least_efficiency, scans_of, tolerance_of, work_of
-from .verdict import Findings, copy_note, misses, status_notes, verdict, wish_notes
+from .verdict import Findings, copy_note, misses_a_limit, status_notes, verdict, wish_notes
 
 _MOST_ENTRIES = 2**20
 """Elements times wavelengths. A larger line needs its memory checked."""
@@ -59,7 +59,7 @@ def focus_on_line(request: Request, scene: Scene, options: Options) -> Outcome |
     if lobes.copy > level * ending.level:
         notes.insert(0, copy_note(beam, _azimuth(lobes.copy_sine), 0.0))
     if status != Status.OPTIMAL:
-        notes += status_notes(status, found, misses(readings), options)
+        notes += status_notes(status, found, misses_a_limit(readings), options)
     return Outcome(
         weights,
         status,

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._kernels import AMPLITUDE, STRICTNESS, Curve, Regions, cone_tuning, rules, table_of
+from ..._kernels import AMPLITUDE, STRICTNESS, Curve, Regions, cone_tuning, table_of
 from ...base.types import Floats
 from ...base.units import TINY
 from ...geometry.directions import ANGLE_ROUNDING, angles_of, unit_vectors
-from ...geometry.patch import Patch
+from ...geometry.patch import Patch, crowded_shares
 from ...geometry.samples import DirectionFunction
 from ...problem.focus import Focus
 from ...problem.lobes import outline, turns_round
@@ -217,8 +217,7 @@ class RegionMaker:
             low, high = cosines.min(), cosines.max()
             density, least = cone_tuning.NULL_ON_A_CUT
             count = math.ceil(density * (high - low) * scene.layout.aperture) + least
-            shares = np.linspace(0, 1, count if high > low else 1)
-            shares -= rules.CROWDING * np.sin(2 * np.pi * shares)
+            shares = crowded_shares(count if high > low else 1)
             vectors, is_area = (low + (high - low) * shares)[:, None] * along, False
             frequencies = [1.0]
         rows = np.count_nonzero(azimuth == azimuth[0]) if is_area else 1

@@ -21,7 +21,7 @@ from ..outcome import Outcome
 from .basis import into_view
 from .designer import Attempt, Designer
 from .line import focus_on_line
-from .verdict import Findings, copy_note, misses, status_notes, verdict, wish_notes
+from .verdict import Findings, copy_note, misses_a_limit, status_notes, verdict, wish_notes
 
 _ESCAPED = 1.005
 """A lobe's power over its bound that no tolerance explains."""
@@ -42,13 +42,18 @@ def solve_focused(request: Request, scene: Scene, options: Options) -> Outcome:
         tidy = Designer(request._replace(mask=mask), scene, options).attempt()
         found = tidy if tidy.solution.stands and tidy.level == 1 else found
     readings, notes = _readings(designer, found)
-    if found.programme.leaves_out and not designer.lowest and misses(readings) and found.level == 1:
+    if (
+        found.programme.leaves_out
+        and not designer.lowest
+        and misses_a_limit(readings)
+        and found.level == 1
+    ):
         held = designer.with_copies_held(found)
         if held.solution.ending.status == Status.CONVERGED:
             found, (readings, notes) = held, _readings(designer, held)
     solution, findings = found.solution, _findings(designer, found, readings)
     status, gap_db = verdict(findings)
-    is_missed = not designer.lowest and misses(readings)
+    is_missed = not designer.lowest and misses_a_limit(readings)
     notes += status_notes(status, findings, is_missed, options)
     efficiency = 1 / (solution.norm**2 * found.programme.best_gain)
     if efficiency < _LOW_EFFICIENCY and not found.programme.has_references:

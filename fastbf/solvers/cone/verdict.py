@@ -60,7 +60,7 @@ def verdict(found: Findings) -> tuple[Status, float | None]:
     return Status.OPTIMAL if proved else Status.CONVERGED, max(gap_db, 0.0)
 
 
-def misses(readings: Iterable[Reading]) -> bool:
+def misses_a_limit(readings: Iterable[Reading]) -> bool:
     return (worst_margin(readings) or 0) < 0
 
 
