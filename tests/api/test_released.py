@@ -3,6 +3,7 @@ import inspect
 import json
 import pickle
 import pickletools
+import re
 
 import numpy as np
 import pytest
@@ -12,15 +13,29 @@ from fastbf.cli.main import cli
 from tests.support import ROOT, aim, python
 
 DATA = ROOT / "tests" / "data"
-RELEASED = json.loads((DATA / "interface-0.1.json").read_text())
+SECOND = DATA / "47f2d69"  # the second release, by its commit
+INTERFACES = {
+    "first": json.loads((DATA / "interface-0.1.json").read_text()),
+    "second": json.loads((SECOND / "interface.json").read_text()),
+}
 # What version 0.1.0 itself gave, after opening each file.
 FIGURES = json.loads((DATA / "things-0.1.json").read_text())
+SECOND_FIGURES = json.loads((SECOND / "figures.json").read_text("utf-8"))
 
 
 @pytest.fixture(scope="module")
 def things():
     """One of each public kind, as version 0.1.0 pickled it."""
     return pickle.loads((DATA / "things-0.1.pickle").read_bytes())
+
+
+@pytest.fixture(scope="module")
+def second_things():
+    return pickle.loads((SECOND / "things.pickle").read_bytes())
+
+
+def each(part):
+    return [(release, name) for release in INTERFACES for name in INTERFACES[release][part]]
 
 
 def assert_takes(function, released):
@@ -35,27 +50,62 @@ def assert_takes(function, released):
 
 
 def test_names():
-    assert set(RELEASED["names"]) <= set(bf.__all__)
+    assert {name for _, name in each("names")} <= set(bf.__all__)
     python("import fastbf.mimo, fastbf.plot, fastbf.radar; from fastbf import *; load, read_array")
 
 
-@pytest.mark.parametrize("name", RELEASED["calls"])
-def test_signatures(name):
-    assert_takes(functools.reduce(getattr, name.split("."), bf), RELEASED["calls"][name])
+@pytest.mark.parametrize(("release", "name"), each("calls"))
+def test_signatures(release, name):
+    assert_takes(functools.reduce(getattr, name.split("."), bf), INTERFACES[release]["calls"][name])
 
 
-@pytest.mark.parametrize("kind", RELEASED["attributes"])
-def test_attributes(kind, things):
-    for name, parameters in RELEASED["attributes"][kind].items():
-        value = getattr(things[kind], name)
+@pytest.mark.parametrize(("release", "kind"), each("attributes"))
+def test_attributes(release, kind, things, second_things):
+    for name, parameters in INTERFACES[release]["attributes"][kind].items():
+        value = getattr((things if release == "first" else second_things)[kind], name)
         if parameters is not None:
             assert_takes(value, parameters)
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_flags(name):
+@pytest.mark.parametrize(("release", "name"), each("commands"))
+def test_flags(release, name):
     today = {p.opts[0]: [p.type.name, p.multiple, p.required] for p in cli.commands[name].params}
-    assert RELEASED["commands"][name].items() <= today.items()
+    assert INTERFACES[release]["commands"][name].items() <= today.items()
+
+
+def test_the_c_header():
+    header = (ROOT / "fastbf" / "native" / "fastbf.h.in").read_text()
+    code = " ".join(re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL).split())
+    assert [line for line in INTERFACES["second"]["c"] if line not in code] == []
+
+
+def assert_second_figures(design, released):
+    names = "cost", "margin_db", "status", "gap_db", "iterations"
+    found = {name: getattr(design, name) for name in names} | {"gain": design.pattern(20)}
+    for name, value in found.items():
+        is_number = isinstance(released[name], float)
+        assert value == (pytest.approx(released[name], 1e-6, 1e-3) if is_number else released[name])
+    assert design.metrics.gain_db == pytest.approx(released["gain_db"], abs=1e-3)
+    assert list(design.record.notes) == released["warnings"]
+
+
+@pytest.mark.parametrize("name", SECOND_FIGURES["pickled"])
+def test_the_second_releases_pickles(name, second_things):
+    for twin in second_things[name], pickle.loads(pickle.dumps(second_things[name])):
+        assert_second_figures(twin, SECOND_FIGURES["pickled"][name])
+
+
+@pytest.mark.parametrize("name", SECOND_FIGURES["saved"])
+def test_the_second_releases_files(name, second_things):
+    design = bf.load(SECOND / f"{name}.json")
+    assert np.array_equal(design.weights, second_things[name].weights)
+    assert_second_figures(design, SECOND_FIGURES["saved"][name])
+
+
+def test_the_second_releases_codebook():
+    pairs = zip(bf.load(SECOND / "codebook.json"), SECOND_FIGURES["codebook"], strict=True)
+    for design, released in pairs:
+        assert_second_figures(design, released)
 
 
 def assert_figures(design, released):
