@@ -42,7 +42,7 @@ def line_times(elements: int, asked: dict[str, Any], grid: str = "angle") -> lis
         lambda: found.update(peer=peer()),
         rounds=5 if elements < 256 else 1,
     )
-    for cost in found["reference"].cost, result.record.problem.objective(found["peer"]):
+    for cost in found["reference"].cost, result.record.fit.objective(found["peer"]):
         if not math.isclose(cost, result.cost, rel_tol=2e-5):
             raise RuntimeError(f"the costs differ at M = {elements}: {cost} and {result.cost}")
     return times
@@ -89,7 +89,7 @@ def array_rows() -> Iterator[list[str]]:
         asked = ARRAYS[case]()
         ours = functools.partial(bf.design, **asked)
         result = ours()
-        if found := result.record.outcome.null_weights:
+        if found := result.record.solution.null_weights:
             nulls = zip(result.nulls, found, strict=True)
             asked["nulls"] = [bf.Null(null.azimuth, weight=weight) for null, weight in nulls]
         reference = functools.partial(

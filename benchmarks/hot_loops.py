@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from fastbf.solvers.descent.engine import descend
+from fastbf.solvers.descent.least_squares import LeastSquaresGoal
 
 import fastbf as bf
 from fastbf._kernels import Bounds, Method, Stage, Variables
-from fastbf.request.options import DEFAULTS
-from fastbf.solvers.descent.engine import descend
-from fastbf.solvers.descent.least_squares import LeastSquaresGoal
 from fastbf.solvers.fit.line import reduce_line
 from fastbf.solvers.fit.runs import plain_run
+from fastbf.solvers.settings import DEFAULTS
 
 from .suites.cases import JAMMER, SHAPES
 from .timing import figure, race
@@ -24,7 +24,7 @@ _THERE_AND_BACK = 8
 
 
 def _factorising(elements: int, shape: str) -> Loop:
-    problem = bf.design(bf.ULA(elements), **SHAPES[shape]).record.problem
+    problem = bf.design(bf.ULA(elements), **SHAPES[shape]).record.fit
 
     def loop() -> float:
         points, rank = reduce_line(problem, 0.0).factor.shape
@@ -34,14 +34,14 @@ def _factorising(elements: int, shape: str) -> Loop:
 
 
 def _fitting(method: Method, tolerance: float) -> Loop:
-    reduced = reduce_line(bf.design(bf.ULA(128), **JAMMER).record.problem, 0.0)
+    reduced = reduce_line(bf.design(bf.ULA(128), **JAMMER).record.fit, 0.0)
     run, each = plain_run(method, tolerance, 1000), _THERE_AND_BACK * reduced.factor.size
     return lambda: each * reduced.iterate(reduced.first_z.copy(), run).iterations
 
 
 def _descending(elements: int, starts: int, steps: int) -> Loop:
     """Too few steps for any start to finish, so that each takes them all."""
-    problem = bf.design(bf.ULA(elements), **JAMMER).record.problem
+    problem = bf.design(bf.ULA(elements), **JAMMER).record.fit
     model = LeastSquaresGoal(problem, 0.0, DEFAULTS, True).exact
     weights = np.exp(2j * np.pi * np.random.default_rng(0).random((starts, elements)))
     each = _THERE_AND_BACK * model.operator.rows.size + 4 * elements**2

@@ -5,13 +5,13 @@ import pytest
 
 import fastbf as bf
 from benchmarks.suites.cases import JAMMER, SHAPES
-from fastbf.request.options import Options
 from fastbf.solvers.fit.line import reduce_line, solve_line
 from fastbf.solvers.fit.runs import run_of
+from fastbf.solvers.settings import Options
 
 
 def jammer_problem(elements):
-    return bf.design(bf.ULA(elements), **JAMMER).record.problem
+    return bf.design(bf.ULA(elements), **JAMMER).record.fit
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -39,5 +39,5 @@ def test_reduction_kernel(benchmark):
 def test_iteration_kernel(benchmark, method):
     reduced, run = reduce_line(jammer_problem(128), 0.0), run_of(Options(method=method))
     reduced.polish()
-    outcome = benchmark(lambda: reduced.iterate(np.copy(reduced.first_z), run))
-    assert outcome.objective == pytest.approx(1.9161, abs=1e-4)
+    solution = benchmark(lambda: reduced.iterate(np.copy(reduced.first_z), run))
+    assert solution.objective == pytest.approx(1.9161, abs=1e-4)

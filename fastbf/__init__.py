@@ -4,7 +4,7 @@ import importlib
 import sys
 from typing import TYPE_CHECKING
 
-from .api import design, evaluate
+from .api import design, evaluate, from_weights
 from .api.classical import max_gain, null_steering
 from .api.codebook import CodebookError, design_many
 from .api.custom import Fit as Fit
@@ -55,6 +55,7 @@ __all__ = [
     "design_many",
     "evaluate",
     "from_dbm",
+    "from_weights",
     "load",
     "max_gain",
     "mimo",

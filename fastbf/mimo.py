@@ -9,15 +9,14 @@ from .base.errors import warn
 from .base.types import Complexes, read_only
 from .geometry.array import Array
 from .geometry.grid import Grid
-from .problem.sampling import sample
-from .problem.scene import scene_of
+from .problem.pose import pose
 from .request.request import Request, make_request
 from .request.shorthand import Beams
-from .results.poor_beams import poor_covariance
 from .results.record import Record
 from .results.result import Result
+from .shortfalls.beams import poor_covariance
 from .solvers.covariance import PROVED_GAP, best_covariance, covariance_signals
-from .solvers.outcome import Outcome, normalised
+from .solvers.solution import Solution, normalised
 
 __all__ = ["MimoDesign", "design"]
 
@@ -35,7 +34,7 @@ class MimoDesign(Result):
 
     def __init__(self, request: Request, covariance: Complexes) -> None:
         signals = covariance_signals(covariance) * request.array.active
-        super().__init__(Record(request, Outcome(signals, Status.CONVERGED)))
+        super().__init__(Record(request, Solution(signals, Status.CONVERGED)))
         self.__dict__["covariance"] = read_only(covariance)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -46,8 +45,9 @@ class MimoDesign(Result):
 
     def rank_one(self) -> Design:
         """Give the SDR beamformer: the covariance's principal eigenvector, at full power."""
-        request, signals = self.record.request, self.record.outcome.weights
-        return Design(Record(request, normalised(Outcome(signals[-1], Status.CONVERGED), request)))
+        request, signals = self.record.request, self.record.solution.weights
+        weights = normalised(signals[-1], self.record.problem, request.power, None)
+        return Design(Record(request, Solution(weights, Status.CONVERGED)))
 
     def __repr__(self) -> str:
         return f"<MimoDesign for {self.array}: {len(self.beams)} beam(s)>"
@@ -79,14 +79,14 @@ def design(
         If the covariance is not proved to be within 1% of the best, or gives a poor beam.
     """
     request = make_request(array, beams, (), grid, power, polarisation=polarisation)
-    scene = scene_of(request)
-    covariance, gap = best_covariance(sample(request, scene))
+    request = request._replace(has_papers_cost=True)
+    covariance, gap = best_covariance(pose(request).fit)
     result = MimoDesign(request, covariance * request.power)
     if gap > PROVED_GAP:
         warn(
             f"the covariance's objective is only proved to be within {gap:.0%} of the least: try "
             "fewer elements, or another grid"
         )
-    for note in poor_covariance(request, scene, result.record.outcome):
+    for note in poor_covariance(result.record.check):
         warn(note)
     return result

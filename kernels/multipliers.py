@@ -1,13 +1,14 @@
 """The multipliers of nulls with a depth: each null's least weight that meets its limit.
 
-The secant method moves them, in decades. Python runs it for any array, and a line's kernel
-compiles it, so it needs no Numba.
+The secant method moves them, in decades. Python runs it on a line's operators, and the
+line's kernel compiles it, so it needs no Numba.
 """
 
 import math
 from typing import Any, NamedTuple
 
 from .records import Records
+from .rules import RUINED
 
 _FIRST_SLOPE, _LEAST_SLOPE, _MOST_SLOPE = 22.0, 8.0, 80.0
 """dB of depth for each decade of weight: the first guess, and the range that a secant may give."""
@@ -17,9 +18,6 @@ _STEP_DOWN, _STEP_UP, _LEAST_SECANT, _LEAST_STEP = 1.0, 1.5, 0.005, 0.05
 
 _SETTLED = 0.1
 """A null this share inside the window keeps its weight, as it can bear the others' changes."""
-
-_RUINED = 0.25
-"""The share of its fit without these nulls below which a beam counts as ruined."""
 
 _TOWARD_CEILING = 0.75
 """How much of the way to a weight that ruined the beam the next step may go."""
@@ -68,7 +66,7 @@ def advance(search: Any, nulls: Records, fit: float, window: Window) -> bool:
     """Take in a trial's fit and each null's `spare`, and set the next weights. False at the end."""
     search.first_fit, search.improved = search.first_fit or fit, False
     search.rounds += 1
-    if search.rounds > 1 and fit < _RUINED * search.first_fit:
+    if search.rounds > 1 and fit < RUINED * search.first_fit:
         return _retreat(nulls) and search.rounds < _MAX_ROUNDS
     lack, excess = 0.0, 0.0
     for null in nulls:

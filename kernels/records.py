@@ -95,6 +95,13 @@ class Dense(NamedTuple):
     paired: bool
 
 
+class Rows(NamedTuple):
+    """Rows of steering vectors for this many elements. If they are real, they are folded."""
+
+    dense: Dense
+    size: int
+
+
 class FourierTables(NamedTuple):
     """A line's rows on a grid uniform in sine, as diag(after)·T·diag(before).
 
@@ -140,104 +147,11 @@ class LineProblem(NamedTuple):
     power: float = 1.0
 
 
-# The descent.
-
-
-class Zone(IntEnum):
-    """What a direction is to a design. A `Model` has rows for the first five, in this order."""
-
-    BEAM = 0
-    TRANSITION = 1
-    SIDELOBE = 2
-    NULL = 3
-    GRID = 4  # rows whose power adds up to the whole grid's
-    IMAGE = 5  # a mirror image of a beam, which follows the beam and needs no limit of its own
-    COPY = 6  # a back or grating lobe, which counts as a sidelobe though no weights can lower it
-
-
-class Role(IntEnum):
-    """What a solver does about a figure."""
-
-    UNUSED = 0
-    GOAL = 1  # makes it as low as it can
-    HARD = 2  # holds it to a bound
-    WISH = 3  # holds it to a bound, unless that costs too much of the goal
-
-
-class Variables(IntEnum):
-    """What a descent may change in the weights."""
-
-    COMPLEX = 0
-    PHASES = 1
-    MAGNITUDES = 2
-
-
-class Bounds(NamedTuple):
-    """What the hardware allows the weights, with the strongest setting at a power of 1."""
-
-    variables: int = Variables.COMPLEX
-    least: float = 0.0  # the least power of any element
-    mean: float = 0.0  # the least mean power of all elements
-
-
-class Stage(NamedTuple):
-    """One descent in a series, each of which is nearer to the true problem than the last."""
-
-    tolerance: float
-    max_iter: int
-    log2_p: int = 0  # a mask's maxima are smoothed to p-norms
-    null_share: float = 1.0  # a fit's nulls count with this share of their weight
-    penalty: float = 0.0  # the weight on element powers that are out of bounds
-
-
-class Term(NamedTuple):
-    """One figure in a mask's objective, as the natural logarithm of a power ratio.
-
-    Term k belongs to zone k. The beam's figure is its ripple, the grid's is the input power over
-    the power on the grid, and the others' are their highest value over the beam's.
-    """
-
-    role: int  # a Role
-    bound: float
-    scale: float  # about how much of the goal one unit of this figure is worth
-    max_multiplier: float  # caps the penalty's slope, so that an impossible bound leaves a beam
-    reached: float = 0.0
-    smoothed: float = 0.0  # `reached`, with p-norms for its maxima
-    offset: float = 0.0  # what that smoothing added when the stage began
-    multiplier: float = 0.0  # the objective's slope in this figure
-    prior_multiplier: float = 0.0  # the augmented Lagrangian's estimate, from the last stage
-
-
-class Model(NamedTuple):
-    """What a descent minimises: a fit if it has no `terms`, and otherwise a mask.
-
-    For a fit, `shape` is the target with unit norm. For a mask, the beam's rows are divided by
-    their level, and `shape` is that level as a power. In two polarisations, a mask's last rows
-    repeat all those before the grid's, for the cross-polar field.
-    """
-
-    matrix: Array  # gives the field of some weights; or if it is real, of folded weights
-    operator: Dense  # the same, packed for the kernels
-    zones: Array  # zone z is rows zones[z] to zones[z + 1], both multiples of WIDTH
-    shape: Array
-    terms: Records  # of Term
-    floor: float = 0.0  # for a fit: the share of the target below which the field costs extra
-
-
-class Moves(NamedTuple):
-    """The steps between a transmitter's settings, with the strongest at a power of 1."""
-
-    factors: Array  # a move multiplies one element's weight by one of these
-    coupling: Array  # a fit's Gram matrix, to price moves in pairs; empty for single moves
-    least: float  # the least power of any element
-    total: float  # the least power of all elements together
-
-
-# Focused beams. The unknowns x are real: the coefficients of the weights in a `Mesh`'s basis, or
+# Pencil beams. The unknowns x are real: the weights' coefficients in a `MeshOperator`'s basis, or
 # their real parts and then their imaginary parts.
 
 
-class Mesh(NamedTuple):
+class MeshOperator(NamedTuple):
     """The field on a rectangle of directions, fine enough to interpolate between.
 
     A place on it is (column, row), in cells. With coefficients X, the field is `up`·X·`across`.

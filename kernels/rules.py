@@ -44,7 +44,7 @@ _LEVEL_SEEN, _FLOOR_SEEN, _GAIN_SEEN = 0.45, 0.1, 0.5
 """On a fit's own rows, the least shares of the best beam's mean that another's mean and any one
 direction may have, and of one element's gain, for none to be weak or holed between the rows."""
 
-_SPILT, _NEAR_BEST = 0.4, 0.6
+_LEAKAGE, _NEAR_BEST = 0.4, 0.6
 """No lobe can pass the beams unless this share of the power misses them, and they have under this
 share of the array's highest gain."""
 
@@ -71,8 +71,17 @@ may pass them by more."""
 _SHALLOW_DB, _LIGHT_NULL_DB = -21.0, 10.0
 """A null is none above this level. A light one need only be 10 dB short of 1/ω²."""
 
-GRATING_PROBES, ASKED_FOR, STRONG_COPY = 257, 0.2, 0.2
-"""A beam's directions on a cut that are followed to their copies. A copy within this many degrees
+FIRM_NULL_DB, SOFT_SLACK_DB = -40.0, 1.0
+"""A soft null is relaxed past this depth only if it must be. This much more brings a warning."""
+
+RUINED = 0.25
+"""The share of its fit without any limit below which a beam counts as ruined."""
+
+SOFT_CAP, FIRM_CAP = 0.17, 1.5
+"""The dB of the goal that a dB of a soft limit may cost: toward its aim, and to avoid a warning."""
+
+GRATING_PROBES, ASKED_FOR, STRONG_LOBE = 257, 0.2, 0.2
+"""A beam's directions on a cut that are followed to their grating lobes. One within this many degrees
 of another beam was asked for. One with less of its beam's field is only a sidelobe."""
 
 _REACH, _MOST_REACH, _PROBE_GAP = 0.25, 2.0, 0.5
@@ -116,9 +125,9 @@ def levels_are_sound(floor: float, weakest: float, best: float, gain: float) -> 
     return floor > _FLOOR_SEEN * best and weakest > _LEVEL_SEEN * best and gain > _GAIN_SEEN
 
 
-def may_be_outshone(misfit: float, gain: float, elements: int) -> bool:
+def may_have_high_lobe(misfit: float, gain: float, elements: int) -> bool:
     """Whether a lobe can pass the beams. `misfit` is the objective over ‖b‖²."""
-    return misfit > _SPILT and gain < _NEAR_BEST * elements
+    return misfit > _LEAKAGE and gain < _NEAR_BEST * elements
 
 
 def meet(low: float, high: float, other_low: float, other_high: float) -> bool:
@@ -133,7 +142,7 @@ def scan_limit(spacing: float) -> float:
     return math.degrees(math.asin(1 / spacing - 1)) if 0.5 < spacing < 1 else 91.0 * (spacing < 1)
 
 
-def may_starve(spacing: float) -> bool:
+def may_be_superdirective(spacing: float) -> bool:
     """Whether some weights may radiate little, which none do on a line of half-wave steps."""
     return spacing < 0.5
 
@@ -144,11 +153,21 @@ def leaves_no_freedom(misfit: float, beamwidths: float) -> bool:
 
 
 def shallowest_db(weight: float) -> float:
-    """The level above which a null of some weight has given way."""
+    """The level above which a null of some weight is no null."""
     return max(_SHALLOW_DB, _LIGHT_NULL_DB - 20 * math.log10(weight))
 
 
-def copy_reach(aperture: float) -> float:
+def tolerated_db(ceiling_db: float) -> float:
+    """The level up to which a soft null is no shortfall."""
+    return max(ceiling_db, FIRM_NULL_DB) + SOFT_SLACK_DB
+
+
+def null_cap(field: float) -> float:
+    """The dB of the goal that a dB of a soft null may cost, where it is held to this field."""
+    return FIRM_CAP if 2 * field > 10 ** (FIRM_NULL_DB / 20) else SOFT_CAP
+
+
+def lobe_reach(aperture: float) -> float:
     """The degrees within which a null lies on a grating lobe."""
     return min(math.degrees(_REACH / aperture), _MOST_REACH) + _PROBE_GAP
 
@@ -167,7 +186,7 @@ def tracking_reach(aperture: float) -> float:
 
 def tracker_carries(size: int, spacing: float, floor: float) -> bool:
     """Whether a line's tracker does better to carry its phases from frame to frame."""
-    return size >= _LEAST_CARRIED and floor == SAFE_FLOOR and not may_starve(spacing)
+    return size >= _LEAST_CARRIED and floor == SAFE_FLOOR and not may_be_superdirective(spacing)
 
 
 def tracker_words(points: int) -> int:

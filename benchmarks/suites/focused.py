@@ -1,4 +1,4 @@
-"""Focused beams, each call in a new direction."""
+"""Pencil beams, each call in a new direction."""
 
 import itertools
 from collections.abc import Callable

@@ -1,24 +1,31 @@
-"""The two main calls: `design` and `evaluate`."""
+"""The main calls: `design`, `from_weights` and `evaluate`."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._kernels import Status
-from ..base.checks import finite_array, weight_vector
+from ..base.checks import finite_array, positive, weight_vector
 from ..base.errors import SpecError, warn
+from ..base.types import Complexes
 from ..geometry.array import Array
 from ..geometry.grid import Grid
+from ..pattern.check import Check
+from ..problem.placement import check_sectors
+from ..problem.pose import pose
 from ..request.constraints import Hardware, Mask
-from ..request.options import DEFAULTS, make_options
 from ..request.request import Request, make_request
 from ..request.shorthand import Beams, Nulls
 from ..results.metrics import Metrics
 from ..results.record import Record
 from ..runtime import has_kernels
+from ..shortfalls import shortfalls
 from ..solvers.covariance import covariance_signals
-from ..solvers.outcome import Outcome
-from .flow import fulfil, with_start
-from .lines import design_order, follow, order_of
+from ..solvers.settings import DEFAULTS, make_options
+from ..solvers.solution import Solution
+from .flow import fulfil, with_method, with_start
+from .lines import design_on_line, follow, line_request
 from .results import Design
 
 
@@ -29,6 +36,7 @@ def design(
     *,
     grid: Grid | None = None,
     power: float = 1.0,
+    goal: str | None = None,
     mask: Mask | None = None,
     hardware: Hardware | None = None,
     bandwidth: float = 0.0,
@@ -57,9 +65,12 @@ def design(
         The directions to fit on. By default, one that suits the array's shape and size.
     power : float
         ‖weights‖², linear.
+    goal : {"gain", "eirp"}, optional
+        The highest least gain over the beams, for a given total power or for a given power in the
+        strongest element. A mask and the nulls' depths are then limits and nothing more. By
+        default, sectors are fitted by least squares and one pencil beam has the highest gain.
     mask : Mask, optional
-        Hard limits to meet, in place of the least-squares fit. For one focused beam, this gives
-        the highest gain or the lowest sidelobes, with a proof.
+        Hard limits to meet. Without a goal, the figure that it leaves open is optimised.
     hardware : Hardware, optional
         What the transmitter can set.
     bandwidth : float
@@ -106,22 +117,89 @@ def design(
     record = None
     is_plain = (
         mask is None
+        and goal is None
         and hardware is None
         and polarisation is None
         and type(bandwidth) is float
         and not bandwidth
     )
     if options is DEFAULTS and is_plain and has_kernels():
-        order = order_of(array, beams, nulls, grid, power)
-        if order and start is None:
-            record = design_order(order)
-        elif order and isinstance(start, Design):
-            record = follow(order, start.record)
+        asked = line_request(array, beams, nulls, grid, power)
+        if asked and start is None:
+            record = design_on_line(asked)
+        elif asked and isinstance(start, Design):
+            record = follow(asked, start.record)
     if not record:
         request = make_request(
-            array, beams, nulls, grid, power, mask, hardware, bandwidth, polarisation
+            array, beams, nulls, grid, power, mask, hardware, bandwidth, polarisation, goal
         )
-        record = fulfil(request, with_start(options, start, request))
+        record = fulfil(with_method(request, options), with_start(options, start, request))
+    for note in record.notes:
+        warn(note)
+    return Design(record)
+
+
+def from_weights(
+    array: Array,
+    weights: ArrayLike,
+    beams: Beams,
+    nulls: Nulls = (),
+    *,
+    grid: Grid | None = None,
+    power: float | None = None,
+    goal: str | None = None,
+    mask: Mask | None = None,
+    hardware: Hardware | None = None,
+    bandwidth: float = 0.0,
+    polarisation: str | None = None,
+) -> Design:
+    """Make a `Design` of weights from elsewhere, to check, plot, tolerance or save them.
+
+    Parameters
+    ----------
+    array : Array
+        The array. Its failed elements get a weight of 0.
+    weights : array_like of complex, shape (M,)
+        Weights w, with pattern |aᴴw|²: conjugate excitations first.
+    beams, nulls, grid, goal, mask, bandwidth, polarisation
+        As for `design`: what the weights are checked against.
+    power : float, optional
+        Scale the weights to this ‖w‖². By default they are kept as they are.
+    hardware : Hardware, optional
+        What the transmitter can set. The weights must be such a setting.
+
+    Returns
+    -------
+    Design
+
+    Raises
+    ------
+    SpecError
+        For bad input.
+
+    Warns
+    -----
+    DesignWarning
+        Where the weights fall short of the request.
+    """
+    asked = mask, hardware, bandwidth, polarisation, goal
+    request = make_request(array, beams, nulls, grid, 1.0 if power is None else power, *asked)
+    given = weight_vector("weights", getattr(weights, "weights", weights), len(array))
+    unit, problem = _radiating(given, array), pose(request)
+    check_sectors(problem.beams, problem.nulls, problem.sampled)
+    if not problem.allowed.can_set(unit[array.active]):
+        raise SpecError(
+            f"the weights are no setting of {hardware}: round them to its states, leave hardware "
+            "out, or pass them to design as its start"
+        )
+    if power is None:
+        kept = given * array.active
+        size = float(np.abs(kept).max() * np.linalg.norm(unit))
+        request = request._replace(power=positive("the power of the weights", size * size))
+    else:
+        kept = unit * (math.sqrt(request.power) / np.linalg.norm(unit))
+    solution, check = Solution(kept, Status.CONVERGED), Check(problem, unit)
+    record = Record(request, solution, shortfalls(check, solution), {"margin_db": check.margin_db})
     for note in record.notes:
         warn(note)
     return Design(record)
@@ -165,9 +243,14 @@ def record_of_weights(request: Request, weights: ArrayLike) -> Record:
         signals = covariance_signals(given)
     else:
         signals = weight_vector("weights", given, size)
-    signals = signals * request.array.active
+    return Record(request, Solution(_radiating(signals, request.array), Status.CONVERGED))
+
+
+def _radiating(signals: Complexes, array: Array) -> Complexes:
+    """Without the failed elements, and with a peak of 1."""
+    signals = signals * array.active
     if not signals.any():
         raise SpecError(
             "the working elements have no weight, so there is no pattern: check weights"
         )
-    return Record(request, Outcome(signals / np.abs(signals).max(), Status.CONVERGED))
+    return np.asarray(signals / np.abs(signals).max())

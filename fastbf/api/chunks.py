@@ -10,12 +10,12 @@ from ..base.checks import show, suggestion
 from ..base.errors import SpecError
 from ..base.types import Complexes, Floats
 from ..geometry.array import Array
-from ..request.options import Options, make_options
 from ..request.request import Request, make_request
+from ..solvers.settings import Options, make_options
 from ..solvers.whole_line import solve_rows
 from .calls import design
-from .flow import fulfil, with_start
-from .lines import Order, order_of, record_of
+from .flow import fulfil, with_method, with_start
+from .lines import LineRequest, line_record, line_request
 from .results import Design
 
 Entry: TypeAlias = Design | Exception
@@ -23,12 +23,12 @@ DEFAULTS = {name: p.default for name, p in inspect.signature(design).parameters.
 DEFAULTS["beams"] = ()
 del DEFAULTS["array"]
 _REQUEST = itemgetter(
-    "beams", "nulls", "grid", "power", "mask", "hardware", "bandwidth", "polarisation"
+    "beams", "nulls", "grid", "power", "mask", "hardware", "bandwidth", "polarisation", "goal"
 )
 _OPTIONS = itemgetter(
     "method", "backend", "tol", "max_iter", "loading", "starts", "seed", "history"
 )
-_ORDERED = {"beams", "nulls", "power"}
+_BATCHED = {"beams", "nulls", "power"}
 """What the specs of one batch may differ in."""
 
 
@@ -49,31 +49,31 @@ class Chunk:
     def __init__(self, array: Array, specs: Sequence[Any], defaults: dict[str, Any]) -> None:
         self._array, self._specs, self._defaults = array, specs, defaults
         self._entries: list[Any] = [None] * len(specs)
-        self._orders: dict[int, Order] = {}
+        self._on_line: dict[int, LineRequest] = {}
         beams, nulls, grid, power = _REQUEST(defaults)[:4]
-        if all(defaults[name] is DEFAULTS[name] for name in DEFAULTS.keys() - _ORDERED - {"grid"}):
+        if all(defaults[name] is DEFAULTS[name] for name in DEFAULTS.keys() - _BATCHED - {"grid"}):
             for n, spec in enumerate(specs):
-                if type(spec) is dict and spec.keys() <= _ORDERED:
+                if type(spec) is dict and spec.keys() <= _BATCHED:
                     sectors = spec.get("beams", beams), spec.get("nulls", nulls)
-                    if order := order_of(array, *sectors, grid, spec.get("power", power)):
-                        self._orders[n] = order
+                    if asked := line_request(array, *sectors, grid, spec.get("power", power)):
+                        self._on_line[n] = asked
 
     def compute(self, abandoned: Callable[[], bool] = bool) -> Self:
-        if orders := list(self._orders.values()):
-            rows = list(chain.from_iterable(order.rows for order in orders))
-            self._solved = solve_rows(orders[0].line, rows, len(orders))
-        for n in sorted(range(len(self._specs)) - self._orders.keys()):
+        if batch := list(self._on_line.values()):
+            rows = list(chain.from_iterable(asked.rows for asked in batch))
+            self._solved = solve_rows(batch[0].line, rows, len(batch))
+        for n in sorted(range(len(self._specs)) - self._on_line.keys()):
             if abandoned():
                 break
             self._entries[n] = self._attempt(n)
         return self
 
     def entries(self) -> list[Entry]:
-        if self._orders:
+        if self._on_line:
             (weights, figures), end = self._solved, 0
-            for (n, order), own in zip(self._orders.items(), weights, strict=True):
-                first, end = end, end + len(order.rows)
-                record = record_of(order, own, figures[first:end])
+            for (n, asked), own in zip(self._on_line.items(), weights, strict=True):
+                first, end = end, end + len(asked.rows)
+                record = line_record(asked, own, figures[first:end])
                 self._entries[n] = Design(record) if record else self._attempt(n)
         return self._entries
 
@@ -94,5 +94,5 @@ def prepare(array: Array, spec: Any, defaults: dict[str, Any]) -> tuple[Request,
     given = {**defaults, **spec}
     if len(given) > len(defaults):
         check_names(given)
-    request = make_request(array, *_REQUEST(given))
-    return request, with_start(make_options(*_OPTIONS(given)), given["start"], request)
+    request, options = make_request(array, *_REQUEST(given)), make_options(*_OPTIONS(given))
+    return with_method(request, options), with_start(options, given["start"], request)

@@ -1,28 +1,28 @@
 """The maximum-gain and null-steering beamformers."""
 
-import math
+import numpy as np
 
+from .._kernels import Status
+from ..base.algebra import nulled
 from ..base.checks import number
 from ..base.errors import SpecError, warn
 from ..geometry.array import Array
+from ..pattern.check import Check
 from ..problem.placement import check_sectors
-from ..problem.scene import scene_of
+from ..problem.pointing import beam_rows
+from ..problem.pose import pose
 from ..request.constraints import Hardware
-from ..request.options import Options
 from ..request.request import make_request
-from ..request.sectors import Beam
+from ..request.sectors import Beam, Null
 from ..request.shorthand import Nulls
-from ..results.grating import grating_lobes
-from ..results.record import Record
-from ..results.shortfalls import antenna_notes, misses
-from ..solvers.checks import check_limited
-from ..solvers.outcome import normalised
-from ..solvers.refine import descend_focused
-from ..solvers.steering import steer
+from ..solvers.choose import solve
+from ..solvers.settings import DEFAULTS
+from ..solvers.solution import Answer, Solution
+from .flow import record_of
 from .results import Design
 
-_NOTABLE_LOSS, _NO_GAIN = 10**-0.3, 1e-18
-"""The share of its gain below which a beam is warned of, 3 dB, and below which it is rounding."""
+_NO_GAIN = 1e-9
+"""The share of a beam's field that is rounding."""
 
 
 def max_gain(
@@ -100,35 +100,37 @@ def null_steering(
     """
     level = None if elevation is None else number("elevation", elevation)
     beam = Beam(number("azimuth", azimuth), elevation=level)
-    request = make_request(array, [beam], nulls, None, power, None, hardware, 0.0, polarisation)
-    scene = scene_of(request)
+    request = make_request(
+        array, [beam], nulls, None, power, None, hardware, 0.0, polarisation, "gain"
+    )
     for null in request.nulls:
-        if isinstance(null.azimuth, tuple) or isinstance(null.elevation, tuple):
+        if not null.is_direction:
             raise SpecError(f"{null} is a sector: give single directions, or use fastbf.design")
-    check_sectors(request._replace(nulls=()), scene)
-    distinct = list(dict.fromkeys(request.nulls))
-    if distinct and len(distinct) >= scene.working:
+    # Each null is exact if it can be, whatever it costs.
+    bare = tuple(dict.fromkeys(Null(n.azimuth, elevation=n.elevation) for n in request.nulls))
+    problem = pose(request._replace(nulls=bare, hardware=None))
+    sampled, response = problem.sampled, problem.response
+    check_sectors(problem.beams, (), sampled)
+    if bare and len(bare) >= sampled.working:
         raise SpecError(
-            f"{len(distinct)} nulls use up all the freedom of {scene.working} working elements: "
-            f"give at most {scene.working - 1}"
+            f"{len(bare)} nulls use up all the freedom of {sampled.working} working elements: "
+            f"give at most {sampled.working - 1}"
         )
-    outcome, kept = steer(scene.response, beam, distinct)
-    if kept < _NO_GAIN:
+    toward = beam_rows(sampled, problem.beams[0], False, response.centred_rows)[
+        0, 0, response.active
+    ]
+    weights = nulled(toward.conj(), problem.zeros)
+    if np.linalg.norm(weights) < _NO_GAIN * np.linalg.norm(toward):
         raise SpecError(
             f"a null lies in the direction of {beam}, or on a mirror image or grating lobe of it, "
             "which leaves it no gain: move or drop that null"
         )
-    notes = grating_lobes(request, scene, outcome.weights)
-    if scene.response.tabulated:
-        notes += antenna_notes(request, scene, outcome.weights)
-    if request.has_hardware:
-        check_limited(scene, Options())
-        outcome = descend_focused(request, scene, Options(), [outcome], pointing=False)
-        notes += [*outcome.notes, *misses(outcome.readings or ())]
-    if kept < _NOTABLE_LOSS:
-        notes.append(
-            f"the nulls cost {beam} {-10 * math.log10(kept):.1f} dB of gain: move them further off"
-        )
-    for note in notes:
+    problem, weights = pose(request), response.on_all_ports(weights)
+    if problem.allowed.is_free:
+        answer = Answer(Solution(weights, Status.OPTIMAL), Check(problem, weights))
+    else:
+        answer = solve(problem, DEFAULTS)
+    record = record_of(request, answer)
+    for note in record.notes:
         warn(note)
-    return Design(Record(request, normalised(outcome, request), tuple(notes)))
+    return Design(record)

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.algebra import sgn
 from ..base.checks import finite_array, positive, weight_vector
 from ..base.errors import SpecError, warn
 from ..base.sizes import MAX_DENSE_ELEMENTS
 from ..base.types import Complexes, Floats, read_only
-from ..request.options import make_options
-from ..results.shortfalls import not_converged
+from ..operators.spectrum import from_gram, from_triangle
 from ..runtime import compiled
+from ..shortfalls.limits import not_converged
 from ..solvers.fit.matrix import DenseRows, DenseSolver, MatrixSolver, ReferenceSolver
 from ..solvers.fit.starts import solve_matrix
-from ..solvers.operators.spectrum import from_gram, from_triangle
 from ..solvers.reference import paper
+from ..solvers.settings import make_options
 
 _MAX_TARGET = 1e150
 """The greatest magnitude whose square is finite."""
@@ -93,24 +94,24 @@ def solve(
     size, level = np.abs(a).max(), target.max()
     a, target = a / size, target / level
     shift = (options.loading or 0) * len(a) / size / size
-    outcome = solve_matrix(_solver(a, target, shift, compiled(options.backend)), options)
-    norm = np.linalg.norm(outcome.weights)
+    solution = solve_matrix(_solver(a, target, shift, compiled(options.backend)), options)
+    norm = np.linalg.norm(solution.weights)
     if not 0 < norm < math.inf:
         raise SpecError(
             "the iteration started on a field of zero: use method='auto', or give a start"
         )
-    if not outcome.converged:
-        warn(not_converged(outcome.iterations))
-    weights = outcome.weights * (math.sqrt(power) / norm)
+    if not solution.converged:
+        warn(not_converged(solution.iterations))
+    weights = solution.weights * (math.sqrt(power) / norm)
     if options.start is not None:
-        weights *= paper.sgn(np.array([np.vdot(weights, options.start)]))
+        weights *= sgn(np.array([np.vdot(weights, options.start)]))
     return Fit(
         read_only(weights),
-        paper.cost(a @ outcome.weights, target) * float(level) ** 2,
-        outcome.iterations,
-        outcome.converged,
-        outcome.backend,
-        None if outcome.history is None else read_only(outcome.history * level**2),
+        paper.cost(a @ solution.weights, target) * float(level) ** 2,
+        solution.iterations,
+        solution.converged,
+        solution.backend,
+        None if solution.history is None else read_only(solution.history * level**2),
     )
 
 

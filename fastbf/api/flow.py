@@ -1,4 +1,4 @@
-"""From a checked request to a `Record`: solve, and conclude."""
+"""From a checked request to its `Record`: pose, solve, check."""
 
 from typing import Any
 
@@ -10,39 +10,49 @@ from ..base.errors import SpecError
 from ..base.types import Complexes
 from ..geometry.directions import phasors, unit_vectors
 from ..problem.placement import check_sectors
-from ..problem.scene import scene_of
-from ..request.options import DEFAULTS, Options
+from ..problem.pose import pose
 from ..request.request import Request
 from ..request.sectors import ends
-from ..results.record import Record, conclude
+from ..results.record import Record
 from ..results.result import Result
 from ..runtime import NO_START, has_kernels
+from ..shortfalls import shortfalls
 from ..solvers.choose import solve
-from ..solvers.fit.matrix import check_dense_size
-from .lines import design_order, order_of
-
-_MODEST = 2**22
-"""Grid points times elements up to which any host has the memory."""
+from ..solvers.settings import DEFAULTS, Options
+from ..solvers.solution import Answer, normalised
+from .lines import design_on_line, line_request
 
 
 def fulfil(request: Request, options: Options) -> Record:
     """Design one beam. Shortfalls are left in the record's notes, for the caller to warn of."""
-    if request.grid.azimuth.size * request.array.active.size > _MODEST:
-        check_dense_size(request)
-    scene = scene_of(request)
-    is_usual = options is DEFAULTS or options.is_tracking
-    if (
-        is_usual
-        and scene.line_spacing
-        and not (request.mask or request.hardware or request.bandwidth)
-    ):
+    problem = pose(request, options.loading != 0)
+    is_plain = not (request.mask or request.hardware or request.bandwidth or request.goal)
+    if is_plain and (options is DEFAULTS or options.is_tracking) and problem.sampled.line_spacing:
         if not has_kernels():  # bad input should not wait for a compiler
-            check_sectors(request, scene)
-        order = order_of(request.array, request.beams, request.nulls, request.grid, request.power)
+            check_sectors(problem.beams, problem.nulls, problem.sampled)
+        asked = line_request(
+            request.array, request.beams, request.nulls, request.grid, request.power
+        )
         start = NO_START if options.start is None else options.start
-        if order and (record := design_order(order, start)):
+        if asked and (record := design_on_line(asked, start)):
             return record
-    return conclude(request, *solve(request, scene, options), options)
+    return record_of(request, solve(problem, options), options.start)
+
+
+def record_of(request: Request, answer: Answer, start: Complexes | None = None) -> Record:
+    """With the request's power, and a note of each way in which it falls short."""
+    solution, check = answer.solution, answer.check
+    scaled = solution._replace(
+        weights=normalised(solution.weights, check.problem, request.power, start)
+    )
+    if answer.is_sound:
+        return Record(request, scaled)
+    return Record(request, scaled, shortfalls(check, solution), {"margin_db": check.margin_db})
+
+
+def with_method(request: Request, options: Options) -> Request:
+    """The paper's methods solve the paper's problem."""
+    return request if options.method == "auto" else request._replace(has_papers_cost=True)
 
 
 def with_start(options: Options, start: Any, request: Request) -> Options:
@@ -51,37 +61,39 @@ def with_start(options: Options, start: Any, request: Request) -> Options:
         return options
     size, earlier = len(request.array), start.record if isinstance(start, Result) else start
     if isinstance(earlier, Record):
-        outcome = earlier.outcome
-        if outcome.weights.shape == (size,):
-            if _is_tracked(earlier.request) and _is_tracked(request):
+        solution = earlier.solution
+        if solution.weights.shape == (size,):
+            if _is_one_pencil(earlier.request) and _is_one_pencil(request):
                 return options._replace(start=_steered(earlier, request))
-            solved = outcome.converged and bool(outcome.gains)  # not loaded, nor a closed form
-            trusted = solved and _near(earlier.request, request)
+            is_solved = solution.converged and (solution.iterations or solution.backend != "numpy")
+            trusted = bool(is_solved) and _near(earlier.request, request)
             if trusted and options is DEFAULTS:
-                return Options(start=outcome.weights.copy(), trusted=True, is_tracking=True)
-            return options._replace(start=outcome.weights.copy(), trusted=trusted)
-        start = outcome.weights
+                return Options(start=solution.weights.copy(), trusted=True, is_tracking=True)
+            return options._replace(start=solution.weights.copy(), trusted=trusted)
+        start = solution.weights
     weights = weight_vector("start", start, size)
     if not weights[request.array.active].any():
         raise SpecError("start gives weight to failed elements only: start from other weights")
     return options._replace(start=weights / np.abs(weights).max())
 
 
-def _is_tracked(request: Request) -> bool:
-    return request.mask is not None and len(request.beams) == 1 and request.is_focused
+def _is_one_pencil(request: Request) -> bool:
+    return len(request.beams) == 1 and request.are_pencils
 
 
 def _steered(earlier: Record, request: Request) -> Complexes:
-    """The weights of a focused beam, turned to a new one's direction, so that its lobes follow."""
-    old, new = (unit_vectors(*r.beams[0].patch.centre) for r in (earlier.request, request))
+    """The weights of a pencil beam, turned to a new one's direction, so that its lobes follow."""
+    old, new = (unit_vectors(*r.beams[0].region.centre) for r in (earlier.request, request))
     response = request.array.response
-    return earlier.outcome.weights * phasors((response.places - response.centre) @ (new - old))
+    return earlier.weights * phasors((response.places - response.centre) @ (new - old))
 
 
 def _near(old: Request, new: Request) -> bool:
-    """Whether no sector's edge has moved by more than half a beamwidth."""
+    """Whether both are fits, and no sector's edge has moved by more than half a beamwidth."""
     before, after = old.beams + old.nulls, new.beams + new.nulls
-    if len(old.beams) != len(new.beams) or len(before) != len(after) or old.mask or old.hardware:
+    if len(old.beams) != len(new.beams) or len(before) != len(after):
+        return False
+    if old.mask or old.hardware or old.goal or _is_one_pencil(old):
         return False
     reach = rules.tracking_reach(new.array.response.layout.aperture)
     for one, other in zip(before, after, strict=True):

@@ -1,6 +1,6 @@
 """A chunk of a codebook on its way to another process, and its results on the way back.
 
-Callers' functions travel as they are, and only outcomes return. Each design is then made from the
+Callers' functions travel as they are, and only solutions return. Each design is then made from the
 caller's own array and spec, as it is on every other route.
 """
 
@@ -40,7 +40,7 @@ def design_parcel(shared: bytes, specs: bytes) -> list[bytes | None]:
     """What a worker runs."""
     array, defaults = _shared(shared)
     return [
-        packed((entry.record.outcome, entry.record.notes)) if isinstance(entry, Design) else None
+        packed((entry.record.solution, entry.record.notes)) if isinstance(entry, Design) else None
         for entry in design_chunk(array, pickle.loads(specs), defaults)
     ]
 

@@ -13,36 +13,40 @@ from types import ModuleType
 from typing import Any
 
 from .._kernels import Status
+from ..base.types import read_only
 from ..request.request import Request
 from ..results.record import FIGURES, Record
-from ..solvers.outcome import Outcome, local_status
-
-_UNSAVED = ("status", "readings", "levels")
+from ..solvers.solution import Solution, local_status
 
 
 def state_of(record: Record) -> dict[str, Any]:
-    outcome = {k: v for k, v in record.outcome._asdict().items() if k not in _UNSAVED}
-    figures = record.known_figures
-    if record.outcome.readings is not None:
-        figures["margin_db"] = record.margin_db
+    solution = record.solution._asdict()
     return {
         "request": record.request._asdict(),
-        "outcome": outcome,
-        "status": record.outcome.status.name,
+        "status": solution.pop("status").name,
+        "outcome": solution,
         "notes": record.notes,
-        "figures": figures,
+        "figures": record.known_figures,
     }
 
 
 def record_from(state: dict[str, Any]) -> Record:
+    """Earlier releases also kept the codes, and their solvers' own figures, in the outcome."""
     if "_solution" in state:
         state = _migrated(state)
-    outcome = Outcome(status=Status[state["status"]], **state["outcome"])
-    return Record(request_from(state), outcome, state["notes"], state["figures"])
+    outcome, figures = state["outcome"], dict(state["figures"])
+    fields = {name: value for name, value in outcome.items() if name in Solution._fields}
+    if "phase_codes" in outcome:
+        codes = outcome["phase_codes"], outcome["gain_codes"]
+        figures["codes"] = tuple(None if each is None else read_only(each) for each in codes)
+    solution = Solution(status=Status[state["status"]], **fields)
+    return Record(request_from(state), solution, state["notes"], figures)
 
 
 def request_from(state: dict[str, Any]) -> Request:
-    return Request(**(state["_request"]._asdict() if "_request" in state else state["request"]))
+    """Before there were goals, every fit had the paper's cost."""
+    fields = state["_request"]._asdict() if "_request" in state else state["request"]
+    return Request(**{"has_papers_cost": True, **fields})
 
 
 # Version 0.1.0.

@@ -30,6 +30,21 @@ class Design(Result):
         self.__dict__["record"] = record_from(state)
 
     @property
+    def goal(self) -> str | None:
+        """What was asked to be highest, "gain" or "eirp", if either was."""
+        return self.record.request.goal
+
+    @property
+    def met(self) -> bool:
+        """Whether the design has no shortfall."""
+        return not self.record.notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of each shortfall, as it was warned of."""
+        return self.record.notes
+
+    @property
     def mask(self) -> Mask | None:
         """The limits on the pattern, if any."""
         return self.record.request.mask
@@ -62,19 +77,17 @@ class Design(Result):
     @property
     def phase_codes(self) -> Ints | None:
         """Shape (M,): an excitation's phase is +360°·code/2^bits. None without `phase_bits`."""
-        codes = self.record.outcome.phase_codes
-        return None if codes is None else read_only(codes)
+        return self.record.codes[0]
 
     @property
     def gain_codes(self) -> Ints | None:
         """Shape (M,): an element's attenuation is code·`gain_step_db`. None without a step."""
-        codes = self.record.outcome.gain_codes
-        return None if codes is None else read_only(codes)
+        return self.record.codes[1]
 
     @property
     def iterations(self) -> int:
         """The iterations of the run that gave the weights."""
-        return self.record.outcome.iterations
+        return self.record.solution.iterations
 
     @property
     def status(self) -> str:
@@ -89,27 +102,27 @@ class Design(Result):
     @property
     def gap_db(self) -> float | None:
         """How much better the optimised gain, slope, level or ripple could be at most, if known."""
-        return self.record.outcome.gap_db
+        return self.record.solution.gap_db
 
     @property
     def converged(self) -> bool:
         """Whether that run met its tolerance: false for the status "stopped" alone."""
-        return self.record.outcome.converged
+        return self.record.solution.converged
 
     @property
     def loading(self) -> float:
         """The δ that was used in G + δ·N·I."""
-        return self.record.outcome.loading
+        return self.record.solution.loading
 
     @property
     def backend(self) -> str:
         """The path that ran: "toeplitz", "fft", "dense" or "numpy"."""
-        return self.record.outcome.backend
+        return self.record.solution.backend
 
     @property
     def history(self) -> Floats | None:
         """The objective after each iteration, shape (iterations,). None unless asked for."""
-        history = self.record.outcome.history
+        history = self.record.solution.history
         return None if history is None else read_only(history)
 
     @property
@@ -119,7 +132,7 @@ class Design(Result):
 
     @property
     def objective(self) -> float:
-        """`cost` with the loading term."""
+        """`cost` with the loading term, and with the beams' grating lobes as part of them."""
         return self.record.objective
 
     @property
@@ -152,10 +165,7 @@ class Design(Result):
             Arrays ``psl_db``, ``null_depth_db`` and ``gain_db`` of shape (trials,), and
             ``passed``, the share of trials that meet every stated limit.
         """
-        record = self.record
-        return tolerance(
-            record.request, record.scene, self.weights, (gain_db, phase_deg), trials, seed
-        )
+        return tolerance(self.record.check, (gain_db, phase_deg), trials, seed)
 
     def active_reflection(self, network: Any, *, frequency: float | None = None) -> Complexes:
         """Give each port's reflection coefficient under these excitations: (S·x)/x.
@@ -174,10 +184,8 @@ class Design(Result):
         """
         from ..files.networks import scattering_of
 
-        hertz, waves = (
-            None if frequency is None else positive("frequency", frequency),
-            self.excitations,
-        )
+        hertz = None if frequency is None else positive("frequency", frequency)
+        waves = self.excitations
         reflected = scattering_of(network, self.array, hertz) @ waves
         off = np.full(waves.size, np.nan, complex)
         return np.asarray(np.divide(reflected, waves, out=off, where=waves != 0))
@@ -207,7 +215,7 @@ class Design(Result):
         from ..plot import pattern
 
         if polar is None:
-            polar = self.record.scene.coverage.is_ring and ax is None
+            polar = self.record.sampled.coverage.is_ring and ax is None
         return pattern(self, polar=polar, ax=ax, polarisation=polarisation)
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:

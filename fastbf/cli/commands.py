@@ -33,8 +33,8 @@ from ..plot.axes import new_figure
 from ..request.request import make_request
 from ..request.sectors import Beam
 from ..results.record import Record
-from ..results.shortfalls import misses
 from ..results.summary import margin_lines, metric_lines
+from ..shortfalls.limits import missed_limits
 from .options import (
     FILE,
     array_options,
@@ -51,8 +51,8 @@ from .progress import showing_progress
 _SCAN_DIGITS = 12
 """Decimals kept of a scan's angles, so that three steps of 0.1° make 0.3°."""
 
-_SLOW_BEAMS, _DESCENT_COST = 2000, 200
-"""Plain beams from which a codebook shows its progress, and how many a descent counts as."""
+_SLOW_BEAMS, _GENERAL_COST = 2000, 200
+"""Plain beams from which a codebook shows its progress, and how many any other counts as."""
 
 _OUTPUT = click.option(
     "--output", type=FILE, multiple=True, help="Write .csv, .json, .npz, .mat or .h. Repeatable."
@@ -134,7 +134,7 @@ def design(
     for path in output:
         result.save(path, _format_of(path, solver))
     if plot is not None and figure is not None:
-        polar = result.record.scene.coverage.is_ring
+        polar = result.record.sampled.coverage.is_ring
         result.plot(figure.add_subplot(projection="polar" if polar else None))
         with replacing(plot) as image:
             figure.savefig(image, format=plot.suffix[1:].lower(), dpi=150)
@@ -175,20 +175,19 @@ def evaluate(
     asked, described = design_arguments(spec), spec.get("array", {})
     beams, nulls, grid = asked["beams"], asked["nulls"], asked.get("grid")
     mask, bandwidth = asked.get("mask"), asked.get("bandwidth")
+    goal = asked.get("goal")
     own, polarisation = described.keys() <= set(FITTINGS), asked.get("polarisation")
     if file.suffix.lower() == ".json":
         saved = load(file)
         if not isinstance(saved, Design):
             raise SpecError(f"{file} is a codebook: give a single design")
-        mask = mask or (None if beams else saved.mask)
+        mask, goal = (mask, goal) if beams else (mask or saved.mask, goal or saved.goal)
         bandwidth = saved.bandwidth if bandwidth is None and not beams else bandwidth
         polarisation = polarisation or (saved.polarisation if own else None)
         weights, array = saved.weights, saved.array if own else None
-        beams, nulls, grid = (
-            beams or saved.beams,
-            nulls or saved.nulls,
-            grid or (saved.grid if own else None),
-        )
+        beams = beams or saved.beams
+        nulls = nulls or saved.nulls
+        grid = grid or (saved.grid if own else None)
     else:
         table = Table(file)
         weights = weights_in(table, holds)
@@ -203,10 +202,12 @@ def evaluate(
             f"{file} has {weights.size} weights for {len(array)} elements: "
             "check the array, and that the file is whole"
         )
-    request = make_request(array, beams, nulls, grid, 1.0, mask, None, bandwidth, polarisation)
+    request = make_request(
+        array, beams, nulls, grid, 1.0, mask, None, bandwidth, polarisation, goal
+    )
     record = record_of_weights(request, weights)
     metrics, margin = record.metrics, record.margin_db
-    for miss in misses(record.readings):
+    for miss in missed_limits(record.check, record.solution):
         warn(miss)
     if as_json:
         figures = {"cost": record.cost, "margin_db": margin, "metrics": dataclasses.asdict(metrics)}
@@ -285,7 +286,8 @@ def codebook(
         return Beam(azimuth, elevation=levels, difference=difference)
 
     slow = (
-        len(centres) * (_DESCENT_COST if shared.keys() & {"mask", "hardware"} else 1) >= _SLOW_BEAMS
+        len(centres) * (_GENERAL_COST if shared.keys() & {"mask", "hardware", "goal"} else 1)
+        >= _SLOW_BEAMS
     )
     specs = [{"beams": [beam(centre)]} for centre in centres]
     try:

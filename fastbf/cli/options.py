@@ -11,7 +11,7 @@ from ..files.columns import CALIBRATIONS
 from ..files.numbers import tidy
 from ..files.spec import KEYS, Spec, read_spec
 from ..geometry.polarisation import NAMED
-from ..request.options import BACKENDS, METHODS
+from ..solvers.settings import BACKENDS, METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path)
@@ -82,6 +82,7 @@ null_options = _group(
     _number("--null-weight", "The weight of each --null without a depth (1000).", "W"),
 )
 design_options = _group(
+    click.option("--goal", metavar="NAME", help="The highest least gain or eirp over the beams."),
     _number("--power-dbm", "Total power (30 dBm, which is 1 W).", "DBM"),
     click.option("--phase-only", is_flag=True, default=None, help="Equal magnitudes."),
     _number("--peak-db", "Cap the strongest element's power over the mean.", "DB"),
@@ -165,10 +166,8 @@ def gather(path: Path | None, options: dict[str, Any]) -> Spec:
     if "null" in given:
         given["nulls"] = [_sector("--null", text, "depth_db") for text in given.pop("null")]
     if "null_weight" in given:
-        weight, plain = (
-            given.pop("null_weight"),
-            [n for n in given.get("nulls", []) if "depth_db" not in n],
-        )
+        weight = given.pop("null_weight")
+        plain = [n for n in given.get("nulls", []) if "depth_db" not in n]
         if not plain:
             raise SpecError("--null-weight has no --null to apply to: add one without a depth")
         for null in plain:

@@ -13,7 +13,7 @@ from .saved import CONVENTION
 def codes_of(records: Sequence[Record]) -> dict[str, Any]:
     """The codes that every design has, shape (beams, M)."""
     found = {
-        name: [getattr(d.outcome, name) for d in records] for name in ("phase_codes", "gain_codes")
+        name: [d.codes[n] for d in records] for n, name in enumerate(("phase_codes", "gain_codes"))
     }
     return {
         name: np.array(rows) for name, rows in found.items() if all(row is not None for row in rows)
@@ -51,16 +51,14 @@ def write_csv(records: Sequence[Record], file: IO[bytes], codebook: bool) -> Non
 
 def _variables(records: Sequence[Record], codebook: bool) -> dict[str, Any]:
     stacked = {
-        "weights": np.array([record.outcome.weights for record in records]),
+        "weights": np.array([record.solution.weights for record in records]),
         "excitations": np.array([record.excitations for record in records]),
         "unit_excitations": np.array([record.unit_excitations for record in records]),
         "power": np.array([record.request.power for record in records]),
         **codes_of(records),
     }
-    variables, array = (
-        {name: v if codebook else v[0] for name, v in stacked.items()},
-        records[0].request.array,
-    )
+    variables = {name: v if codebook else v[0] for name, v in stacked.items()}
+    array = records[0].request.array
     if _is_placed(array):
         variables |= {"positions": array.positions @ array.axes.T, "wavelength": array.wavelength}
     return {**variables, "active": array.active, "convention": CONVENTION.rpartition(";")[0]}

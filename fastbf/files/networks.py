@@ -37,10 +37,8 @@ def scattering_of(network: Any, array: Array, hertz: float | None) -> Complexes:
 
 def _read_touchstone(path: PathLike) -> Any:
     """By the Touchstone reader alone: `Network(path)` would also unpickle a file."""
-    network, text = (
-        import_extra("skrf", "rf").Network(),
-        io.StringIO(read_text(path, MAX_PATTERN_BYTES)),
-    )
+    network = import_extra("skrf", "rf").Network()
+    text = io.StringIO(read_text(path, MAX_PATTERN_BYTES))
     text.name = as_path(path).name  # its suffix gives the number of ports
     try:
         network.read_touchstone(text)

@@ -11,17 +11,18 @@ from .._kernels import AZIMUTH, ELEVATION, Status
 from ..base.checks import choice, finite_array, flag, number, weight_vector, whole
 from ..base.errors import SpecError
 from ..base.sizes import MAX_ITERATIONS, MAX_SAVED_BYTES
+from ..base.types import read_only
 from ..geometry.array import Array
 from ..geometry.axes import axis_name
 from ..geometry.grid import Grid, standard_grid
 from ..geometry.polarisation import Polarisation
 from ..request.constraints import Hardware, Mask, envelope_samples
-from ..request.options import BACKENDS
 from ..request.request import make_request
 from ..request.sectors import Beam, Null, level_samples
 from ..results.metrics import Metrics
 from ..results.record import Record
-from ..solvers.outcome import Outcome, local_status
+from ..solvers.settings import BACKENDS
+from ..solvers.solution import Solution, local_status
 from .disk import PathLike, read_text
 from .saved_arrays import dump_array, load_array, version_for
 from .saved_values import complexes, dump_samples, load_samples, pairs
@@ -34,6 +35,7 @@ CONVENTION = (
     "pairs are [real, imaginary]"
 )
 _FIGURES = ("cost", "objective", "margin_db")
+_CODES = ("phase_codes", "gain_codes")
 _STATUSES = ("optimal", "converged", "stopped", "infeasible")
 
 
@@ -60,7 +62,7 @@ def _dump_beam(record: Record, n: int) -> dict[str, Any]:
     beam = record.request.beams[n]
     level: Any = beam.level_db
     if callable(level):
-        rows = record.problem.directions_of(n)
+        rows = record.fit.directions_of(n)
         level = dump_samples(level_samples(beam, (rows[:, AZIMUTH], rows[:, ELEVATION])))
     entry = {"azimuth": beam.azimuth, "elevation": beam.elevation, "level_db": level}
     return entry | ({"difference": beam.difference} if beam.difference else {})
@@ -101,21 +103,26 @@ def _load_polarisation(entry: dict[str, Any]) -> Polarisation:
 
 def dump_result(record: Record, measured: bool = True) -> dict[str, Any]:
     """What a design found, as plain data. With `measured`, its cost and metrics too."""
-    outcome = record.outcome
+    solution = record.solution
     entry: dict[str, Any] = {
-        "weights": pairs(outcome.weights),
+        "weights": pairs(solution.weights),
         "excitations": pairs(record.excitations),
     }
     if measured:
         entry |= {name: getattr(record, name) for name in _FIGURES}
         entry["metrics"] = dataclasses.asdict(record.metrics)
     entry |= {
-        name: getattr(outcome, name) for name in ("iterations", "converged", "loading", "backend")
+        name: getattr(solution, name) for name in ("iterations", "converged", "loading", "backend")
     }
-    for name in "history", "phase_codes", "gain_codes":
-        entry[name] = None if (value := getattr(outcome, name)) is None else value.tolist()
-    entry |= {"gap_db": outcome.gap_db, "main_lobe": outcome.main_lobe}
-    return {**entry, "null_weights": outcome.null_weights, "warnings": record.notes}
+    arrays = zip(("history", *_CODES), (solution.history, *record.codes), strict=True)
+    entry |= {name: None if values is None else values.tolist() for name, values in arrays}
+    entry |= {"gap_db": solution.gap_db, "main_lobe": solution.main_lobe}
+    return {
+        **entry,
+        "null_weights": solution.null_weights,
+        "met": not record.notes,
+        "warnings": record.notes,
+    }
 
 
 def _dump_design(record: Record, measured: bool) -> dict[str, Any]:
@@ -127,9 +134,11 @@ def _dump_design(record: Record, measured: bool) -> dict[str, Any]:
         "mask": request.mask and _dump_mask(request.mask),
         "hardware": request.hardware and dataclasses.asdict(request.hardware),
         "bandwidth": request.bandwidth,
+        "goal": request.goal,
+        "papers_cost": request.has_papers_cost,
         **_dump_polarisation(request.polarisation),
         **dump_result(record, measured),
-        "solver_status": record.outcome.status.name.lower(),
+        "solver_status": record.solution.status.name.lower(),
     }
 
 
@@ -143,7 +152,7 @@ def _optional(entry: dict[str, Any], name: str, size: int | None, dtype: type) -
 
 
 def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
-    entry = {"bandwidth": 0.0, "gap_db": None, "main_lobe": None, **entry}
+    entry = {"bandwidth": 0.0, "gap_db": None, "main_lobe": None, "goal": None, **entry}
     beams = [
         Beam(**{**beam, "level_db": load_samples(beam["level_db"])}) for beam in entry["beams"]
     ]
@@ -153,8 +162,19 @@ def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
     stored = entry.get("polarisation")
     name = None if isinstance(stored, dict) else stored
     request = make_request(
-        array, beams, nulls, grid, entry["power"], mask, hardware, entry["bandwidth"], name
+        array,
+        beams,
+        nulls,
+        grid,
+        entry["power"],
+        mask,
+        hardware,
+        entry["bandwidth"],
+        name,
+        entry["goal"],
     )
+    # Before there were goals, every fit had the paper's cost.
+    request = request._replace(has_papers_cost=flag("papers_cost", entry.get("papers_cost", True)))
     if isinstance(stored, dict):
         request = request._replace(polarisation=_load_polarisation(stored))
     weights = weight_vector("weights", complexes("weights", entry["weights"]), len(array))
@@ -163,7 +183,7 @@ def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
     null_weights = _optional(entry, "null_weights", len(nulls), float)
     main_lobe = _optional(entry, "main_lobe", 4, float)
     usual = local_status(flag("converged", entry["converged"])).name.lower()
-    outcome = Outcome(
+    solution = Solution(
         weights,
         Status[choice("solver_status", entry.get("solver_status", usual), _STATUSES).upper()],
         whole("iterations", entry["iterations"], 0, MAX_ITERATIONS),
@@ -171,16 +191,17 @@ def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
         loading=number("loading", entry["loading"], 0),
         history=_optional(entry, "history", None, float),
         null_weights=None if null_weights is None else tuple(null_weights.tolist()),
-        phase_codes=_optional(entry, "phase_codes", len(array), np.int64),
-        gain_codes=_optional(entry, "gain_codes", len(array), np.int64),
         gap_db=None if entry["gap_db"] is None else number("gap_db", entry["gap_db"], 0),
         main_lobe=None if main_lobe is None else tuple(main_lobe.tolist()),
     )
-    figures: dict[str, Any] = {}
+    codes = (_optional(entry, name, len(array), np.int64) for name in _CODES)
+    figures: dict[str, Any] = {
+        "codes": tuple(None if each is None else read_only(each) for each in codes)
+    }
     if "metrics" in entry:
-        figures = _numbers({name: entry[name] for name in _FIGURES})
+        figures |= _numbers({name: entry[name] for name in _FIGURES})
         figures["metrics"] = Metrics(**_numbers(entry["metrics"]))
-    return Record(request, outcome, tuple(map(str, entry["warnings"])), figures)
+    return Record(request, solution, tuple(map(str, entry["warnings"])), figures)
 
 
 def _numbers(entry: dict[str, Any]) -> dict[str, Any]:

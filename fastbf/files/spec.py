@@ -25,6 +25,7 @@ Spec: TypeAlias = dict[str, Any]
 
 _PLAIN = (
     "power",
+    "goal",
     "bandwidth",
     "polarisation",
     "method",
@@ -207,10 +208,8 @@ def samples_of(name: str, table: Any) -> Samples:
             np.interp(180 if azimuth.max() > 180 else -180, azimuth[order], row[order])
             for row in values
         ]
-        azimuth, values = (
-            np.append(wrap(azimuth), [-180, 180]),
-            np.column_stack([values, seam, seam]),
-        )
+        azimuth = np.append(wrap(azimuth), [-180, 180])
+        values = np.column_stack([values, seam, seam])
     (azimuth, across), (elevation, up) = (
         np.unique(axis, return_index=True) for axis in (azimuth, elevation)
     )

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.types import Ints
+from .box import Box
 from .directions import ANGLE_ROUNDING, arc, unit_vectors, wrap
 from .grid import KEPT_GRIDS, Grid
-from .patch import Patch
 
 
 class Coverage(NamedTuple):
-    view: Patch
+    view: Box
     varies: tuple[bool, bool]  # whether azimuth does, and whether elevation does
     order: Ints  # for a cut along one of them, the grid's indices in order along it
     step: float  # the widest gap between neighbours, in radians or, on a uv grid, in u and v
@@ -27,10 +27,10 @@ class Coverage(NamedTuple):
         """Whether it goes all round at one elevation."""
         return self.view.all_round and self.is_cut
 
-    def grown(self, patch: Patch, degrees: float) -> Patch:
-        """A patch grown along each axis on which the grid varies."""
+    def grown(self, box: Box, degrees: float) -> Box:
+        """A box grown along each axis on which the grid varies."""
         across, up = self.varies
-        return patch.grown(degrees * across, degrees * up)
+        return box.grown(degrees * across, degrees * up)
 
 
 @functools.lru_cache(maxsize=KEPT_GRIDS)
@@ -47,7 +47,7 @@ def coverage_of(grid: Grid) -> Coverage:
     along = (grid.azimuth - start + ANGLE_ROUNDING) % 360 if width else grid.elevation
     order = np.argsort(along, kind="stable")
     step = _widest_step(grid, None if all(varies) else order)
-    return Coverage(Patch(start, start + width, bottom, top), varies, order, step)
+    return Coverage(Box(start, start + width, bottom, top), varies, order, step)
 
 
 def _widest_step(grid: Grid, order: Ints | None) -> float:

@@ -34,7 +34,7 @@ def unit_vectors(azimuth: Any, elevation: Any) -> Floats:
 
 
 def angles_of(vectors: Floats) -> tuple[Floats, Floats]:
-    x, y, z = np.moveaxis(vectors, -1, 0)
+    x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
     return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
 
 

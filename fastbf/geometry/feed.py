@@ -63,12 +63,18 @@ class FedResponse(Response):
         return _at_ports(self._elements(azimuth, elevation), self._live)
 
     def field(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Complexes:
-        at_elements = through(self._live.conj(), weights * self.active)
-        return self._elements.field(at_elements, azimuth, elevation)
+        return self._elements.field(self.at_elements(weights), azimuth, elevation)
 
     def power(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Floats:
-        at_elements = through(self._live.conj(), (weights * self.active).T).T
-        return self._elements.power(at_elements, azimuth, elevation)
+        return self._elements.power(self.at_elements(weights), azimuth, elevation)
+
+    @property
+    def lattice_elements(self) -> Response | None:
+        elements = self._elements.lattice_elements
+        return elements if elements is self._elements else None
+
+    def at_elements(self, weights: Complexes) -> Complexes:
+        return through(self._live.conj(), (weights * self.active).T).T
 
     def centred_rows(self, vectors: Floats, along: Any = None) -> Complexes:
         rows = self._elements.centred_rows(vectors, along)

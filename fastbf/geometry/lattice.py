@@ -40,12 +40,23 @@ class LatticeResponse(PointResponse):
         lattice = self.lattice._replace(strides=self.lattice.strides * frequency)
         return LatticeResponse(self.places * frequency, self.active, self.element, lattice)
 
+    @property
+    def lattice_elements(self) -> Response:
+        return self
+
+    @property
+    def sides(self) -> tuple[tuple[int, float], tuple[int, float]]:
+        """How many elements there are along z and their spacing, then the same along y."""
+        rows, columns, strides = self.lattice
+        return (rows, float(strides[0, 2])), (columns, float(strides[1, 1]))
+
     def _factors(
         self, azimuth: Floats, elevation: Floats, lags: bool = False
     ) -> tuple[Complexes, Complexes]:
         rows, columns, strides = self.lattice
-        turns = unit_vectors(azimuth, elevation) @ strides.T
-        up, across = _powers(phasors(turns[:, 0]), rows), _powers(phasors(turns[:, 1]), columns)
+        steps = phasors(strides @ unit_vectors(azimuth, elevation).T)
+        powers = _powers(steps, max(rows, columns))
+        up, across = powers[:rows, 0].T, powers[:columns, 1].T
         if lags:
             across = np.hstack([across[:, :0:-1].conj(), across])
         if self.element is None:
@@ -98,6 +109,10 @@ class LineResponse(LatticeResponse):
         places, spacing = self.places * frequency, self._spacing * frequency
         return LineResponse(places, self.active, self.element, spacing)
 
+    @property
+    def sides(self) -> tuple[tuple[int, float], tuple[int, float]]:
+        return (1, self._spacing), (self.ports, self._spacing)
+
     @functools.cached_property
     def layout(self) -> Layout:
         spread = np.diag([0, self._spacing**2 * (self.ports**2 - 1) / 12, 0])
@@ -108,11 +123,11 @@ class LineResponse(LatticeResponse):
 
 
 def _powers(z: Complexes, count: int) -> Complexes:
-    """z⁰ to z^(count − 1), as columns."""
-    powers = np.empty((count, z.size), complex)
+    """z⁰ to z^(count − 1), along a new first axis."""
+    powers = np.empty((count, *z.shape), complex)
     powers[0], powers[1:2], known = 1, z, 2
     while known < count:  # each round doubles how many there are
         more = min(known - 1, count - known)
         np.multiply(powers[1 : more + 1], powers[known - 1], out=powers[known : known + more])
         known += more
-    return powers.T
+    return powers

@@ -48,10 +48,8 @@ class MeasuredArray(Array):
     responses: Complexes
 
     def __init__(self, azimuth: ArrayLike, responses: ArrayLike) -> None:
-        angles, table = (
-            finite_array("azimuth", azimuth),
-            finite_array("responses", responses, complex),
-        )
+        angles = finite_array("azimuth", azimuth)
+        table = finite_array("responses", responses, complex)
         if angles.ndim != 1 or table.ndim != 2 or len(table) != angles.size:
             raise SpecError(
                 f"azimuth has shape {angles.shape} and responses {table.shape}: "

@@ -98,10 +98,8 @@ class URA(Array):
         wavelength: float = 1.0,
         element: DirectionFunction | None = None,
     ) -> None:
-        rows, columns = (
-            whole("rows", rows, 1, MAX_ELEMENTS),
-            whole("columns", columns, 1, MAX_ELEMENTS),
-        )
+        rows = whole("rows", rows, 1, MAX_ELEMENTS)
+        columns = whole("columns", columns, 1, MAX_ELEMENTS)
         size = whole("rows × columns", rows * columns, 1, MAX_ELEMENTS)
         wavelength = positive("wavelength", wavelength)
         given: Any = wavelength / 2 if spacing is None else spacing

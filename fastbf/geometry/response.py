@@ -1,6 +1,7 @@
 """Response: what an antenna's ports radiate. Solvers, metrics and plots see no more of it."""
 
 import functools
+import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
@@ -11,10 +12,10 @@ from ..base.errors import SpecError
 from ..base.sizes import check_gram_work, check_matrix, chunks
 from ..base.types import Bools, Complexes, Floats, Ints
 from .axes import UNTURNED
+from .box import Box
 from .directions import angles_of, direction_text, phasors, unit_vectors
 from .grid import Grid
 from .layout import Layout, find_layout, grid_for
-from .patch import Patch
 from .polarisation import Polarisation
 from .samples import DirectionFunction, call_finite
 
@@ -62,7 +63,7 @@ class Response(ABC):
         False for each failed port.
     alike, isotropic : bool
         Whether the ports differ by their places alone, and whether they also have no pattern.
-    known : Patch or None
+    known : Box or None
         The bounds of the directions in which the field is known, or None for the whole sphere.
         Any other direction is given the field of a known one beside it.
     tabulated : bool
@@ -71,7 +72,7 @@ class Response(ABC):
         What to warn of when it is used at another frequency.
     """
 
-    known: Patch | None = None
+    known: Box | None = None
     band_doubt: str | None = None
     axes, polarisations = UNTURNED, 1
     alike = isotropic = tabulated = False
@@ -164,6 +165,15 @@ class Response(ABC):
         """The same, if it would be such a line but for failed elements."""
         return None
 
+    @property
+    def lattice_elements(self) -> "Response | None":
+        """The elements that it drives, if they lie on a lattice along y and z."""
+        return None
+
+    def at_elements(self, weights: Complexes) -> Complexes:
+        """The weights that reach those, with 0 for any that has failed."""
+        return weights if self.working == self.ports else weights * self.active
+
     @functools.cached_property
     def has_line_patterns(self) -> bool:
         """Whether the patterns that it can make are those of such a line."""
@@ -180,7 +190,7 @@ class Response(ABC):
         """Whether the field is known in each direction."""
         if self.known is None:
             return np.ones(azimuth.size, bool)
-        return self.known.holds(azimuth, elevation)
+        return self.known.contains(azimuth, elevation)
 
     def check_known(self, azimuth: Floats, elevation: Floats) -> None:
         """Refuse directions in which the field is not known."""
@@ -212,6 +222,14 @@ class Response(ABC):
             return vectors
         return vectors * phasors(unit_vectors(azimuth, elevation) @ self.reference % 1)[:, None]
 
+    def toward(self, azimuth: float, elevation: float) -> Complexes:
+        """`steering`, for one direction."""
+        if not self.isotropic or self.reference.any():
+            return np.asarray(self.steering(np.array([azimuth]), np.array([elevation]))[0])
+        az, el = math.radians(azimuth), math.radians(elevation)
+        vector = math.cos(el) * math.cos(az), math.cos(el) * math.sin(az), math.sin(el)
+        return np.asarray(np.exp(self.places.dot(vector) * (2j * math.pi)))
+
     def rows(self, azimuth: Floats, elevation: Floats) -> Complexes:
         """Rows aᴴ of the paper's matrix A, shape (directions, polarisations, working ports)."""
         check_matrix("the directions and elements of this design", azimuth.size, self.ports)
@@ -238,11 +256,10 @@ class Response(ABC):
 
     def power(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Floats:
         """The pattern of one weight vector, or the sum over several given as rows."""
-        power = np.zeros(azimuth.size)
-        for signal in np.atleast_2d(weights):
-            for field in self.field(signal, azimuth, elevation).T:
-                power += np.abs(field) ** 2
-        return power
+        if weights.ndim > 1:
+            return np.asarray(sum(self.power(signal, azimuth, elevation) for signal in weights))
+        parts = np.abs(self.field(weights, azimuth, elevation)) ** 2
+        return np.asarray(parts[:, 0] if parts.shape[1] == 1 else parts[:, 0] + parts[:, 1])
 
     def part_power(
         self, weights: Complexes, azimuth: Floats, elevation: Floats, part: int

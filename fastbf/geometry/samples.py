@@ -27,7 +27,9 @@ def call(name: str, function: DirectionFunction, *angles: Floats) -> NDArray[Any
     arguments = (wrap(angles[0]), *(angle.copy() for angle in angles[1:]))
     with np.errstate(all="ignore"):
         try:
-            values = np.broadcast_to(function(*arguments), angles[0].shape)
+            values = np.asarray(function(*arguments))
+            if values.shape != angles[0].shape:
+                values = np.broadcast_to(values, angles[0].shape)
         except (TypeError, ValueError):
             try:
                 points = zip(*(angle.tolist() for angle in arguments), strict=True)

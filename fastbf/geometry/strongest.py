@@ -5,8 +5,8 @@ import numpy as np
 from ..base.checks import show
 from ..base.errors import SpecError
 from ..base.types import Floats
+from .box import Box
 from .directions import angles_of, tangents, unit_vectors
-from .patch import Patch
 from .polarisation import Polarisation, components, polarisation_name, strongest
 from .response import Response
 
@@ -17,7 +17,7 @@ _ROUND_IT = 0.35 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
 """Steps to four directions round a beam, about 26° away and off its principal planes."""
 
 
-def polarisation_for(response: Response, given: object, beam: Patch | None) -> Polarisation | None:
+def polarisation_for(response: Response, given: object, beam: Box | None) -> Polarisation | None:
     """The one given, checked. Or else the strongest in a beam, or at the antenna's own peak."""
     if response.polarisations == 1:
         if given is not None:
@@ -31,11 +31,11 @@ def polarisation_for(response: Response, given: object, beam: Patch | None) -> P
     if beam is None:
         assert response.bearing is not None
         azimuth, elevation = map(float, angles_of(response.bearing.direction))
-        beam = Patch(azimuth, azimuth, elevation, elevation)
+        beam = Box(azimuth, azimuth, elevation, elevation)
     return _strongest_in(response, beam)
 
 
-def _strongest_in(response: Response, beam: Patch) -> Polarisation:
+def _strongest_in(response: Response, beam: Box) -> Polarisation:
     inside: Floats = unit_vectors(*beam.points(0, 0, _PROBES))
     around = unit_vectors(*beam.centre) + _ROUND_IT @ tangents(*beam.centre)
     vectors = np.vstack([inside, around / np.linalg.norm(around, axis=1, keepdims=True)])

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..base.errors import warn
 from ..base.types import Bools, Complexes, Floats
+from .box import Box
 from .centres import flattened
 from .directions import arc, phasors, unit_vectors, wrap
 from .grid import Grid
-from .patch import Patch
 from .response import Response
 
 _FINEST_STEP = 0.05
@@ -40,17 +40,15 @@ class TableResponse(Response):
         super().__init__(flattened(places), active)
         self._centres = places
         start, width = arc(azimuth)
-        self.known, self._closed = Patch(start, start + width, 0.0, 0.0), width == 360
+        self.known, self._closed = Box(start, start + width, 0.0, 0.0), width == 360
         rest = table * phasors(-unit_vectors(azimuth, 0.0) @ places.T)
         self._knots = np.append(azimuth, azimuth[0] + 360) if self._closed else azimuth
         self._rest = np.vstack([rest, rest[0]]) if self._closed else rest
 
     def _scaled(self, frequency: float) -> Response:
         """Only the phase that the places explain changes: the table knows no other frequency."""
-        azimuth, rest = (
-            self._knots[: len(self._knots) - self._closed],
-            self._rest[: len(self._knots) - self._closed],
-        )
+        azimuth = self._knots[: len(self._knots) - self._closed]
+        rest = self._rest[: len(self._knots) - self._closed]
         places = self._centres * frequency
         table = rest * phasors(unit_vectors(azimuth, 0.0) @ places.T)
         return TableResponse(places, self.active, azimuth, table)

@@ -160,7 +160,7 @@ def _wrapper(name: str, export: Any, symbol: str) -> str:
             lines.append(f"%wide{n} = sext i32 %given{n} to i64")
         arguments.append(f"i64 %wide{n}" if kind == "i" else parameters[-1])
     heap, result = "0" if export.heap is None else f"%given{export.heap}", _C_TYPES[export.result]
-    failure = _kernels.native_records.Result.NO_MEMORY.value if export.result == "i" else 0
+    failure = _kernels.native_records.ResultCode.NO_MEMORY.value if export.result == "i" else 0
     lines += [
         "%result = alloca i64",
         "%exception = alloca ptr",

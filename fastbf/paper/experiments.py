@@ -74,10 +74,8 @@ def jammer(elements: int, weight: float = 1000.0, method: str = "accelerated") -
 def scene_spectrum(beam: Design, seed: int = 0) -> Floats:
     """The Bartlett spectrum over `SCAN` of two targets and the interferer, from 64 snapshots."""
     phases = np.exp(2j * np.pi * np.random.default_rng([seed, 1]).random(3))
-    azimuths, sizes = (
-        [*published.TARGETS, published.INTERFERER],
-        [1, 1, published.INTERFERER_AMPLITUDE],
-    )
+    azimuths = [*published.TARGETS, published.INTERFERER]
+    sizes = [1, 1, published.INTERFERER_AMPLITUDE]
     samples = radar.echo(
         beam.array,
         beam.weights,

@@ -37,7 +37,7 @@ def elements(design: Result, *, ax: "Axes | None" = None) -> "Axes":
     matplotlib.axes.Axes
     """
     names_for([design], Result, None, [""])
-    if design.record.outcome.weights.ndim > 1:
+    if design.record.solution.weights.ndim > 1:
         raise SpecError(f"{design!r} has no single set of excitations: plot its rank_one()")
     axes, index, active = axes_for(ax), np.arange(len(design.array)), design.array.active
     excitations, phases = design.record.unit_excitations, axes.twinx()

@@ -5,16 +5,15 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from .._kernels import Role, Zone
 from ..base.errors import import_extra
-from ..base.types import Bools, Floats, Ints
+from ..base.types import Bools, Floats
 from ..base.units import to_db
-from ..geometry.directions import ANGLE_ROUNDING
-from ..geometry.patch import Patch
+from ..geometry.box import Box
+from ..geometry.directions import ANGLE_ROUNDING, unit_vectors
 from ..problem.band import frequencies_of
-from ..problem.gauge import Gauge
-from ..problem.mask_zones import with_envelope
-from ..request.constraints import Mask
+from ..problem.limits import Kind, Limit, Role
+from ..problem.regions import Outside
+from ..problem.targets import power_wanted
 from ..results.record import Record
 from ..results.result import Result
 from .axes import CURVES, RELATIVE, add_legend, axes_for, degree_ticks, names_for
@@ -68,21 +67,21 @@ def pattern(
     """
     names = names_for(designs, Result, labels, [repr(getattr(d, "array", "")) for d in designs])
     axes, first = axes_for(ax, polar), designs[0]
-    polar, coverage = axes.name == "polar", first.record.scene.coverage
+    polar, coverage = axes.name == "polar", first.record.sampled.coverage
     seen = coverage.view
     if len(designs) == 1 and not (polar or coverage.is_cut):
         return _map(axes, first, seen, polarisation)
     upright = coverage.varies == (False, True)
     points = int(
-        np.clip(_CUT_DENSITY * max(d.record.scene.layout.aperture for d in designs), *_CUT_POINTS)
+        np.clip(_CUT_DENSITY * max(d.record.sampled.layout.aperture for d in designs), *_CUT_POINTS)
     )
     start, end = seen.sides[upright]
     angles = np.linspace(start, end, points)
     if not upright:  # a null at one angle is too sharp for any even sampling to show
         sharp = [*first.nulls, *(beam for beam in first.beams if beam.difference)]
-        centres = seen.unwrapped(np.array([sector.patch.centre[0] for sector in sharp]))
+        centres = seen.unwrapped(np.array([sector.region.centre[0] for sector in sharp]))
         angles = np.union1d(angles, np.clip(centres, *seen.azimuths))
-    level = first.beams[0].patch.centre[1] if coverage.varies[1] else seen.bottom
+    level = first.beams[0].region.centre[1] if coverage.varies[1] else seen.bottom
     cut = (0 * angles + seen.left, angles) if upright else (angles, 0 * angles + level)
     powers = [_power(design, *cut, polarisation) for design in designs]
     peak = max(
@@ -110,7 +109,7 @@ def pattern(
         )
         axes.plot(x, levels, lw=0.7, color=CURVES[0], alpha=0.5, label="Highest over the band")
     for sectors, colour, name in (first.beams, _BEAM, "Beam"), (first.nulls, _NULL, "Null"):
-        spans = [span for s in sectors for span in _spans(s.patch, seen, upright)]
+        spans = [span for s in sectors for span in _spans(s.region, seen, upright)]
         for n, span in enumerate(np.radians(spans) if polar else spans):
             style = {"color": colour, "label": None if n else name, "zorder": 0}
             if span[1] == span[0]:
@@ -151,7 +150,7 @@ def _scale_label(polarisation: str | None) -> str:
 
 def _over_band(record: Record, cut: tuple[Floats, Floats]) -> Floats:
     """The highest power in each direction, with every frequency's peak made the centre's."""
-    frequencies = frequencies_of(record.request, record.scene, _BAND_DENSITY).tolist()
+    frequencies = frequencies_of(record.request.bandwidth, record.sampled, _BAND_DENSITY)
     each = [record.power(*cut, f) * (record.peak / record.peak_at(f)) for f in frequencies]
     return np.asarray(np.max(each, axis=0))
 
@@ -165,57 +164,55 @@ def _floor(designs: Sequence[Result]) -> float:
     return float(np.clip(10 * np.floor(min(levels) / 10), *_FLOORS))
 
 
-def _spans(patch: Patch, seen: Patch, upright: bool = False) -> list[tuple[float, float]]:
-    """The pieces of a patch along the axis shown: two, where it crosses the seam."""
+def _spans(box: Box, seen: Box, upright: bool = False) -> list[tuple[float, float]]:
+    """The pieces of a box along the axis shown: two, where it crosses the seam."""
     if upright:
-        return [(patch.bottom, patch.top)]
+        return [(box.bottom, box.top)]
     pieces = (
-        (max(patch.left + t, seen.left), min(patch.right + t, seen.right)) for t in (-360, 0, 360)
+        (max(box.left + t, seen.left), min(box.right + t, seen.right)) for t in (-360, 0, 360)
     )
-    return [(a, b) for a, b in pieces if b > a or (a == b and patch.left == patch.right)]
+    return [(a, b) for a, b in pieces if b > a or (a == b and box.left == box.right)]
 
 
 def _draw_limits(
     axes: Any, record: Record, x: Floats, cut: tuple[Floats, Floats], peak: float
 ) -> None:
-    """Each limit but a wish, at its bound or, for a goal, at the level reached."""
-    gauge, (upper, lower) = Gauge(record.request, record.scene), np.full((2, x.size), np.nan)
-    readings, worst, _ = gauge.survey(record.outcome.weights)
-    for limit, reached in readings:
-        level = reached if limit.bound_db is None else limit.bound_db
-        if limit.role == Role.WISH:
-            continue
-        if isinstance(limit.region, Patch):
-            inside = limit.region.holds(*cut)
+    """Each stated limit at its bound, and a mask's goal at the level reached."""
+    check, (upper, lower) = record.check, np.full((2, x.size), np.nan)
+    problem, scale = check.problem, float(np.vdot(record.weights, record.weights).real) / peak
+    for reading in check.readings(Role.HARD, Role.GOAL):
+        limit = reading.limit
+        level = reading.held_db if limit.role is Role.GOAL else limit.bound_db
+        if limit.kind is Kind.NULL:
+            inside = limit.region.contains(*cut)
             upper[inside] = np.fmin(upper[inside], level + to_db(record.peak / peak))
-            continue
-        along = gauge.zones[0].classify(*cut)
-        inside, highs = along.zone == limit.zone, worst[0].only(worst[0].zone == Zone.BEAM)
-        if record.request.is_focused:
-            if limit.zone == Zone.SIDELOBE:
-                inside = _past_main_lobe(record, cut, along.zone)
-                along = with_envelope(
-                    along._replace(zone=0 * along.zone + Zone.SIDELOBE), record.request.mask
-                )
-                top = record.peak / peak
-                upper[inside] = level + to_db(top * along.level[inside])
-            continue
-        power = record.power(highs.azimuth, highs.elevation) / peak
-        if limit.zone == Zone.BEAM:
-            upper[inside] = to_db(along.level[inside] * (power / highs.level).max())
-            lower[inside] = upper[inside] - level
-        else:
-            upper[inside] = level + to_db(power.max() * along.level[inside])
+        elif limit.kind is Kind.RIPPLE:
+            for beam in (beam for beam in problem.beams if not beam.is_pencil):
+                inside = beam.region.contains(*cut)
+                shape = power_wanted(problem.beams, beam, cut[0][inside], cut[1][inside])
+                upper[inside] = to_db(shape * reading.highest[1.0].top * scale)
+                lower[inside] = upper[inside] - level
+        elif limit.kind is Kind.SIDELOBES or not problem.zones.are_pencils:
+            inside = _held_along(record, limit, cut) & np.isnan(upper)
+            envelope = limit.envelope(cut[0][inside], cut[1][inside]) if limit.envelope else 1.0
+            upper[inside] = level + to_db(envelope * check.pattern().beam_peaks.top * scale)
     if np.isfinite(upper).any():
-        axes.plot(x, upper, color=_MASK, lw=0.9, label="Mask" if gauge.zones else "Depth asked")
+        axes.plot(
+            x, upper, color=_MASK, lw=0.9, label="Mask" if problem.has_mask else "Depth asked"
+        )
         axes.plot(x, lower, color=_MASK, lw=0.9)
 
 
-def _past_main_lobe(record: Record, cut: tuple[Floats, Floats], zone: Ints) -> Bools:
-    """Where a focused beam's sidelobe limit holds: from the edge that its solver chose, if any."""
-    if record.outcome.main_lobe is None or (record.request.mask or Mask(1)).sidelobe_db is None:
-        return np.asarray(zone != Zone.TRANSITION)
-    return ~Patch(*record.outcome.main_lobe).holds(*cut, ANGLE_ROUNDING)
+def _held_along(record: Record, limit: Limit, cut: tuple[Floats, Floats]) -> Bools:
+    """Where a ceiling holds. Beside a pencil beam that is from the edge that its solver chose."""
+    zones, region = record.problem.zones, limit.region
+    if not (isinstance(region, Outside) and region.has_inner_lobes):
+        return region.contains(*cut) & ~zones.sectors.contains(*cut)
+    if record.solution.main_lobe is not None:
+        return ~Box(*record.solution.main_lobe).contains(*cut, ANGLE_ROUNDING)
+    vectors = unit_vectors(*cut)
+    is_past = np.all([lobe.extent(vectors) > lobe.null for lobe in zones.main_lobes], axis=0)
+    return np.asarray(is_past | region.contains(*cut))
 
 
 def _dress_polar(axes: Any, angles: Floats, along: str) -> None:
@@ -236,8 +233,8 @@ def _dress_polar(axes: Any, angles: Floats, along: str) -> None:
         axes.xaxis.set_label_coords(0.5, 0.17)
 
 
-def _map(axes: Any, design: Result, seen: Patch, polarisation: str | None) -> "Axes":
-    points = int(np.clip(_MAP_DENSITY * design.record.scene.layout.aperture, *_MAP_POINTS))
+def _map(axes: Any, design: Result, seen: Box, polarisation: str | None) -> "Axes":
+    points = int(np.clip(_MAP_DENSITY * design.record.sampled.layout.aperture, *_MAP_POINTS))
     azimuth, elevation = np.linspace(*seen.azimuths, points), np.linspace(*seen.elevations, points)
     columns, rows = np.meshgrid(azimuth, elevation)
     power = _power(design, columns.ravel(), rows.ravel(), polarisation)
@@ -246,20 +243,19 @@ def _map(axes: Any, design: Result, seen: Patch, polarisation: str | None) -> "A
         azimuth, elevation, levels, vmin=max(_floor([design]), _MAP_FLOOR), vmax=0, rasterized=True
     )
     axes.figure.colorbar(mesh, ax=axes, label=_scale_label(polarisation))
-    outlines = [(beam.patch, "Beam", _MASK, "-") for beam in design.beams]
+    outlines = [(beam.region, "Beam", _MASK, "-") for beam in design.beams]
     if (mask := design.record.request.mask) is not None and mask.transition is not None:
         grown = (
-            design.record.scene.coverage.grown(beam.patch, mask.transition) for beam in design.beams
+            design.record.sampled.coverage.grown(beam.region, mask.transition)
+            for beam in design.beams
         )
-        outlines += [(patch, "Sidelobes start", _MASK, "--") for patch in grown]
-    outlines += [(null.patch, "Null", _NULL, "-") for null in design.nulls]
-    for patch, name, colour, line in outlines:
-        for left, right in _spans(patch, seen):
-            across, up = (
-                [left, right, right, left, left],
-                [patch.bottom] * 2 + [patch.top] * 2 + [patch.bottom],
-            )
-            point = "x" if left == right and patch.top == patch.bottom else ""
+        outlines += [(box, "Sidelobes start", _MASK, "--") for box in grown]
+    outlines += [(null.region, "Null", _NULL, "-") for null in design.nulls]
+    for box, name, colour, line in outlines:
+        for left, right in _spans(box, seen):
+            across = [left, right, right, left, left]
+            up = [box.bottom] * 2 + [box.top] * 2 + [box.bottom]
+            point = "x" if left == right and box.top == box.bottom else ""
             label = None if name in axes.get_legend_handles_labels()[1] else name
             axes.plot(across, up, color=colour, ls=line, marker=point, lw=1.2, label=label)
     axes.set(xlabel="Azimuth (°)", ylabel="Elevation (°)", xlim=seen.azimuths, ylim=seen.elevations)

@@ -1,1 +1,4 @@
-"""A request on a grid: the rows to fit, and the limits to meet."""
+"""The problem that a solver sees: a goal, limits, and the weights that the hardware allows.
+
+`pose.py` makes it from a request, and is the only module here that knows of requests.
+"""

@@ -4,23 +4,16 @@ import numpy as np
 
 from ..base.errors import SpecError
 from ..base.types import Bools, Floats
-from ..base.units import to_db
+from ..geometry.box import Box
 from ..geometry.directions import ANGLE_ROUNDING, angles_of, unit_vectors
-from ..geometry.patch import Patch
 from ..geometry.response import Response
-from ..request.sectors import Beam
+from .targets import Target
 
 MIRROR_TOLERANCE = 10 ** (0.05 / 10)
 """A mirror image this near to the beam's own power is the beam, by the array's symmetry."""
 
 _STRAIGHT_BEHIND = 0.5
 """Round a line's axis, a back lobe lies within 60° of the side opposite to its beam."""
-
-_FAINT_DB = {False: -6.0, True: -15.0}
-"""How far below their best the ports hardly radiate: less, if they do not face boresight."""
-
-_PROBES = 5
-"""Directions along each side of a beam."""
 
 
 def way_it_faces(response: Response) -> str:
@@ -37,26 +30,12 @@ def way_it_faces(response: Response) -> str:
     )
 
 
-def nothing_toward(beam: Beam, response: Response) -> SpecError:
+def nothing_toward(beam: Target, response: Response) -> SpecError:
     remedy = way_it_faces(response) or "move it, or check the element pattern"
     return SpecError(f"the elements radiate nothing toward {beam}: {remedy}")
 
 
-def faint_beams(beams: tuple[Beam, ...], response: Response) -> list[str]:
-    """A note of the first beam that lies wholly where the antenna hardly radiates, if any does."""
-    if (bearing := response.bearing) is not None:
-        for beam in beams:
-            amplitude = response.amplitude(*beam.patch.points(0, 0, _PROBES)).max()
-            level_db = 2 * to_db(amplitude / bearing.amplitude)
-            if level_db < _FAINT_DB[bearing.is_boresight]:
-                return [
-                    f"the antenna hardly radiates toward {beam}, where it is {-level_db:.0f} dB "
-                    f"below its best: {way_it_faces(response)}"
-                ]
-    return []
-
-
-def lie_behind(patch: Patch, response: Response, azimuth: Floats, elevation: Floats) -> Bools:
+def lie_behind(box: Box, response: Response, azimuth: Floats, elevation: Floats) -> Bools:
     """Whether a beam's mirror image in each direction would be a back lobe, and so a sidelobe.
 
     That is so on the far side of a line or a plane, unless the elements radiate alike to both.
@@ -64,7 +43,7 @@ def lie_behind(patch: Patch, response: Response, azimuth: Floats, elevation: Flo
     layout, behind = response.layout, np.zeros(azimuth.size, bool)
     if response.isotropic or (layout.axis is None and layout.normal is None):
         return behind
-    vectors, centre = unit_vectors(azimuth, elevation), unit_vectors(*patch.centre)
+    vectors, centre = unit_vectors(azimuth, elevation), unit_vectors(*box.centre)
     blind, front = vectors - layout.seen(vectors), centre - layout.seen(centre)
     sizes = np.linalg.norm(blind, axis=1) * np.linalg.norm(front)
     behind = blind @ front < -_STRAIGHT_BEHIND * sizes - ANGLE_ROUNDING

@@ -1,110 +1,163 @@
-"""The sampled problem: which rows of the paper's A carry a target, and which a weight."""
+"""Problem: all that a solver, or the check of its answer, knows of a request."""
 
-from itertools import pairwise
-from typing import NamedTuple
+import functools
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import cast
 
 import numpy as np
 
-from .._kernels import AZIMUTH, ELEVATION, INDEX, VALUE
-from ..base.types import Bools, Complexes, Floats, Ints
-from .scene import Scene, kept_with_scene
+from ..base.algebra import row_space
+from ..base.types import Complexes
+from ..geometry.box import Box
+from ..geometry.response import Response
+from .allowed import Allowed
+from .band import squinted
+from .fit import FitProblem
+from .limits import Kind, Limit, Role
+from .main_lobe import NO_MASK
+from .regions import Zones
+from .sampled import SampledArray
+from .sampling import sample
+from .targets import Notch, Target
 
-NO_DIRECTIONS: Floats = np.zeros((0, 4))
-
-_KEPT_ENTRIES = 2**18
-"""The grid's rows are kept up to this size, 4 MB, as taking them is quicker than making them."""
-
-
-class Band(NamedTuple):
-    """Directions that weigh in the Gram matrix at another frequency, by their VALUE."""
-
-    frequency: float
-    added: Floats
+RIPPLE_WORTH = 6.0
+"""Where the goal is the ripple, a dB of it is worth this many of a gain or of sidelobes."""
+_SKIRT, _LEAST_SQUINT = 0.6, 0.3
+"""The share of a main lobe's usual half-width that its skirt takes; and an extent by which any
+beam can squint and still be on target."""
 
 
-class Problem(NamedTuple):
-    """Minimise ‖|A·w| − b‖², in terms of tables of directions."""
+class Goal(Enum):
+    """The figure that a design optimises."""
 
-    scene: Scene
-    beam: Floats  # the directions where b is not zero, with b as their VALUE
-    added: Floats  # what the Gram matrix has beyond the grid's: VALUE is ω² − 1 on it, ω² off it
-    offsets: Ints  # beam n owns rows offsets[n] to offsets[n + 1] of `beam`
-    energies: list[float]  # each beam's Σb²
-    added_weight: float  # the sum of the added VALUEs
-    direct: Bools | None = None  # False for rows of `beam` that are mirror images, if any are
-    band: tuple[Band, ...] = ()
+    FIT = auto()  # the least-squares cost
+    GAIN = auto()  # the least gain over the beams, or a difference beam's slope, for a total power
+    EIRP = auto()  # the same, for a given power in the strongest element
+    LEVEL = auto()  # the level of the limit whose role is `Role.GOAL`
+    MARGIN = auto()  # the room inside both the ripple's limit and the sidelobes'
+
+
+class Problem:
+    """A goal, a list of limits and the allowed weights, on a sampled array.
+
+    Attributes
+    ----------
+    zones : Zones
+        The beams, and the regions that they divide the view into.
+    least_efficiency : float
+        The share of their usual gain that the beams keep, even if a limit is missed for that.
+    fits_grating_lobes : bool
+        Whether the fit counts a beam's grating lobes as part of it. The paper's does not.
+    """
+
+    def __init__(
+        self,
+        goal: Goal,
+        limits: tuple[Limit, ...],
+        allowed: Allowed,
+        zones: Zones,
+        bandwidth: float,
+        least_efficiency: float,
+        fits_grating_lobes: bool,
+    ) -> None:
+        self.goal, self.limits, self.allowed, self.zones = goal, limits, allowed, zones
+        self.bandwidth, self.fits_grating_lobes = bandwidth, fits_grating_lobes
+        self.least_efficiency = least_efficiency
+        self.has_hard_limits = Role.HARD in [limit.role for limit in limits]
+        self.has_mask = zones.mask is not NO_MASK
+        self.sampled: SampledArray = zones.sampled
+        self.beams: tuple[Target, ...] = zones.beams
+        self.nulls: tuple[Notch, ...] = zones.nulls
+
+    @functools.cached_property
+    def response(self) -> Response:
+        """The array's, at this problem's frequency."""
+        return self.sampled.response.at(self.zones.frequency)
+
+    @functools.cached_property
+    def fit(self) -> FitProblem:
+        """Its least-squares cost, sampled on the grid. Every problem has one, whatever its goal."""
+        return self.fit_with(None)
+
+    def fit_with(self, null_weights: Sequence[float] | None) -> FitProblem:
+        """The same, with any other weights for the nulls."""
+        return sample(self.zones, self.bandwidth, self.fits_grating_lobes, null_weights)
 
     @property
-    def target(self) -> Floats:
-        return np.ascontiguousarray(self.beam[:, VALUE])
+    def is_one_pencil(self) -> bool:
+        return len(self.beams) == 1 and self.beams[0].is_pencil
 
-    def directions_of(self, n: int) -> Floats:
-        """Beam n's part of `beam`."""
-        return self.beam[self.offsets[n] : self.offsets[n + 1]]
+    @functools.cached_property
+    def zeros(self) -> Complexes:
+        """Orthonormal rows, for the working ports, that span those of the exact nulls."""
+        boxes = [limit.region for limit in self.limits if limit.is_exact]
+        if self.beams[0].difference is not None and self.allowed.is_free:
+            boxes.append(self.beams[0].region)
+        centres, response = [cast(Box, box).centre for box in boxes], self.response
+        if not centres:
+            return np.zeros((0, response.working), complex)
+        return row_space(response.null_rows(*np.array(centres).T)[:, response.active])
 
-    def rows(self, table: Floats) -> Complexes:
-        """`Response.rows` in a table's directions."""
-        scene, indices = self.scene, table[:, INDEX]
-        if scene.points * scene.size <= _KEPT_ENTRIES and indices.max(initial=0) < scene.points:
-            return np.take(_grid_rows(scene), indices.astype(int), axis=0)
-        return scene.response.rows(table[:, AZIMUTH], table[:, ELEVATION])
+    @functools.cached_property
+    def gain_bandwidth(self) -> float:
+        """The band over which a pencil beam's gain counts.
 
-    def beam_rows(self) -> Complexes:
-        """The rows of A where b is not zero."""
-        return self.rows(self.beam)[:, 0]
+        That is none, if the beam squints further than its mask lets any main lobe reach.
+        """
+        if not self.bandwidth or not self.has_mask or not self.zones.are_pencils:
+            return self.bandwidth
+        for lobe in self.zones.main_lobes:
+            moved = self.sampled.layout.squinted(lobe.direction, 1 + self.bandwidth / 2)
+            reach = lobe.widest if lobe.transition is None else lobe.extent(lobe.rim()).min()
+            skirt = lobe.null * (_SKIRT if lobe.beam.difference is None else 1)
+            if lobe.extent(moved) * (1 + self.bandwidth / 2) > max(reach - skirt, _LEAST_SQUINT):
+                return 0.0
+        return self.bandwidth
 
-    def added_rows(self) -> Complexes:
-        """Rows whose Gram matrix is what `added` and `band` add to the grid's."""
-        if not len(self.added):
-            return self.band_rows()
-        rows = self.rows(self.added) * np.sqrt(self.added[:, VALUE, None, None])
-        return np.concatenate([rows.reshape(-1, self.scene.working), self.band_rows()])
+    @property
+    def is_pointed(self) -> bool:
+        """Whether a pencil beam's peak is to be held in its direction."""
+        return any(x.kind is Kind.POINTING and x.role is Role.SOFT for x in self.limits)
 
-    def band_rows(self) -> Complexes:
-        """The share of `added_rows` that is at other frequencies."""
-        parts = [np.zeros((0, self.scene.working), complex)]
-        for frequency, table in self.band:
-            rows = self.scene.response.at(frequency).rows(table[:, AZIMUTH], table[:, ELEVATION])
-            parts.append(
-                (rows * np.sqrt(table[:, VALUE, None, None])).reshape(-1, self.scene.working)
+    def held_to(self, sidelobe_db: float) -> "Problem":
+        """The highest gain under a sidelobe level, in place of the lowest sidelobes."""
+        zones = Zones(
+            self.sampled, self.beams, self.nulls, self.zones.mask._replace(sidelobes=sidelobe_db)
+        )
+        limits = tuple(
+            zones.placed(
+                limit._replace(role=Role.HARD, ceiling_db=sidelobe_db)
+                if limit.role is Role.GOAL
+                else limit
             )
-        return np.concatenate(parts)
+            for limit in self.limits
+        )
+        return Problem(
+            Goal.GAIN, limits, self.allowed, zones, self.bandwidth, self.least_efficiency, False
+        )
 
-    def power(self, weights: Complexes, table: Floats) -> Floats:
-        scene = self.scene
-        if (
-            table is scene.directions
-            and scene.points * scene.size <= _KEPT_ENTRIES
-            and weights.ndim == 1
-        ):
-            fields = _grid_rows(scene).reshape(-1, scene.working) @ weights[scene.response.active]
-            parts = fields.view(float).reshape(scene.points, -1)
-            return np.asarray(np.einsum("ij,ij->i", parts, parts))
-        return scene.response.power(weights, table[:, AZIMUTH], table[:, ELEVATION])
+    def places_of(self, kind: Kind) -> list[int]:
+        """Where the limits of a kind are in the list."""
+        return [n for n, limit in enumerate(self.limits) if limit.kind is kind]
 
-    def objective(self, weights: Complexes, loading: float = 0.0) -> float:
-        """The cost at the best scale, with the loading term if there is one."""
-        energy = self.power(weights, self.scene.directions).sum()
-        energy += self.added[:, VALUE] @ self.power(weights, self.added)
-        energy += np.linalg.norm(self.band_rows() @ weights[self.scene.response.active]) ** 2
-        energy += loading * self.scene.points * np.vdot(weights, weights).real
-        field = self.scene.response.field(weights, self.beam[:, AZIMUTH], self.beam[:, ELEVATION])
-        match = self.target @ np.abs(field[:, 0])
-        return max(float(self.target @ self.target - (match**2 / energy if energy else 0)), 0.0)
+    def limit(self, kind: Kind) -> Limit | None:
+        """The first of a kind."""
+        return next((limit for limit in self.limits if limit.kind is kind), None)
 
-    def gains(self, field: Complexes | Floats) -> list[float]:
-        """Each beam's Σ|field|²/Σb², from the field of unit-power weights on the beam rows."""
-        parts = (field[low:high] for low, high in pairwise(self.offsets.tolist()))
-        pairs = zip(parts, self.energies, strict=True)
-        return [
-            float(np.vdot(part, part).real / energy) if energy else 0.0 for part, energy in pairs
-        ]
-
-    def floor(self, field: Complexes) -> float:
-        """The least of |field|²/b², likewise."""
-        return float((np.abs(field) / self.beam[:, VALUE]).min() ** 2)
-
-
-@kept_with_scene
-def _grid_rows(scene: Scene) -> Complexes:
-    return np.ascontiguousarray(scene.response.rows(scene.grid.azimuth, scene.grid.elevation))
+    def at(self, frequency: float) -> "Problem":
+        """The same at one frequency of its band. Beams squint, and nulls stay put."""
+        if frequency == 1:
+            return self
+        beams = tuple(squinted(beam, self.sampled, frequency) for beam in self.beams)
+        zones = Zones(self.sampled, beams, self.nulls, self.zones.mask, frequency)
+        limits = tuple(map(zones.placed, self.limits))
+        return Problem(
+            self.goal,
+            limits,
+            self.allowed,
+            zones,
+            0.0,
+            self.least_efficiency,
+            self.fits_grating_lobes,
+        )

@@ -24,7 +24,7 @@ class Mask:
     """Hard limits on the pattern, in place of the least-squares fit.
 
     For sectors, give one limit and the other figure is minimised; give both and their common
-    margin is maximised. For focused beams, `sidelobe_db` gives the highest gain under that limit,
+    margin is maximised. For pencil beams, `sidelobe_db` gives the highest gain under that limit,
     and `transition` alone the lowest sidelobes. Limits hold between grid points too.
 
     Parameters

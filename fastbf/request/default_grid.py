@@ -14,7 +14,7 @@ def default_grid(response: Response, beams: tuple[Beam, ...], nulls: tuple[Null,
         if sector.elevation is not None:
             elevated = elevated or any(ends(sector.elevation))
         if type(span := sector.azimuth) is tuple and not -90 <= span[0] <= span[1] <= 90:
-            left, right = sector.patch.azimuths
+            left, right = sector.region.azimuths
             passes_edge |= any(left < edge < right for edge in (-90, 90, 270, 450))
     grid, layout = response.default_grid(elevated), response.layout
     if passes_edge and grid.recipe and grid.recipe.kind == "angle":
@@ -22,7 +22,7 @@ def default_grid(response: Response, beams: tuple[Beam, ...], nulls: tuple[Null,
     if passes_edge and grid.recipe and grid.recipe.kind == "uv" and not response.is_omnidirectional:
         return resolving_grid("sphere", layout)
     if response.ports > MAX_DENSE_ELEMENTS and response.line_spacing is not None:
-        points = len(grid) * sum(beam.patch.right - beam.patch.left for beam in beams) / 180
+        points = len(grid) * sum(beam.region.right - beam.region.left for beam in beams) / 180
         if (points + len(beams)) * min(points, response.ports) * REAL_BYTES > MAX_MATRIX_BYTES:
             return Grid.sine(len(grid))
     return grid

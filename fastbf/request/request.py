@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..base.checks import number, positive, show
+from ..base.checks import choice, number, positive, show
 from ..base.errors import SpecError
 from ..base.sizes import MAX_MAGNITUDE
 from ..geometry.array import Array, checked_array
@@ -15,6 +15,8 @@ from .default_grid import default_grid
 from .sectors import Beam, Null
 from .shorthand import as_beams, as_nulls
 
+GOALS = ("gain", "eirp")
+
 
 class Request(NamedTuple):
     array: Array
@@ -26,6 +28,8 @@ class Request(NamedTuple):
     hardware: Hardware | None = None
     bandwidth: float = 0.0
     polarisation: Polarisation | None = None  # None for an array that has only one
+    goal: str | None = None
+    has_papers_cost: bool = False  # whether a fit is the paper's, with nothing implied
 
     @property
     def response(self) -> Response:
@@ -33,25 +37,9 @@ class Request(NamedTuple):
         return self.array.response.polarised(self.polarisation)
 
     @property
-    def is_focused(self) -> bool:
+    def are_pencils(self) -> bool:
         """Whether every beam is one direction."""
         return all(beam.is_direction for beam in self.beams)
-
-    @property
-    def has_hardware(self) -> bool:
-        """Whether the weights are other than free."""
-        return self.hardware is not None and self.hardware != Hardware()
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether it is the paper's problem: it has sectors alone, and no limit or bandwidth."""
-        for beam in self.beams:
-            if type(beam.azimuth) is not tuple and beam.is_direction:
-                return False
-        for null in self.nulls:
-            if null.depth_db is not None:
-                return False
-        return self.mask is None and self.hardware is None and not self.bandwidth
 
 
 def make_request(
@@ -64,6 +52,7 @@ def make_request(
     hardware: Any = None,
     bandwidth: Any = 0.0,
     polarisation: Any = None,
+    goal: Any = None,
 ) -> Request:
     """Check what a caller gave, and expand its shorthand."""
     checked_array(array)
@@ -83,8 +72,11 @@ def make_request(
     if type(bandwidth) is not float or bandwidth:
         bandwidth = _checked_bandwidth(bandwidth)
     if polarisation is not None or array.response.polarisations > 1:
-        polarisation = polarisation_for(array.response, polarisation, beams[0].patch)
-    request = Request(array, grid, beams, nulls, power, mask, hardware, bandwidth, polarisation)
+        polarisation = polarisation_for(array.response, polarisation, beams[0].region)
+    if goal is not None:
+        goal = choice("goal", goal, GOALS)
+    limits = mask, hardware, bandwidth
+    request = Request(array, grid, beams, nulls, power, *limits, polarisation, goal)
     if mask is not None or len(beams) > 1:
         _check_together(request)
     return request
@@ -108,12 +100,12 @@ def _check_together(request: Request) -> None:
                     f"{beam} is a difference beam, which must be the only one: drop the others"
                 )
     mask = request.mask
-    if mask is None or request.is_focused:
+    if mask is None or request.are_pencils:
         return
     if mask.transition is None:
         raise SpecError(
             "the mask has no transition, which a sector needs: give the degrees from beam to "
             "sidelobes, such as Mask(5, sidelobe_db=-30)"
         )
-    if mask.ripple_db is None and mask.sidelobe_db is None:
+    if mask.ripple_db is None and mask.sidelobe_db is None and request.goal is None:
         raise SpecError("the mask sets no limit on a sector: give ripple_db, sidelobe_db or both")

@@ -11,13 +11,13 @@ from ..base.checks import choice, number, show
 from ..base.errors import SpecError
 from ..base.sizes import MAX_DB, MAX_NULL_WEIGHT
 from ..base.types import Floats
+from ..geometry.box import Box
 from ..geometry.directions import wrap
-from ..geometry.patch import Patch
 from ..geometry.samples import DirectionFunction, Samples, picklable, tabulate
 
 Span: TypeAlias = float | tuple[float, float]
 AXES = ("azimuth", "elevation")
-_PLAIN = (int, float)
+_PLAIN = (int, float, np.float64, np.int64)
 
 _CUT_SAMPLES, _MESH_SAMPLES = 2049, 257
 """Samples along each axis of a stored level function: fine enough, in a file of modest size."""
@@ -27,7 +27,11 @@ def _span(name: str, value: Any, limit: float) -> Span:
     """One angle, or a closed interval. Only azimuth, whose `limit` is 360, may cross the seam."""
     if type(value) is tuple and len(value) == 2:
         low, high = value
-        if type(low) in _PLAIN and type(high) in _PLAIN and -90 <= low <= high <= 90:
+        if (
+            type(low) in _PLAIN
+            and type(high) in _PLAIN
+            and -limit <= low <= high <= min(limit, low + 360)
+        ):
             return float(low), float(high)
     if isinstance(value, str) or not np.iterable(value):
         return number(name, value, -limit, limit)
@@ -69,11 +73,14 @@ class _Sector:
         return type(self.azimuth) is not tuple and type(self.elevation) is not tuple
 
     @property
-    def patch(self) -> Patch:
+    def region(self) -> Box:
         """The rectangle that it covers. It is fastbf's own, and may change."""
-        left, right = ends(self.azimuth)
+        span = self.azimuth
+        if type(span) is tuple and self.elevation is None and -180 <= span[0] <= span[1] < 180:
+            return Box(span[0], span[1], 0.0, 0.0)
+        left, right = ends(span)
         turn = 360 if left >= 180 else -360 if left < -180 else 0
-        return Patch(left - turn, right - turn, *ends(self.elevation))
+        return Box(left - turn, right - turn, *ends(self.elevation))
 
 
 @dataclass(frozen=True, init=False)
@@ -120,7 +127,7 @@ class Beam(_Sector):
             if not self.is_direction:
                 raise SpecError(
                     f"{self} is a sector, and a difference beam has one direction: "
-                    f"give its centre, such as Beam({self.patch.centre[0]:g}, difference=…)"
+                    f"give its centre, such as Beam({self.region.centre[0]:g}, difference=…)"
                 )
 
     def __str__(self) -> str:

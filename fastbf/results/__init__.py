@@ -1,1 +1,1 @@
-"""What is measured on an outcome, and said about it, on a plain `Record`."""
+"""What is measured on an solution, and said about it, on a plain `Record`."""

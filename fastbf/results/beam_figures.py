@@ -9,22 +9,14 @@ from ..base.errors import SpecError
 from ..base.sizes import chunks
 from ..base.types import Complexes, Floats
 from ..base.units import TINY, to_db
+from ..geometry.box import Box
 from ..geometry.directions import angles_of, tangents, unit_vectors, wrap
 from ..geometry.lattice import LatticeResponse
-from ..geometry.patch import Patch
 from ..geometry.response import Response
-from ..problem.focus import Focus
-from ..problem.lobes import main_peak
-from ..problem.peaks import Peaks, peaks_in
-from ..problem.scene import Scene
-from ..request.constraints import Mask
-from ..request.sectors import Beam
-
-_STRAY = 1.0
-"""The extent within which a focused beam's peak is looked for: a uniform beam's first null."""
-
-_NEAR_TOP = 0.9
-"""The share of a sector's highest sample from which a lobe may be its peak."""
+from ..pattern.mesh import COARSE, aperture_of, box_mesh
+from ..pattern.pattern import Pattern
+from ..pattern.peaks import Peaks, maxima_on
+from ..problem.sampled import SampledArray
 
 _CUT_DENSITY, _FIRST_STEPS, _ZOOM = 8, 64, 65
 """Samples a beamwidth on the way to half power, how many go first, and those in the last step."""
@@ -39,61 +31,32 @@ _MOST_TERMS = {True: 2e10, False: 2e8}
 """Directions times ports that take a few seconds: on a lattice, and elsewhere."""
 
 
-def peak_of(beam: Beam, mask: Mask | None, scene: Scene, weights: Complexes) -> Peaks:
-    """The highest point of one beam."""
-    if beam.is_direction:
-        return main_peak(Focus(beam, mask, scene), scene.response, weights, _STRAY)
-
-    def height(azimuth: Floats, elevation: Floats) -> Floats:
-        return scene.response.power(weights, azimuth, elevation) + TINY
-
-    found = peaks_in(beam.patch, height, scene.layout.aperture / 2, _NEAR_TOP)
-    return found.only([found.height.argmax()])
-
-
-def efficiency(beam: Beam, response: Response, weights: Complexes) -> float | None:
-    """A focused beam's co-polar power, for weights of norm 1, over the most that any have."""
-    if not beam.is_direction or beam.difference:
-        return None
-    azimuth, elevation = (np.array([angle]) for angle in beam.patch.centre)
-    best = float(np.sum(np.abs(response.rows(azimuth, elevation)[0, 0]) ** 2))
-    return (
-        min(float(response.part_power(weights, azimuth, elevation, 0)[0]) / best, 1.0)
-        if best
-        else None
-    )
-
-
-def cross_polar_db(
-    beams: Sequence[Beam], peaks: Sequence[Peaks], response: Response, weights: Complexes
-) -> float | None:
+def cross_polar_db(pattern: Pattern, peaks: Sequence[Peaks]) -> float | None:
     """The highest cross-polar power in the beams, over the highest co-polar power there.
 
     A difference beam is zero in its own direction, so it is read at its peak.
     """
+    response = pattern.response
     if response.polarisations == 1:
         return None
-    patches = [
-        Patch(*np.repeat(peak[:2], 2)) if beam.difference else beam.patch
-        for beam, peak in zip(beams, peaks, strict=True)
-    ]
+    pairs = zip(pattern.problem.beams, peaks, strict=True)
+    boxes = [Box(*np.repeat(peak.where, 2)) if b.is_difference else b.region for b, peak in pairs]
 
     def highest(part: int) -> float:
         def height(azimuth: Floats, elevation: Floats) -> Floats:
-            return response.part_power(weights, azimuth, elevation, part) + TINY
+            return response.part_power(pattern.weights, azimuth, elevation, part) + TINY
 
-        aperture = max(response.layout.aperture / 2, 1)
-        return max(float(peaks_in(p, height, aperture, _NEAR_TOP).height.max()) for p in patches)
+        meshes = (box_mesh(box, aperture_of(response), COARSE) for box in boxes)
+        return max(maxima_on(mesh, height).placed().top for mesh in meshes)
 
     return float(to_db(highest(1) / highest(0)))
 
 
-def half_power_width(
-    beam: Beam, scene: Scene, weights: Complexes, peak: Peaks, axis: int
-) -> float | None:
-    """In degrees of azimuth, or with `axis` 1 of elevation, through the peak."""
-    response, centre = scene.response, np.array([peak.azimuth[0], peak.elevation[0]])
-    if axis and not scene.coverage.varies[1] and scene.layout.axis is not None:
+def half_power_width(pattern: Pattern, peak: Peaks, axis: int) -> float | None:
+    """The first beam's, in degrees of azimuth or with `axis` 1 of elevation, through its peak."""
+    beam, sampled, response = pattern.problem.beams[0], pattern.sampled, pattern.response
+    centre = np.array(peak.where)
+    if axis and not sampled.coverage.varies[1] and sampled.layout.axis is not None:
         return None
 
     def level(offsets: Floats) -> Floats:
@@ -101,12 +64,12 @@ def half_power_width(
         angles = centre + np.outer(offsets, np.eye(2)[axis])
         azimuth, elevation = angles_of(unit_vectors(*angles.T))
         known, levels = response.covers(azimuth, elevation), np.full(offsets.size, np.nan)
-        levels[known] = response.power(weights, azimuth[known], elevation[known]) / peak.height[0]
+        levels[known] = pattern.power(azimuth[known], elevation[known]) / peak.top
         return levels
 
-    step = math.degrees(1 / (_CUT_DENSITY * max(scene.layout.aperture, 1)))
-    own = centre[1] if axis else beam.patch.unwrapped(centre[0])
-    low, high = (0, 0) if beam.is_direction else np.subtract(beam.patch.sides[axis], own)
+    step = math.degrees(1 / (_CUT_DENSITY * max(response.layout.aperture, 1)))
+    own = centre[1] if axis else beam.region.unwrapped(centre[0])
+    low, high = (0, 0) if beam.is_pencil else np.subtract(beam.region.sides[axis], own)
     try:
         inside = np.append(np.arange(low, high, step), 0)
         inside = inside[level(inside) >= 0.5]
@@ -169,7 +132,7 @@ def _mean_of_isotropic(places: Floats, signals: Complexes) -> float:
     return mean
 
 
-def wrapped(azimuth: float, scene: Scene) -> float:
+def wrapped(azimuth: float, sampled: SampledArray) -> float:
     """An azimuth as the grid would name it."""
-    view = scene.coverage.view
+    view = sampled.coverage.view
     return float(wrap(np.array(azimuth)) if view.all_round else view.unwrapped(azimuth))

@@ -1,4 +1,4 @@
-"""The plain record of a design: its request and its outcome, and the figures that follow."""
+"""The plain record of a design: its request and its solution, and the figures that follow."""
 
 import dataclasses
 import functools
@@ -9,21 +9,20 @@ import numpy as np
 
 from .._kernels import Status
 from ..base.errors import SpecError
-from ..base.types import Complexes, Floats, read_only
+from ..base.types import Complexes, Floats, Ints, read_only
 from ..geometry.polarisation import polarisation_name
 from ..geometry.strongest import polarisation_for
-from ..problem.gauge import Gauge, peak_at
-from ..problem.limits import Reading, limits_of, worst_margin
-from ..problem.problem import Problem
+from ..pattern.check import Check
+from ..problem.fit import FitProblem
+from ..problem.pose import pose, sampled_of
+from ..problem.problem import Goal, Problem
+from ..problem.sampled import SampledArray
 from ..problem.sampling import sample
-from ..problem.scene import Scene, scene_of
-from ..request.options import Options
 from ..request.request import Request
 from ..runtime import report
 from ..solvers.fit.certificate import lower_bound
-from ..solvers.outcome import Outcome, normalised
+from ..solvers.solution import Solution
 from .metrics import Metrics, measure
-from .shortfalls import shortfalls
 
 _PROVED_GAP = 1e-4
 """The gap to the lower bound within which a design is optimal: 0.0004 dB of its objective."""
@@ -42,14 +41,15 @@ _BELOW_ONE = 1 - 2.0**-22
 
 PARTS = ("co", "cross")
 
-FIGURES = ("cost", "objective", "margin_db", "metrics", "lower_bound")
+FIGURES = ("cost", "objective", "margin_db", "metrics", "lower_bound", "codes")
 """What a record computes on first use, and may be given instead."""
 
 
 class Record:
     """What files, plots and the command read.
 
-    `notes` are its warnings. `figures` are any of `FIGURES` that are known already.
+    `notes` are its warnings. `figures` are any of `FIGURES` that are known already. Its problem and
+    its check are made anew each time, as keeping them would outweigh the rest of a codebook.
     """
 
     _stored_metrics: Metrics | None = None  # those of a file that has only some
@@ -57,16 +57,16 @@ class Record:
     def __init__(
         self,
         request: Request,
-        outcome: Outcome,
+        solution: Solution,
         notes: tuple[str, ...] = (),
         figures: Mapping[str, Any] | None = None,
     ) -> None:
-        outcome.weights.setflags(write=False)
-        self.request, self.outcome, self.notes = request, outcome, notes
-        self.weights = outcome.weights
+        solution.weights.setflags(write=False)
+        self.request, self.solution, self.notes = request, solution, notes
+        self.weights = solution.weights
         if figures:
             self.__dict__.update(figures)
-            if "metrics" in figures and figures["metrics"].gain_db is None:
+            if "metrics" in figures and figures["metrics"].eirp_db is None:
                 self._stored_metrics = self.__dict__.pop("metrics")
 
     @property
@@ -74,13 +74,21 @@ class Record:
         return {name: self.__dict__[name] for name in FIGURES if name in self.__dict__}
 
     @property
-    def scene(self) -> Scene:
-        return scene_of(self.request)
+    def sampled(self) -> SampledArray:
+        return sampled_of(self.request)
 
     @property
     def problem(self) -> Problem:
-        """Sampled anew each time, as keeping it would outweigh the rest of a codebook."""
-        return sample(self.request, self.scene, self.outcome.null_weights)
+        return pose(self.request)
+
+    @property
+    def check(self) -> Check:
+        return Check(self.problem, self.weights)
+
+    @property
+    def fit(self) -> FitProblem:
+        """The least-squares problem whose cost is the `objective`."""
+        return self.problem.fit_with(self.solution.null_weights)
 
     @property
     def excitations(self) -> Complexes:
@@ -89,6 +97,18 @@ class Record:
     @property
     def unit_excitations(self) -> Complexes:
         return read_only(self.excitations * (_BELOW_ONE / np.abs(self.weights).max()))
+
+    @functools.cached_property
+    def codes(self) -> tuple[Ints | None, Ints | None]:
+        """Each port's phase code and gain code, where the hardware has steps."""
+        if self.request.hardware is None:
+            return None, None
+        allowed, response = self.problem.allowed, self.request.array.response
+        phases, gains = allowed.codes(self.weights[response.active] / np.abs(self.weights).max())
+        return (
+            read_only(response.on_all_ports(phases)) if allowed.phases else None,
+            read_only(response.on_all_ports(gains, allowed.deepest)) if allowed.step_db else None,
+        )
 
     def power(
         self, azimuth: Floats, elevation: Floats, frequency: float = 1.0, polarisation: Any = None
@@ -103,8 +123,18 @@ class Record:
         return response.part_power(weights, azimuth, elevation, int(crossed))
 
     def peak_at(self, frequency: float) -> float:
-        """The pattern's highest value on the grid, or that of a focused beam."""
-        return float(peak_at(self.request, self.scene, frequency, self.weights).height[0])
+        """What a pattern in dB is relative to: its highest value on the grid or at a pencil beam.
+
+        Pencil beams under a mask, and a difference beam, are relative to their own peak.
+        """
+        pattern, request = self.check.pattern(frequency), self.request
+        beams, power = pattern.problem.beams, float(np.vdot(self.weights, self.weights).real)
+        if request.are_pencils and (request.mask or request.beams[0].difference):
+            return power * pattern.beam_peaks.top
+        on_grid = pattern.power(request.grid.azimuth, request.grid.elevation).max()
+        return power * max(
+            [on_grid, *(pattern.peaks_in(b.region).top for b in beams if b.is_pencil)]
+        )
 
     @functools.cached_property
     def peak(self) -> float:
@@ -112,61 +142,64 @@ class Record:
 
     @functools.cached_property
     def metrics(self) -> Metrics:
-        metrics = measure(self.request, self.problem, self.weights)
+        metrics = measure(self.check)
         if self._stored_metrics is None:
             return metrics
-        return dataclasses.replace(
-            metrics, **{k: v for k, v in vars(self._stored_metrics).items() if v is not None}
-        )
+        stored = {k: v for k, v in vars(self._stored_metrics).items() if v is not None}
+        metrics, back_off_db = dataclasses.replace(metrics, **stored), self.check.back_off_db
+        assert metrics.gain_db is not None
+        eirp_db, min_eirp_db = metrics.gain_db + back_off_db, metrics.min_gain_db + back_off_db
+        return dataclasses.replace(metrics, eirp_db=eirp_db, min_eirp_db=min_eirp_db)
 
     @functools.cached_property
     def cost(self) -> float:
-        return self.problem.objective(self.weights)
+        """The paper's."""
+        problem = self.problem
+        papers = sample(problem.zones, problem.bandwidth, False, self.solution.null_weights)
+        return papers.objective(self.weights)
 
     @functools.cached_property
     def objective(self) -> float:
-        loading = self.outcome.loading
-        return self.problem.objective(self.weights, loading) if loading else self.cost
-
-    @functools.cached_property
-    def readings(self) -> tuple[Reading, ...]:
-        return self.outcome.readings or Gauge(self.request, self.scene).read(self.weights)
+        return self.fit.objective(self.weights, self.solution.loading)
 
     @functools.cached_property
     def margin_db(self) -> float | None:
-        return worst_margin(self.readings)
+        return self.check.margin_db
 
     @functools.cached_property
     def lower_bound(self) -> float:
         report("seeking a lower bound")
-        outcome = self.outcome
-        backend = "numpy" if outcome.backend == "numpy" and outcome.iterations else "auto"
-        return lower_bound(self.problem, outcome.loading, self.objective, backend)
+        solution = self.solution
+        backend = "numpy" if solution.backend == "numpy" and solution.iterations else "auto"
+        return lower_bound(self.fit, solution.loading, self.objective, backend)
 
     @property
     def gap(self) -> float:
         """How far the lower bound is below the objective, as a share of that."""
-        exact = self.objective <= _EXACT_FIT * sum(self.problem.energies)
+        exact = self.objective <= _EXACT_FIT * sum(self.fit.energies)
         return 0.0 if exact else 1 - self.lower_bound / self.objective
 
     @property
     def proof_is_quick(self) -> bool:
         """Whether the certificate is known, or takes no more than seconds."""
-        points = len(self.problem.beam)
+        points = len(self.fit.beam)
         rank = min(points, len(self.request.array))
-        work = points * rank * max(rank, 0 if self.scene.convex else _RELAXATION_PRODUCTS)
+        work = points * rank * max(rank, 0 if self.sampled.convex else _RELAXATION_PRODUCTS)
         return "lower_bound" in self.__dict__ or work <= _QUICK_PROOF
+
+    @property
+    def _needs_certificate(self) -> bool:
+        """Under any other goal or a limit, the cost's bound proves nothing."""
+        problem = self.problem
+        is_plain_fit = problem.goal is Goal.FIT and not problem.has_hard_limits
+        return is_plain_fit and self.solution.status is Status.CONVERGED
 
     @functools.cached_property
     def status(self) -> Status:
-        """The solver's own, raised to optimal where the certificate of a fit proves that."""
-        # Under a limit the cost is not what was optimised, so its bound proves nothing.
-        if (
-            self.outcome.status != Status.CONVERGED
-            or limits_of(self.request)
-            or self.request.beams[0].difference
-        ):
-            return self.outcome.status
+        """The solver's own, or optimal where a fit's certificate proves that. No miss is so."""
+        if not self._needs_certificate:
+            is_missed = self.solution.status is Status.OPTIMAL and (self.margin_db or 0) < 0
+            return Status.CONVERGED if is_missed else self.solution.status
         try:
             return Status.OPTIMAL if self.gap <= _PROVED_GAP else Status.CONVERGED
         except SpecError:  # the certificate would pass a limit of size
@@ -175,16 +208,5 @@ class Record:
     @property
     def quick_status(self) -> Status:
         """`status`, without a proof that would be slow."""
-        return self.status if self.proof_is_quick else self.outcome.status
-
-
-def conclude(
-    request: Request, problem: Problem | None, outcome: Outcome, options: Options
-) -> Record:
-    """The record of a solver's outcome, with a note of each way in which it falls short."""
-    if not outcome.normalised:
-        outcome = normalised(outcome, request, options.start)
-    if outcome.readings is None and (request.mask or request.nulls) and not request.is_plain:
-        gauge = Gauge(request, scene_of(request))
-        outcome = outcome._replace(readings=gauge.read(outcome.weights))
-    return Record(request, outcome, tuple(shortfalls(request, problem, outcome)))
+        is_slow = self._needs_certificate and not self.proof_is_quick
+        return self.solution.status if is_slow else self.status

@@ -2,13 +2,15 @@
 
 from collections.abc import Collection
 
-from ..geometry.patch import Patch
+from ..geometry.box import Box
+from ..problem.problem import Goal
 from ..request.sectors import AXES
 from .metrics import Metrics
 from .record import Record
 
 _LABELS = {
     "gain_db": "gain",
+    "eirp_db": "EIRP over one element",
     "directivity_dbi": "directivity",
     "taper_efficiency": "taper efficiency",
     "beamwidth_deg": "beamwidth",
@@ -19,12 +21,13 @@ _LABELS = {
     "cross_pol_db": "cross-polar level",
     "ripple_db": "ripple",
     "min_gain_db": "lowest gain",
+    "min_eirp_db": "lowest EIRP",
     "peak_to_mean_db": "element peak to mean",
     "flatness": "flatness",
     "balance": "balance",
 }
 
-_OF_SECTORS = ("isl_db", "ripple_db", "min_gain_db", "flatness", "balance")
+_OF_SECTORS = ("isl_db", "ripple_db", "min_gain_db", "min_eirp_db", "flatness", "balance")
 
 _UNITS = {"db": "dB", "dbi": "dBi", "deg": "degrees"}
 
@@ -66,12 +69,12 @@ def _gap(record: Record) -> str:
 
 def _proof_lines(record: Record) -> list[str]:
     """The gap, and the main lobe's edge, which is what a proof holds for."""
-    outcome, lines = record.outcome, []
-    if outcome.gap_db is not None:
-        lines.append(_line("optimality gap", f"{outcome.gap_db:.3f} dB"))
-    if outcome.main_lobe is not None:
+    solution, lines = record.solution, []
+    if solution.gap_db is not None:
+        lines.append(_line("optimality gap", f"{solution.gap_db:.3f} dB"))
+    if solution.main_lobe is not None:
         sides = zip(
-            AXES, Patch(*outcome.main_lobe).sides, record.scene.coverage.varies, strict=True
+            AXES, Box(*solution.main_lobe).sides, record.sampled.coverage.varies, strict=True
         )
         edges = (f"{axis} {low:.2f} to {high:.2f}" for axis, (low, high), shown in sides if shown)
         lines.append(_line("main lobe's edge", ", ".join(edges)))
@@ -79,15 +82,14 @@ def _proof_lines(record: Record) -> list[str]:
 
 
 def summary(record: Record) -> str:
-    request, outcome = record.request, record.outcome
+    request, solution = record.request, record.solution
     lines = [
         f"Design for {request.array} on {request.grid}",
         _line("status", record.quick_status.name.lower()),
     ]
-    focused = request.is_focused and bool(
-        request.mask or request.beams[0].difference or outcome.gap_db is not None
-    )
-    lines += _proof_lines(record) if focused else [_line("cost", f"{record.cost:.6g}")]
+    is_fit = record.problem.goal is Goal.FIT
+    lines += [_line("goal", request.goal)] if request.goal else []
+    lines += [_line("cost", f"{record.cost:.6g}")] if is_fit else _proof_lines(record)
     if request.polarisation is not None:
         named = isinstance(request.polarisation, str)
         lines.append(
@@ -95,13 +97,13 @@ def summary(record: Record) -> str:
         )
     if request.bandwidth:
         lines.append(_line("bandwidth", f"{request.bandwidth:.4g} (figures are the worst in it)"))
-    if outcome.loading:
-        lines.append(_line("loading", f"{outcome.loading:.3g} (objective {record.objective:.6g})"))
-    if request.mask is None and not focused:
+    if solution.loading and is_fit:
+        lines.append(_line("loading", f"{solution.loading:.3g} (objective {record.objective:.6g})"))
+    if is_fit:
         lines.append(_line("optimality gap", _gap(record)))
     lines += margin_lines(record.margin_db) + metric_lines(
-        record.metrics, _OF_SECTORS if focused else ()
+        record.metrics, _OF_SECTORS if request.are_pencils and not is_fit else ()
     )
     return "\n".join(
-        [*lines, _line("solver", f"{outcome.backend}, {outcome.iterations} iterations")]
+        [*lines, _line("solver", f"{solution.backend}, {solution.iterations} iterations")]
     )

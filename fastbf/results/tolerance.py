@@ -2,25 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from .._kernels import Role, Zone
 from ..base.checks import number, whole
 from ..base.errors import SpecError
 from ..base.sizes import MAX_SEED, MAX_TRIAL_WORK, MAX_TRIALS, chunks
 from ..base.types import Bools, Complexes, Floats, read_only
 from ..base.units import TINY, to_db
+from ..geometry.box import Box
 from ..geometry.directions import unit_vectors
-from ..geometry.patch import Patch
-from ..problem.band import frequencies_of, request_at
-from ..problem.focus import Focus
-from ..problem.limits import limits_of
-from ..problem.mask_zones import Directions, MaskZones, with_envelope
-from ..problem.sampling import beam_level
-from ..problem.scene import Scene
-from ..request.request import Request
-from .beam_figures import peak_of
+from ..pattern.check import Check
+from ..pattern.pattern import Pattern
+from ..problem.band import frequencies_of
+from ..problem.limits import Kind, Limit, Role
+from ..problem.regions import Outside
+from ..problem.targets import power_wanted
 
 _ON_A_CUT, _ON_AN_AREA = (32, 65), (6, 25)
 """Directions a beamwidth, and the least. A lobe is then read at most 0.01 dB, or 0.4 dB, low."""
@@ -76,48 +74,34 @@ def _row(values: tuple[int, ...] | list[float], form: str) -> str:
 class _Bench:
     """Measures many weight vectors at one frequency, on directions that are laid out once."""
 
-    def __init__(self, request: Request, scene: Scene, weights: Complexes) -> None:
-        self.request, self.scene, aperture = request, scene, max(scene.layout.aperture, 2)
-        mesh = scene.coverage.view.mesh(aperture, *_density(scene.coverage.view))
-        self.shape, self._closed = mesh[0].shape, scene.coverage.view.all_round
-        peaks = [peak_of(beam, request.mask, scene, weights)[:2] for beam in request.beams]
-        patches = [s.patch for s in request.nulls] + [b.patch for b in request.beams]
-        parts = [patch.points(aperture, *_density(patch)) for patch in patches]
-        parts = [(mesh[0].ravel(), mesh[1].ravel()), *parts, *peaks]
-        self.ends = np.cumsum([azimuth.size for azimuth, _ in parts])[: len(request.nulls) + 1]
-        self.azimuth, self.elevation = map(np.concatenate, zip(*parts, strict=True))
-        self.own, self.main_lobes = self._in_beams()
-        self.own[self.ends[-1] :] = True
-        self.zones, self.ruled = self._zones()
-
-    def _in_beams(self) -> tuple[Bools, Bools]:
-        """Where a peak is a beam's own, and where a focused beam's main lobe may reach."""
-        own, reach = np.zeros((2, self.azimuth.size), bool)
-        scene, vectors = self.scene, unit_vectors(self.azimuth, self.elevation)
-        for beam in self.request.beams:
-            if beam.is_direction:
-                focus = Focus(beam, self.request.mask, scene)
-                front = ~focus.behind(vectors) | scene.response.isotropic
-                own |= front & (focus.extent(vectors) < focus.core)
-                reach |= front & (focus.past_rim(vectors) < 0)
-            else:
-                own |= beam.patch.images(scene.layout, self.azimuth, self.elevation)[0]
-        return own, reach
-
-    def _zones(self) -> tuple[Directions, Bools]:
-        """Each direction's zone, and whether the sidelobe limit holds there even off a peak."""
-        mask, azimuth, elevation = self.request.mask, self.azimuth, self.elevation
-        if mask is not None and not self.request.is_focused:
-            zones = MaskZones(self.request, self.scene).classify(azimuth, elevation)
-            zones.zone[zones.zone == Zone.COPY] = Zone.SIDELOBE
-            return zones, zones.zone == Zone.SIDELOBE
-        zone = np.where(self.own, Zone.BEAM, Zone.SIDELOBE)
-        zones = with_envelope(Directions(azimuth, elevation, zone, np.ones(zone.size)), mask)
-        return zones, ~self.main_lobes & ~self.own
+    def __init__(self, pattern: Pattern) -> None:
+        self.problem = problem = pattern.problem
+        view, aperture = problem.sampled.coverage.view, max(pattern.response.layout.aperture, 2)
+        mesh = view.mesh(aperture, *_density(view))
+        self.shape, self._closed = mesh[0].shape, view.all_round
+        boxes = [null.region for null in problem.nulls] + [beam.region for beam in problem.beams]
+        parts = [(mesh[0].ravel(), mesh[1].ravel())]
+        parts += [box.points(aperture, *_density(box)) for box in boxes]
+        parts += [pattern.top_of(beam)[:2] for beam in problem.beams]
+        ends = np.cumsum([0, *(azimuth.size for azimuth, _ in parts)]).tolist()
+        self.parts = [slice(*pair) for pair in pairwise(ends)]
+        self.azimuth, self.elevation = at = tuple(map(np.concatenate, zip(*parts, strict=True)))
+        self.own = problem.zones.sectors.contains(*at)
+        vectors = unit_vectors(*at)
+        for lobe in problem.zones.main_lobes:
+            front = ~lobe.behind(vectors) | problem.response.isotropic
+            self.own |= front & (lobe.extent(vectors) < lobe.core)
+        self.own[self.parts[len(problem.nulls) + 1].start :] = True
+        self._sidelobes = problem.limit(Kind.SIDELOBES)
+        if self._sidelobes is not None:
+            self._outside = self._sidelobes.region.contains(*at) & ~self.own
+            envelope = self._sidelobes.envelope
+            self._envelope = np.ones(self.own.size) if envelope is None else envelope(*at)
 
     def _is_lobe(self, power: Floats) -> Bools:
         """Each trial's local maxima on the mesh, outside the beams."""
-        mesh, lobes = power[: self.ends[0]].reshape(*self.shape, -1), np.zeros(power.shape, bool)
+        mesh = power[: self.parts[0].stop].reshape(*self.shape, -1)
+        lobes = np.zeros(power.shape, bool)
         framed = np.pad(mesh, ((1, 1), (1, 1), (0, 0)))
         if self._closed:
             framed[1:-1, [0, -1]] = mesh[:, [-2, 1]]
@@ -125,77 +109,71 @@ class _Bench:
         for j, i in np.ndindex(3, 3):
             if self.shape[0] > 1 or j == 1:
                 highest &= mesh >= framed[j : j + self.shape[0], i : i + self.shape[1]]
-        lobes[: self.ends[0]] = highest.reshape(self.ends[0], -1)
+        lobes[: self.parts[0].stop] = highest.reshape(self.parts[0].stop, -1)
         return lobes & ~self.own[:, None]
 
     def measure(self, trials: Complexes) -> Floats:
         """Rows of the highest sidelobe, the worst null, the peak, and the worst excess in dB."""
-        response, power = self.scene.response, np.empty((self.azimuth.size, trials.shape[1]))
+        response, power = self.problem.response, np.empty((self.azimuth.size, trials.shape[1]))
         for part in chunks(self.azimuth.size, max(response.ports, trials.shape[1])):
             fields = response.rows(self.azimuth[part], self.elevation[part]) @ trials
             power[part] = np.sum(fields.real**2 + fields.imag**2, axis=1)
         peak = power[self.own].max(axis=0) + TINY
         power /= peak
         lobes = self._is_lobe(power)
-        nulls = [power[a:b].max(axis=0) for a, b in zip(self.ends, self.ends[1:], strict=False)]
+        nulls = [power[part].max(axis=0) for part in self.parts[1 : len(self.problem.nulls) + 1]]
+        levels = {id(n.subject): level for n, level in zip(self.problem.nulls, nulls, strict=True)}
         excess = [np.full(peak.size, -np.inf)]
-        for null, level in zip(self.request.nulls, nulls, strict=True):
-            excess += [to_db(level) - null.depth_db] if null.depth_db else []
-        for limit in limits_of(self.request):
-            if limit.role == Role.HARD and limit.zone in (Zone.BEAM, Zone.SIDELOBE):
-                excess.append(self._level_db(limit.zone, power, lobes) - (limit.bound_db or 0))
+        for limit in self.problem.limits:
+            if limit.role is Role.HARD and limit.kind is not Kind.TRANSITION:
+                level = levels.get(id(limit.subject))
+                level = self._level(limit, power, lobes) if level is None else level
+                excess.append(to_db(level) - limit.bound_db)
         psl = power.max(axis=0, initial=0, where=lobes)
         return np.array([psl, np.max([0 * peak, *nulls], axis=0), peak, np.max(excess, axis=0)])
 
-    def _level_db(self, zone: Zone, power: Floats, lobes: Bools) -> Floats:
-        inside, focused = self.zones.zone == zone, self.request.is_focused
-        if zone == Zone.SIDELOBE:
-            counted = self.ruled[inside, None] | (lobes[inside] & focused)
-            levelled = power[inside] / self.zones.level[inside, None]
-            return np.asarray(to_db(levelled.max(axis=0, initial=0, where=counted)))
-        if focused:
-            levels = np.array([[beam_level(beam) ** 2] for beam in self.request.beams])
-            levelled = power[-len(levels) :] / levels
-        else:
-            levelled = power[inside] / self.zones.level[inside, None]
-        return np.asarray(-to_db(levelled.min(axis=0) / levelled.max(axis=0)))
+    def _level(self, limit: Limit, power: Floats, lobes: Bools) -> Floats:
+        """That of the sidelobes, or the ripple."""
+        if isinstance(limit.region, Outside):
+            counted = self._outside[:, None] | (lobes & limit.region.has_inner_lobes)
+            return np.asarray(
+                (power / self._envelope[:, None]).max(axis=0, initial=0, where=counted)
+            )
+        beams, levelled = self.problem.beams, []
+        for beam, part in zip(beams, self.parts[len(self.problem.nulls) + 1 :], strict=False):
+            shape = power_wanted(beams, beam, self.azimuth[part], self.elevation[part])
+            levelled.append(power[part] / shape[:, None] + TINY)
+        whole = np.concatenate(levelled)
+        return np.asarray(whole.max(axis=0) / whole.min(axis=0))
 
 
-def _density(patch: Patch) -> tuple[int, int]:
-    return _ON_AN_AREA if patch.right > patch.left and patch.top > patch.bottom else _ON_A_CUT
+def _density(box: Box) -> tuple[int, int]:
+    return _ON_AN_AREA if box.right > box.left and box.top > box.bottom else _ON_A_CUT
 
 
-def tolerance(
-    request: Request,
-    scene: Scene,
-    weights: Complexes,
-    errors: tuple[float, float],
-    trials: int,
-    seed: int,
-) -> Tolerance:
+def tolerance(check: Check, errors: tuple[float, float], trials: int, seed: int) -> Tolerance:
     """`errors` are the rms of each element's gain in dB, and of its phase in degrees."""
+    problem, sampled = check.problem, check.problem.sampled
     gain_db = number("gain_db", errors[0], 0, _MOST_GAIN_DB)
     phase_deg = number("phase_deg", errors[1], 0, _MOST_PHASE_DEG)
-    trials, rng = (
-        whole("trials", trials, 1, MAX_TRIALS),
-        np.random.default_rng(whole("seed", seed, 0, MAX_SEED)),
-    )
-    view, frequencies = scene.coverage.view, frequencies_of(request, scene, _IN_BAND).tolist()
+    trials = whole("trials", trials, 1, MAX_TRIALS)
+    rng = np.random.default_rng(whole("seed", seed, 0, MAX_SEED))
+    view, frequencies = sampled.coverage.view, frequencies_of(problem.bandwidth, sampled, _IN_BAND)
     density, least = _density(view)
     points = math.prod(
-        density * b + least if b else 1 for b in view.beamwidths(scene.layout.aperture)
+        density * b + least if b else 1 for b in view.beamwidths(sampled.layout.aperture)
     )
-    most = int(MAX_TRIAL_WORK / (points * len(frequencies) * scene.working))
+    most = int(MAX_TRIAL_WORK / (points * len(frequencies) * sampled.working))
     if trials > most:
         raise SpecError(
-            f"{trials:,} trials of {scene.array} are past the limit: ask for at most {most:,}"
+            f"{trials:,} trials of {sampled.array} are past the limit: ask for at most {most:,}"
         )
-    benches = [_Bench(*request_at(request, scene, f), weights) for f in frequencies]
-    centres = np.array([beam.patch.centre for beam in request.beams]).T
-    squints = request.is_focused and not request.beams[0].difference
-    toward = [bench.scene.response.rows(*centres) for bench in benches[1:] if squints]
+    benches = [_Bench(check.pattern(f)) for f in frequencies]
+    centres = np.array([beam.region.centre for beam in problem.beams]).T
+    squints = problem.zones.are_pencils and not problem.beams[0].is_difference
+    toward = [bench.problem.response.rows(*centres) for bench in benches[1:] if squints]
     spread = np.array([gain_db * math.log(10) / 20, 1j * math.radians(phase_deg)])
-    working, found = weights[scene.response.active] / math.sqrt(request.power), []
+    working, found = check.weights[sampled.response.active], []
     batch = max(_HELD_POWERS // max(bench.azimuth.size for bench in benches), 1)
     for first in range(0, trials, batch):
         noise = rng.standard_normal((min(batch, trials - first), working.size, 2)) @ spread
@@ -208,7 +186,7 @@ def tolerance(
     psl, nulls, peak, excess = np.concatenate(found, axis=1)
     return Tolerance(
         read_only(to_db(psl)) if psl.any() else None,
-        read_only(to_db(nulls)) if request.nulls else None,
+        read_only(to_db(nulls)) if problem.nulls else None,
         read_only(to_db(peak)),
         float(np.mean(excess <= 0)),
     )

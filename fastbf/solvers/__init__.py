@@ -1,1 +1,1 @@
-"""From a problem to an `Outcome`. `choose` picks the solver."""
+"""From a problem to an `Solution`. `choose` picks the solver."""

@@ -13,7 +13,7 @@ from ..base.errors import SpecError, import_extra
 from ..base.sizes import MAX_MIMO_ELEMENTS
 from ..base.types import Complexes, Floats
 from ..base.units import TINY
-from ..problem.problem import Problem
+from ..problem.fit import FitProblem
 from ..runtime import report
 
 PROVED_GAP = 0.01
@@ -58,16 +58,18 @@ class _Fit(NamedTuple):
         return float(min(2 * (value - least), value) / (value + _EXACT_FIT))
 
 
-def best_covariance(problem: Problem) -> tuple[Complexes, float]:
+def best_covariance(problem: FitProblem) -> tuple[Complexes, float]:
     """The covariance of unit trace whose power pattern best fits the beams, and its gap."""
-    scene = problem.scene
-    size = whole("the number of elements of a MIMO design", scene.working, 1, MAX_MIMO_ELEMENTS)
-    rows = problem.rows(np.vstack([scene.directions, problem.added]))
+    sampled = problem.sampled
+    size = whole("the number of elements of a MIMO design", sampled.working, 1, MAX_MIMO_ELEMENTS)
+    rows = problem.rows(np.vstack([sampled.directions, problem.added]))
     # The beams' polarisation comes first, so that a direction's index is that of its row.
     rows = np.concatenate(rows.swapaxes(0, 1))
     wanted = np.zeros(len(rows))
     wanted[problem.beam[:, INDEX].astype(int)] = (problem.target / problem.target.max()) ** 2
-    fit = _Fit(rows / (scene.element_power**2 * len(rows)) ** 0.25, wanted / np.linalg.norm(wanted))
+    fit = _Fit(
+        rows / (sampled.element_power**2 * len(rows)) ** 0.25, wanted / np.linalg.norm(wanted)
+    )
     factor: Complexes = np.diag(np.full(size, size**-0.5, complex))
     if size <= _CONIC_ELEMENTS and rows.size * size <= _CONIC_ENTRIES:
         factor = _by_clarabel(fit, factor)
@@ -76,8 +78,8 @@ def best_covariance(problem: Problem) -> tuple[Complexes, float]:
             break
         report(f"descending on the covariance, round {attempt + 1}")
         factor = _by_descent(fit, factor)
-    full = np.zeros((scene.size, size), complex)
-    full[scene.response.active] = factor
+    full = np.zeros((sampled.size, size), complex)
+    full[sampled.response.active] = factor
     covariance = full @ full.conj().T
     return np.asarray((covariance + covariance.conj().T) / 2), fit.gap(factor)
 

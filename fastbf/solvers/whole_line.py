@@ -1,7 +1,6 @@
 """Sectors and nulls on a whole uniform line, each request from end to end in the kernels.
 
-This is the route of a real-time loop and of a codebook. It reads a caller's arguments as they
-come, and declines whatever is unusual, for the general route to solve or to refuse.
+It is the least-squares solver's faster way to the same answer, for a real-time loop or a codebook.
 """
 
 import functools
@@ -10,17 +9,15 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._kernels import Line, Verdict, line_records, rules
-from ..base.sizes import MAX_MAGNITUDE
 from ..base.types import Complexes, Floats
 from ..geometry.array import Array
 from ..geometry.grid import KEPT_GRIDS, Grid
-from ..problem.scene import scene_on
-from ..request.options import DEFAULTS
-from ..request.sectors import Beam, Null
+from ..operators.toeplitz import is_structured, line_tables
+from ..problem.sampled import sampled_on
 from ..runtime import LONG_WORK, NO_START, interruptible, kernels
 from .fit.runs import TRACKING, run_of
-from .operators.toeplitz import is_structured, line_tables
-from .outcome import Outcome, local_status
+from .settings import DEFAULTS
+from .solution import Solution, local_status
 
 Rows: TypeAlias = list[float]
 """A request as the kernels' table has it, with its rows end to end."""
@@ -31,14 +28,9 @@ _MOST_ENTRIES = 2**24
 _MOST_ON_SINES = 64
 """Elements beyond which FFTs may be quicker on their own grid."""
 
-_MOST_SECTORS = 100
-"""Of beams, and of nulls: the kernels compare each with each."""
-
 _PRODUCTS = 300
 """With the grid's rows, in the longest design that is at all likely."""
 
-_NUMBERS = frozenset((int, float, np.float64, np.int64))
-_LISTS = frozenset((list, tuple))
 _COLUMNS, _DEPTH_DB = line_records.COLUMNS, line_records.DEPTH_DB
 _COLD = run_of(DEFAULTS)
 
@@ -64,54 +56,17 @@ def whole_line(array: Array, grid: Grid | None) -> WholeLine | None:
         return whole_line(array, array.response.default_grid(None))
     if not 1 < len(grid) <= _MOST_ENTRIES / len(array):
         return None
-    scene = scene_on(array, grid, None)
-    if not (scene.cut and scene.at_origin and is_structured(scene, "auto")) or scene.coarse:
+    sampled = sampled_on(array, grid, None)
+    if not (sampled.cut and sampled.at_origin and is_structured(sampled, "auto")) or sampled.coarse:
         return None
-    if scene.on_sines and scene.size > _MOST_ON_SINES:
+    if sampled.on_sines and sampled.size > _MOST_ON_SINES:
         return None
-    view = (-90.0, 90.0) if grid.recipe else (scene.cut[0], scene.cut[-1])
-    line = Line(*line_tables(scene), np.array(scene.cut), *view)
-    is_long = _PRODUCTS * scene.points * scene.size > LONG_WORK
-    reach = rules.tracking_reach(scene.layout.aperture)
-    carries = rules.tracker_carries(scene.size, line.spacing, line.floor) and not is_long
-    return WholeLine(array, grid, line[:], scene.size, is_long, reach, carries)
-
-
-def rows_of(beams: Any, nulls: Any, power: Any) -> Rows | None:
-    """None unless these are plain lists of flat sectors on the horizon."""
-    if type(beams) not in _LISTS or type(nulls) not in _LISTS or type(power) not in _NUMBERS:
-        return None
-    if not (
-        0 < len(beams) <= _MOST_SECTORS >= len(nulls) and 1 / MAX_MAGNITUDE < power < MAX_MAGNITUDE
-    ):
-        return None
-    rows: Rows = [len(beams), len(nulls), power, 0.0]
-    for beam in beams:
-        span, level_db = beam, 0.0
-        if type(beam) is Beam and beam.elevation is None and type(beam.level_db) is float:
-            span, level_db = beam.azimuth, beam.level_db
-        if not _is_span(span):
-            return None
-        rows += span[0], span[1], level_db, 0.0
-    for null in nulls:
-        span, weight, depth_db = null, rules.DEFAULT_NULL_WEIGHT, 0.0
-        if type(null) is Null and null.elevation is None:
-            span, weight, depth_db = null.azimuth, null.weight or 0.0, null.depth_db or 0.0
-        elif type(span) in _NUMBERS and type(nulls) is tuple:  # a pair of these is ambiguous
-            return None
-        if type(span) in _NUMBERS:
-            span = span, span
-        if not _is_span(span):
-            return None
-        rows += span[0], span[1], weight, depth_db
-    return rows
-
-
-def _is_span(span: Any) -> bool:
-    if type(span) is not tuple or len(span) != 2:
-        return False
-    low, high = span
-    return type(low) in _NUMBERS and type(high) in _NUMBERS and -90 <= low <= high <= 90
+    view = (-90.0, 90.0) if grid.recipe else (sampled.cut[0], sampled.cut[-1])
+    line = Line(*line_tables(sampled), np.array(sampled.cut), *view)
+    is_long = _PRODUCTS * sampled.points * sampled.size > LONG_WORK
+    reach = rules.tracking_reach(sampled.layout.aperture)
+    carries = rules.tracker_carries(sampled.size, line.spacing, line.floor) and not is_long
+    return WholeLine(array, grid, line[:], sampled.size, is_long, reach, carries)
 
 
 def solve_rows(
@@ -121,10 +76,8 @@ def solve_rows(
     requests = np.array(rows, float)
     weights, figures = np.empty((count, line.size), complex), np.empty(len(rows))
     window = line_records.WINDOW if has_depths(rows) else None
-    given, run = (
-        (line.packed, requests, window, start, weights, figures),
-        TRACKING if start.size else _COLD,
-    )
+    given = (line.packed, requests, window, start, weights, figures)
+    run = TRACKING if start.size else _COLD
     if line.is_long:
         interruptible(
             LONG_WORK, lambda stop: kernels().design_lines(*given, (*run._replace(stop=stop),))
@@ -153,26 +106,14 @@ def track_rows(
     return weights, figures
 
 
-def shortfall_of(line: WholeLine, rows: Rows, weights: Complexes, figures: Floats) -> str | None:
-    """In general terms, for a design that the kernels doubted."""
-    found = kernels().line_shortfall(line.packed, np.array(rows, float), weights.copy(), figures)
-    return line_records.MESSAGES.get(found)
-
-
-def outcome_of(rows: Rows, weights: Complexes, figures: Floats) -> Outcome:
+def solution_of(rows: Rows, weights: Complexes, figures: Floats) -> Solution:
     """Of one request that the kernels did not decline."""
     table, first_null = figures.reshape(-1, _COLUMNS), int(rows[line_records.BEAMS]) + 1
-    verdict, iterations, objective, loading = table[0].tolist()
-    null_weights = tuple(table[first_null:, line_records.WEIGHT].tolist())
-    return Outcome(
-        weights,
-        local_status(verdict != Verdict.STOPPED),
-        int(iterations),
-        "toeplitz",
-        objective,
-        table[1:first_null, line_records.GAIN].tolist(),
-        loading,
-        normalised=True,
-        floor=table.item(1, line_records.FLOOR),
-        null_weights=null_weights if has_depths(rows) else None,
+    verdict, iterations, _, loading = table[0].tolist()
+    null_weights = (
+        tuple(table[first_null:, line_records.WEIGHT].tolist()) if has_depths(rows) else None
+    )
+    status = local_status(verdict != Verdict.STOPPED)
+    return Solution(
+        weights, status, int(iterations), "toeplitz", loading, null_weights=null_weights
     )

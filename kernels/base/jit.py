@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import overload, register_jitable
 
-from .. import fence, ladder, multipliers, rules
+from .. import boundary, loading_search, multipliers, rules
 from .cache import KernelCache
 from .pipeline import Pipeline
 
@@ -129,5 +129,5 @@ def _share(module: ModuleType, options: dict[str, Any], *but: Callable[..., Any]
 
 _share(rules, INNER_OPTIONS)
 _share(multipliers, INNER_OPTIONS)
-_share(ladder, SETUP_OPTIONS, ladder.gain_at)
-_share(fence, SETUP_OPTIONS, fence.solve_within)
+_share(loading_search, SETUP_OPTIONS, loading_search.gain_at)
+_share(boundary, SETUP_OPTIONS, boundary.solve_within)

@@ -192,14 +192,19 @@ def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
-def _total(builder: Any, parts: _Parts) -> _Parts:
-    sums = []
-    for vector in parts:
-        while (half := vector.type.count // 2) >= 1:
-            low, high = list(range(half)), list(range(half, 2 * half))
-            vector = builder.fadd(_shuffle(builder, vector, low), _shuffle(builder, vector, high))
-        sums.append(builder.extract_element(vector, ir.IntType(32)(0)))
-    return sums
+def _across_lanes(combine: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+    def build(builder: Any, parts: _Parts) -> _Parts:
+        results = []
+        for vector in parts:
+            while (half := vector.type.count // 2) >= 1:
+                low, high = list(range(half)), list(range(half, 2 * half))
+                vector = combine(
+                    builder, _shuffle(builder, vector, low), _shuffle(builder, vector, high)
+                )
+            results.append(builder.extract_element(vector, ir.IntType(32)(0)))
+        return results
+
+    return _on_values(build)
 
 
 def _if_less(builder: Any, a: _Parts, b: _Parts, then: _Parts, otherwise: _Parts) -> _Parts:
@@ -238,9 +243,19 @@ def repeat(x: complex) -> Lanes:
     return np.full(WIDTH, x)
 
 
-@_compiled(lambda x: types.float64 if x.parts == 1 else types.complex128, _on_values(_total))
+@_compiled(
+    lambda x: types.float64 if x.parts == 1 else types.complex128,
+    _across_lanes(lambda ll, a, b: ll.fadd(a, b)),
+)
 def total(x: Lanes) -> Any:
     return x.sum()
+
+
+@_compiled(
+    lambda x: types.float64, _across_lanes(lambda ll, a, b: _if_less(ll, [a], [b], [b], [a])[0])
+)
+def highest_of(x: Lanes) -> Any:
+    return x.max()
 
 
 @_compiled(lambda x, y: _complex(x, y), _on_values(lambda ll, x, y: x + y))

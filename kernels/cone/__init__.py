@@ -1,1 +1,1 @@
-"""Focused beams: second-order cone programmes, solved by cutting planes on an active set."""
+"""Pencil beams: second-order cone programmes, solved by cutting planes on an active set."""

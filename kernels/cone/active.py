@@ -3,8 +3,8 @@
 The active constraints are aᵢ·x = bᵢ, with x = −Σ λᵢ·aᵢ, and no inequality's λᵢ is negative. Such
 multipliers prove a bound at every step.
 
-A bound is bᵢ = fixed + level·eased. The level is one more unknown, held to 1 as by a spring: what
-is minimised is ‖x‖² + (level − 1)² / compliance. Then level = 1 + compliance·Σ λᵢ·easedᵢ.
+A bound is bᵢ = fixed + level·relaxed. The level is one more unknown, held to 1 by a penalty: what
+is minimised is ‖x‖² + penalty·(level − 1)². Then level = 1 + Σ λᵢ·relaxedᵢ / penalty.
 """
 
 import math
@@ -22,14 +22,14 @@ from .tuning import DEPENDENT, DOUBTFUL, INSTALLABLE
 EQUALITY, EXACT = -2, -1
 """In place of a limit's number: an equality, and an inequality that is not aimed inside of."""
 
-COUNT, LEVEL, COMPLIANCE, TOLERANCE = range(4)
+COUNT, LEVEL, INVERSE_PENALTY, TOLERANCE = range(4)
 
 
 class Cut(NamedTuple):
     """A linear constraint, but for its row."""
 
     fixed: float
-    eased: float
+    relaxed: float
     limit: int
     size: float = 0.0  # its bound, even where that is part of its row
     column: float = math.nan  # where it lies on the mesh, if the main lobe may grow over it
@@ -37,7 +37,7 @@ class Cut(NamedTuple):
 
 
 class Active(NamedTuple):
-    state: Array  # COUNT, LEVEL, COMPLIANCE and TOLERANCE
+    state: Array  # COUNT, LEVEL, INVERSE_PENALTY and TOLERANCE
     x: Array
     rows: Array
     slots: Array  # the entry of `rows` and `cuts` that each constraint has, then the free ones
@@ -72,20 +72,20 @@ def cut_of(active: Active, i: int) -> Cut:
 
 @inline
 def _aimed(active: Active, cut: Cut) -> tuple[float, float]:
-    """`fixed` and `eased` as the solver aims at them: a little inside a limit."""
+    """`fixed` and `relaxed` as the solver aims at them: a little inside a limit."""
     inside = 1 - active.state[TOLERANCE] if cut.limit >= 0 else 1.0
-    return cut.fixed * inside, cut.eased * inside
+    return cut.fixed * inside, cut.relaxed * inside
 
 
 @inner
 def weighted_bounds(active: Active, factors: Array, aimed: bool) -> tuple[float, float]:
-    """Σ factor·fixed and Σ factor·eased, over the true bounds or those that are `aimed` at."""
-    fixed = eased = 0.0
+    """Σ factor·fixed and Σ factor·relaxed, over the true bounds or those that are `aimed` at."""
+    fixed = relaxed = 0.0
     for i in range(count(active)):
         cut = cut_of(active, i)
-        own = _aimed(active, cut) if aimed else (cut.fixed, cut.eased)
-        fixed, eased = fixed + factors[i] * own[0], eased + factors[i] * own[1]
-    return fixed, eased
+        own = _aimed(active, cut) if aimed else (cut.fixed, cut.relaxed)
+        fixed, relaxed = fixed + factors[i] * own[0], relaxed + factors[i] * own[1]
+    return fixed, relaxed
 
 
 @inner
@@ -105,9 +105,9 @@ def _update_x(active: Active) -> None:
     for i in range(0, active.x.size, WIDTH):
         store(active.x, i, 0.0)
     _combine(active, active.multipliers, active.x)
-    compliance = active.state[COMPLIANCE]
-    pressure = weighted_bounds(active, active.multipliers, True)[1] if compliance else 0.0
-    active.state[LEVEL] = 1 + compliance * pressure
+    inverse_penalty = active.state[INVERSE_PENALTY]
+    pressure = weighted_bounds(active, active.multipliers, True)[1] if inverse_penalty else 0.0
+    active.state[LEVEL] = 1 + inverse_penalty * pressure
 
 
 @inner
@@ -119,11 +119,11 @@ def _project(active: Active, row: Array, cut: Cut) -> float:
         block = rows[slots[k]], rows[slots[k + 1]], rows[slots[k + 2]], rows[slots[k + 3]]
         found = four_products(*block, row, 0, row.size)
         products[k], products[k + 1], products[k + 2], products[k + 3] = found
-    compliance, eased = active.state[COMPLIANCE], _aimed(active, cut)[1]
-    for i in range(size if compliance else 0):
-        products[i] += compliance * eased * _aimed(active, cut_of(active, i))[1]
+    inverse_penalty, relaxed = active.state[INVERSE_PENALTY], _aimed(active, cut)[1]
+    for i in range(size if inverse_penalty else 0):
+        products[i] += inverse_penalty * relaxed * _aimed(active, cut_of(active, i))[1]
     cholesky.solve_transposed(active.factor, size, products, column)
-    square = distance = dot(row, row) + compliance * eased * eased
+    square = distance = dot(row, row) + inverse_penalty * relaxed * relaxed
     for i in range(size):
         distance -= column[i] * column[i]
     if size == active.slots.size - BLOCK - 1:  # they span everything, whatever rounding says
@@ -133,8 +133,8 @@ def _project(active: Active, row: Array, cut: Cut) -> float:
     # Rounding has taken the difference's digits, so measure what is left of the row itself.
     shares = active.work[2]
     cholesky.solve(active.factor, size, column, shares)
-    eased -= weighted_bounds(active, shares, True)[1]
-    return float(left_over(active, row) + compliance * eased * eased)
+    relaxed -= weighted_bounds(active, shares, True)[1]
+    return float(left_over(active, row) + inverse_penalty * relaxed * relaxed)
 
 
 @inner
@@ -176,8 +176,8 @@ def settle(active: Active) -> None:
     while True:
         size, right, worst = count(active), active.work[0], -1
         for i in range(size):
-            fixed, eased = _aimed(active, cut_of(active, i))
-            right[i] = -fixed - eased
+            fixed, relaxed = _aimed(active, cut_of(active, i))
+            right[i] = -fixed - relaxed
         cholesky.solve_transposed(active.factor, size, right, active.work[1])
         cholesky.solve(active.factor, size, active.work[1], active.multipliers)
         least = 0.0
@@ -191,35 +191,35 @@ def settle(active: Active) -> None:
 
 
 @inner
-def _gather_eased(active: Active, scale: float, eased: Array) -> None:
+def _gather_relaxed(active: Active, scale: float, relaxed: Array) -> None:
     size = count(active)
     for i in range(size + WIDTH):
-        eased[i] = scale * _aimed(active, cut_of(active, i))[1] if i < size else 0.0
+        relaxed[i] = scale * _aimed(active, cut_of(active, i))[1] if i < size else 0.0
 
 
 @inner
-def set_compliance(active: Active, compliance: float) -> None:
-    """Change the spring, and settle. A rigid one may not hold the eased cuts, so those go."""
-    change, eased = compliance - active.state[COMPLIANCE], active.work[0]
-    _gather_eased(active, math.sqrt(abs(change)), eased)
-    if not compliance:
+def set_inverse_penalty(active: Active, inverse_penalty: float) -> None:
+    """Change the penalty, and settle. A rigid one may not hold the relaxed cuts, so those go."""
+    change, relaxed = inverse_penalty - active.state[INVERSE_PENALTY], active.work[0]
+    _gather_relaxed(active, math.sqrt(abs(change)), relaxed)
+    if not inverse_penalty:
         for i in range(count(active) - 1, -1, -1):
-            if cut_of(active, i).eased:
+            if cut_of(active, i).relaxed:
                 drop(active, i)
     elif change > 0:
-        cholesky.update(active.factor, count(active), eased)
+        cholesky.update(active.factor, count(active), relaxed)
     else:
-        cholesky.downdate(active.factor, count(active), eased, active.work[1])
-    active.state[COMPLIANCE] = compliance
+        cholesky.downdate(active.factor, count(active), relaxed, active.work[1])
+    active.state[INVERSE_PENALTY] = inverse_penalty
     settle(active)
 
 
 @inner
 def level_response(active: Active) -> float:
-    """The level's change with the compliance, over what it would be under a steady pressure."""
-    eased, solved = active.work[0], active.work[1]
-    _gather_eased(active, math.sqrt(active.state[COMPLIANCE]), eased)
-    cholesky.solve_transposed(active.factor, count(active), eased, solved)
+    """The level's change with the inverse penalty, over that with its multiplier fixed."""
+    relaxed, solved = active.work[0], active.work[1]
+    _gather_relaxed(active, math.sqrt(active.state[INVERSE_PENALTY]), relaxed)
+    cholesky.solve_transposed(active.factor, count(active), relaxed, solved)
     response = 1.0
     for i in range(count(active)):
         response -= solved[i] * solved[i]
@@ -241,8 +241,8 @@ def impose(active: Active, row: Array, cut: Cut) -> bool:
     Returns False if it cannot hold beside the others. Then `work[2]` has the shares in which
     their rows add up to this one, which prove that.
     """
-    fixed, eased = _aimed(active, cut)
-    excess, multiplier = dot(row, active.x) - fixed - active.state[LEVEL] * eased, 0.0
+    fixed, relaxed = _aimed(active, cut)
+    excess, multiplier = dot(row, active.x) - fixed - active.state[LEVEL] * relaxed, 0.0
     distance, least = _project(active, row, cut), DEPENDENT * dot(row, row)
     column, shares = active.work[1], active.work[2]
     while True:

@@ -23,12 +23,12 @@ from .scan import PEAK, Scan, scan_limits
 
 PROVED, REACHED, STEP, RIGID_FAILED, RELEASES = range(5)
 """The best bounds on the level from below and above, the logarithm of the last change of
-compliance, whether the limits have failed as they stand, and how often the edge has moved."""
+inverse penalty, whether the limits have failed as they stand, and how often the edge has moved."""
 
 IN_PHASE = (1 + 0j, 0j)
 
 
-class Solver(NamedTuple):
+class Exchange(NamedTuple):
     active: Active
     scan: Scan
     rows: ConeRows
@@ -39,25 +39,25 @@ class Solver(NamedTuple):
 
 
 @inner
-def peak_of(solver: Solver, x: Array, reference: int) -> float:
+def peak_of(solver: Exchange, x: Array, reference: int) -> float:
     references = solver.rows.references
     return max(dot(references[reference], x), 0.0) if references.shape[0] else 1.0
 
 
 @inner
-def _held_to(solver: Solver, limit: int) -> float:
+def _held_to(solver: Exchange, limit: int) -> float:
     """What a limit is held to, over the peak."""
     if limit == PEAK:
         return float(1 + solver.active.state[TOLERANCE])
-    level = solver.active.state[LEVEL] if solver.run.ease[limit] else 1.0
+    level = solver.active.state[LEVEL] if solver.run.relaxes[limit] else 1.0
     return float(level * solver.run.bounds[limit])
 
 
 @inner
-def scan_unknowns(solver: Solver, x: Array) -> float:
+def scan_unknowns(solver: Exchange, x: Array) -> float:
     """Pool the peaks of some unknowns, whose field is ready. Returns the worst one's ratio."""
     scan, peak = solver.scan, peak_of(solver, x, 0)
-    for limit in range(PEAK, solver.run.ease.size):
+    for limit in range(PEAK, solver.run.relaxes.size):
         scan.allowed[limit] = _held_to(solver, limit) * peak
     if not scan.regions.peaks_at_centre:
         scan.allowed[PEAK] = math.inf
@@ -66,7 +66,7 @@ def scan_unknowns(solver: Solver, x: Array) -> float:
 
 
 @inner
-def worst_ratio(solver: Solver, x: Array) -> float:
+def worst_ratio(solver: Exchange, x: Array) -> float:
     worst = 0.0
     for k in range(candidates(solver)):
         worst = max(worst, ratio_of(solver, x, k)[0])
@@ -74,35 +74,35 @@ def worst_ratio(solver: Solver, x: Array) -> float:
 
 
 @inner
-def candidates(solver: Solver) -> int:
+def candidates(solver: Exchange) -> int:
     """They are numbered through the pool, then the cones, then the floors."""
     return int(solver.scan.pool.filled[0] + solver.rows.cones.size + solver.rows.floors.shape[0])
 
 
 @inner
-def candidate(solver: Solver, k: int) -> tuple[Array, float, int, int]:
-    """A peak's or a cone's row, strictness, limit and reference."""
+def candidate(solver: Exchange, k: int) -> tuple[Array, float, int, int]:
+    """A peak's or a cone's row, weighting, limit and reference."""
     pool = solver.scan.pool
     if k < pool.filled[0]:
-        return pool.rows[k], pool.strictness[k], pool.limits[k], 0
+        return pool.rows[k], pool.weighting[k], pool.limits[k], 0
     cone = solver.rows.cones[k - pool.filled[0]]
-    return solver.rows.cone_rows[k - pool.filled[0]], cone.strictness, cone.limit, cone.reference
+    return solver.rows.cone_rows[k - pool.filled[0]], cone.weighting, cone.limit, cone.reference
 
 
 @inner
-def ratio_of(solver: Solver, x: Array, k: int) -> tuple[float, Phase]:
+def ratio_of(solver: Exchange, x: Array, k: int) -> tuple[float, Phase]:
     """A candidate's |field| over what it is held to, and the field's phase."""
     floor = k - solver.scan.pool.filled[0] - solver.rows.cones.size
     if floor >= 0:
         return 2 - dot(solver.rows.floors[floor], x) - solver.active.state[TOLERANCE] / 4, IN_PHASE
-    row, strictness, limit, reference = candidate(solver, k)
+    row, weighting, limit, reference = candidate(solver, k)
     size, phase = value_of(solver.scan.mesh, solver.scan.field, row)
     held_to = _held_to(solver, limit) * peak_of(solver, x, reference) + TINY
-    return size * strictness / held_to, phase
+    return size * weighting / held_to, phase
 
 
 @inner
-def make_cut(solver: Solver, k: int, phase: Phase) -> Cut:
+def make_cut(solver: Exchange, k: int, phase: Phase) -> Cut:
     """A candidate's tangent plane at a phase. Its row is left in `solver.row`."""
     pool, state, references = solver.scan.pool, solver.active.state, solver.rows.references
     floor = k - pool.filled[0] - solver.rows.cones.size
@@ -110,13 +110,13 @@ def make_cut(solver: Solver, k: int, phase: Phase) -> Cut:
         for i in range(solver.row.size):
             solver.row[i] = -solver.rows.floors[floor, i]
         return Cut(-1.0, 0.0, EXACT, 0.0, math.nan, math.nan)
-    row, strictness, limit, reference = candidate(solver, k)
+    row, weighting, limit, reference = candidate(solver, k)
     adjoint(solver.scan.mesh, row, phase, solver.row)
     x, y = (pool.places[k, 0], pool.places[k, 1]) if k < pool.filled[0] else (math.nan, math.nan)
-    bound, eased = 1 / strictness, limit != PEAK and solver.run.ease[limit]
+    bound, relaxed = 1 / weighting, limit != PEAK and solver.run.relaxes[limit]
     if not references.shape[0]:
         bound *= 1.0 if limit == PEAK else solver.run.bounds[limit]
-        return Cut(0.0 if eased else bound, bound if eased else 0.0, limit, bound, x, y)
+        return Cut(0.0 if relaxed else bound, bound if relaxed else 0.0, limit, bound, x, y)
     bound *= _held_to(solver, limit)
     add_scaled(solver.row, -bound * (1 - state[TOLERANCE]), references[reference])
     return Cut(0.0, 0.0, limit, bound, x, y)

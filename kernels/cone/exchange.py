@@ -10,10 +10,10 @@ import numpy as np
 from ..base.jit import entry, inner, setup
 from ..base.vectors import copy, dot, zeros
 from ..operators.mesh import Phase, forward, new_field, set_coefficients
-from ..records import Array, Mesh, Packed, Status
+from ..records import Array, MeshOperator, Packed, Status
 from .active import (
-    COMPLIANCE,
     EQUALITY,
+    INVERSE_PENALTY,
     LEVEL,
     TOLERANCE,
     Cut,
@@ -24,7 +24,7 @@ from .active import (
     install,
     left_over,
     new_active,
-    set_compliance,
+    set_inverse_penalty,
     settle,
     weighted_bounds,
 )
@@ -34,7 +34,7 @@ from .cuts import (
     REACHED,
     RELEASES,
     RIGID_FAILED,
-    Solver,
+    Exchange,
     candidates,
     make_cut,
     peak_of,
@@ -42,7 +42,7 @@ from .cuts import (
     scan_unknowns,
     worst_ratio,
 )
-from .level import adjust_level, give_way, level_found, watch_guard
+from .level import adjust_level, level_found, relax_limits, watch_norm
 from .records import ConeEnding, ConeResult, ConeRows, ConeRun, Regions
 from .scan import Scan, new_pool, on_skirt
 from .tuning import (
@@ -60,23 +60,23 @@ _POOL_PER_UNKNOWN, _LEAST_POOL = 2, 256
 
 
 @inner
-def _cut(solver: Solver, k: int, phase: Phase) -> bool:
-    """Impose a candidate's cut. Returns False if no level lets it hold within the guard."""
+def _cut(solver: Exchange, k: int, phase: Phase) -> bool:
+    """Impose a candidate's cut. Returns False if no level lets it hold within the norm bound."""
     active, cut = solver.active, make_cut(solver, k, phase)
     if not impose(active, solver.row, cut):
-        fixed, eased = weighted_bounds(active, active.work[2], False)
-        if cut.eased <= eased:
-            if fixed - cut.fixed > math.sqrt(left_over(active, solver.row)) * solver.run.guard:
+        fixed, relaxed = weighted_bounds(active, active.work[2], False)
+        if cut.relaxed <= relaxed:
+            if fixed - cut.fixed > math.sqrt(left_over(active, solver.row)) * solver.run.max_norm:
                 solver.search[PROVED] = math.inf
             return False
-        give_way(solver)
-    standing = watch_guard(solver)
+        relax_limits(solver)
+    standing = watch_norm(solver)
     set_coefficients(solver.scan.mesh, active.x, solver.scan.field)
     return standing
 
 
 @inner
-def _exchange(solver: Solver, worst: float) -> bool:
+def _exchange(solver: Exchange, worst: float) -> bool:
     """Cut the candidates, the worst first, until a new scan would pay."""
     x, tolerance = solver.active.x, solver.active.state[TOLERANCE]
     excess = max(worst - 1, 0.0)
@@ -94,7 +94,7 @@ def _exchange(solver: Solver, worst: float) -> bool:
 
 
 @inner
-def _release_skirt(solver: Solver) -> bool:
+def _release_skirt(solver: Exchange) -> bool:
     """Drop the cuts that lie on the main lobe's skirt. Returns whether there were any."""
     active, released = solver.active, False
     for i in range(count(active) - 1, -1, -1):
@@ -109,10 +109,10 @@ def _release_skirt(solver: Solver) -> bool:
 
 
 @inner
-def _norm_bound(solver: Solver) -> float:
+def _norm_bound(solver: Exchange) -> float:
     """The norm that the multipliers prove to be needed for the true bounds at this level."""
     active, references, aimed_inside = solver.active, solver.rows.references, 0.0
-    fixed, eased = weighted_bounds(active, active.multipliers, False)
+    fixed, relaxed = weighted_bounds(active, active.multipliers, False)
     if references.shape[0]:  # there the tolerance is in the rows, and moves their sum
         longest = 0.0
         for i in range(references.shape[0]):
@@ -120,11 +120,11 @@ def _norm_bound(solver: Solver) -> float:
         for i in range(count(active)):
             aimed_inside += active.multipliers[i] * cut_of(active, i).size * longest
     norm = math.sqrt(dot(active.x, active.x)) + aimed_inside * active.state[TOLERANCE]
-    return float(-(fixed + active.state[LEVEL] * eased) / norm)
+    return float(-(fixed + active.state[LEVEL] * relaxed) / norm)
 
 
 @inner
-def _tighten(solver: Solver) -> bool:
+def _tighten(solver: Exchange) -> bool:
     """Aim nearer to the bounds if aiming inside them costs gain. Returns whether it did."""
     active, state = solver.active, solver.active.state
     costly = _norm_bound(solver) < (1 - GAIN_GAP) * math.sqrt(dot(active.x, active.x))
@@ -136,7 +136,7 @@ def _tighten(solver: Solver) -> bool:
 
 
 @inner
-def _begin(solver: Solver, start: Array) -> bool:
+def _begin(solver: Exchange, start: Array) -> bool:
     """Install the equalities, and the peaks of any start. Returns False if they cannot hold."""
     active, rows = solver.active, solver.rows
     for i in range(rows.targets.size):
@@ -147,10 +147,10 @@ def _begin(solver: Solver, start: Array) -> bool:
         if not impose(active, solver.row, make_cut(solver, first, IN_PHASE)):
             return False
     if solver.run.first_level > 1:
-        # A start is taken to be near the least level, where the spring is at its stiffest.
+        # A start is taken to be near the least level, where the penalty is at its stiffest.
         level, norm = solver.run.first_level, math.sqrt(dot(active.x, active.x))
-        give = active.state[TOLERANCE] * norm / solver.run.guard if dot(start, start) else 1.0
-        set_compliance(active, give * (level - 1) * level / norm**2)
+        give = active.state[TOLERANCE] * norm / solver.run.max_norm if dot(start, start) else 1.0
+        set_inverse_penalty(active, give * (level - 1) * level / norm**2)
     if dot(start, start):
         active.state[LEVEL] = solver.run.first_level
         forward(solver.scan.mesh, start, solver.scan.field)
@@ -163,17 +163,17 @@ def _begin(solver: Solver, start: Array) -> bool:
 
 
 @inner
-def _solve(solver: Solver, start: Array) -> tuple[int, int]:
+def _solve(solver: Exchange, start: Array) -> tuple[int, int]:
     """The status and the number of scans."""
     active, run, standing = solver.active, solver.run, True
     if not _begin(solver, start):
         return Status.INFEASIBLE.value, 0
     for k in range(1, run.max_iter + 1):
-        standing = standing and watch_guard(solver)
+        standing = standing and watch_norm(solver)
         forward(solver.scan.mesh, active.x, solver.scan.field)
         if standing and solver.search[RELEASES] < MOST_RELEASES and _release_skirt(solver):
             solver.search[RELEASES] += 1
-            standing = watch_guard(solver)
+            standing = watch_norm(solver)
             forward(solver.scan.mesh, active.x, solver.scan.field)
         worst = scan_unknowns(solver, active.x)
         if k <= run.history.size:
@@ -182,9 +182,9 @@ def _solve(solver: Solver, start: Array) -> tuple[int, int]:
             proved = solver.search[PROVED] == math.inf
             return (Status.INFEASIBLE if proved else Status.STOPPED).value, k
         if k == run.max_iter or run.stop[0]:
-            done = worst <= 1 and not active.state[COMPLIANCE]
+            done = worst <= 1 and not active.state[INVERSE_PENALTY]
             return (Status.CONVERGED if done else Status.STOPPED).value, k
-        if active.state[COMPLIANCE] and adjust_level(solver, worst):
+        if active.state[INVERSE_PENALTY] and adjust_level(solver, worst):
             set_coefficients(solver.scan.mesh, active.x, solver.scan.field)
             standing = _exchange(solver, worst_ratio(solver, active.x))
         elif level_found(solver):
@@ -198,11 +198,11 @@ def _solve(solver: Solver, start: Array) -> tuple[int, int]:
 
 @setup
 def exchange(
-    mesh: Mesh, regions: Regions, rows: ConeRows, run: ConeRun, result: ConeResult
+    mesh: MeshOperator, regions: Regions, rows: ConeRows, run: ConeRun, result: ConeResult
 ) -> ConeEnding:
-    """Solve one focused beam, and find its main lobe's edge. Nothing is allocated after set-up."""
+    """Solve one pencil beam, and find its main lobe's edge. Nothing is allocated after set-up."""
     unknowns = 2 * mesh.size // mesh.parts if mesh.paired else mesh.size * mesh.parts
-    limits = run.ease.size
+    limits = run.relaxes.size
     active = new_active(unknowns, run.tolerance)
     pool = new_pool(mesh, _POOL_PER_UNKNOWN * min(mesh.size, unknowns) + _LEAST_POOL)
     heights = zeros(1, max(mesh.width * mesh.height, regions.probes.shape[0]))[0]
@@ -211,12 +211,12 @@ def exchange(
         mesh, regions, new_field(mesh), pool, heights, allowed, worst, result.edges, result.inner
     )
     search = np.zeros(RELEASES + 1)
-    solver = Solver(active, scan, rows, run, zeros(1, unknowns)[0], search, result.x)
+    solver = Exchange(active, scan, rows, run, zeros(1, unknowns)[0], search, result.x)
 
     status, iterations = _solve(solver, result.x)
 
     norm_bound = _norm_bound(solver)
-    if active.state[COMPLIANCE] and solver.search[REACHED]:
+    if active.state[INVERSE_PENALTY] and solver.search[REACHED]:
         active.state[LEVEL] = solver.search[REACHED]
         forward(mesh, result.x, scan.field)
         scan_unknowns(solver, result.x)
@@ -225,18 +225,18 @@ def exchange(
     peak = peak_of(solver, result.x, 0)
     result.inner[0] /= peak
     for limit in range(limits):
-        result.worst[limit], result.prices[limit] = worst[limit] / peak, 0.0
+        result.worst[limit], result.multipliers[limit] = worst[limit] / peak, 0.0
     for i in range(count(active)):
         cut = cut_of(active, i)
         if cut.limit >= 0:
-            size = cut.fixed + active.state[LEVEL] * cut.eased if cut.eased else cut.size * peak
-            result.prices[cut.limit] += active.multipliers[i] * size
+            size = cut.fixed + active.state[LEVEL] * cut.relaxed if cut.relaxed else cut.size * peak
+            result.multipliers[cut.limit] += active.multipliers[i] * size
     level, held = active.state[LEVEL], solver.search[RELEASES] == MOST_RELEASES
     return ConeEnding(status, iterations, level, solver.search[PROVED], norm_bound, held)
 
 
 @entry
 def solve_cone(
-    mesh: Mesh, regions: Regions, rows: ConeRows, run: ConeRun, result: ConeResult
+    mesh: MeshOperator, regions: Regions, rows: ConeRows, run: ConeRun, result: ConeResult
 ) -> Packed:
     return exchange(mesh, regions, rows, run, result)[:]

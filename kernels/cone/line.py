@@ -1,6 +1,6 @@
-"""One focused beam on a uniform line of isotropic elements, from its request to its weights.
+"""One pencil beam on a uniform line of isotropic elements, from its request to its weights.
 
-As on any array, wishes give way first, then the stated limits, then exact nulls, and last the
+As on any array, soft limits relax first, then the stated limits, then exact nulls, and last the
 pointing.
 """
 
@@ -9,18 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import fence
+from .. import boundary
 from ..base.jit import entry, inner, setup, stand_in
 from ..base.vectors import TINY, copy, dot, zeros
-from ..fence import Fence, Trial
+from ..boundary import Boundary, Trial
 from ..operators.sines import row_toward
 from ..records import Array, Packed, Status, dtype_of
+from ..rules import null_cap
 from .exchange import exchange
-from .line_lobes import highest_beside, highest_copy
+from .line_lobes import highest_beside, highest_grating_lobe
 from .line_programme import (
-    Programme,
+    LineProgramme,
     equalities_of,
-    has_copy,
+    has_grating_lobe,
     plan,
     regions_of,
     row_on_ray,
@@ -32,16 +33,16 @@ from .records import (
     EXACT,
     KIND,
     STATED,
-    STRICTNESS,
+    WEIGHTING,
     Cone,
     ConeEnding,
     ConeResult,
     ConeRows,
     ConeRun,
-    FocusedLine,
     Lobes,
+    PencilLine,
 )
-from .tuning import UNHELD, WISH_PRICE, WISH_STEP
+from .tuning import RELAXING_STEP, UNHELD
 
 _CONE = dtype_of(Cone)
 
@@ -51,113 +52,125 @@ _WITH_ZEROS, _POINTED, _UNPOINTED, _UNLIMITED = range(4)
 _NO_LIMIT = 2.0
 """A bound that no field of the uniform beam reaches."""
 
-_MOST_PINS, _PIN_SLACK = 6, 2e-4
-"""Hidden lobes that are pinned, one at a time; and the share by which a sought level may be off."""
+_MOST_ADDED, _LEVEL_SLACK = 6, 2e-4
+"""Constraints added for hidden lobes; and the share by which a sought level may be off."""
 
-_FULL_COPY = 0.999
+_FULL_LOBE = 0.999
 """A field that only the peak of a grating lobe has, which no weights can lower."""
 
 
-class Site(NamedTuple):
-    """One way to hold the request. Limits do not ease in order to hold grating lobes under them."""
+class Subproblem(NamedTuple):
+    """One way to hold the request. No limit is relaxed to keep a grating lobe under it."""
 
-    programme: Programme
+    programme: LineProgramme
     attempt: int
-    may_ease: bool
+    may_relax: bool
     bounds: Array
     start: Array
-    pins: Array  # sines at which the sidelobe limit holds, whatever the exchange sees
+    added: Array  # sines at which the sidelobe limit holds, whatever the exchange sees
 
 
-@stand_in(fence.solve_within)
-def _solve_within(site: Site, within: Fence, start: Array) -> Trial:
+@stand_in(boundary.solve_within)
+def _solve_within(sub: Subproblem, within: Boundary, start: Array) -> Trial:
     """It is infeasible if it leaves nothing of use."""
-    programme, bounds, has_zeros = site.programme, site.bounds, site.attempt == _WITH_ZEROS
-    line, free, pins = programme.line, within.widening * programme.null, site.pins
-    regions = regions_of(programme, has_zeros, not site.may_ease, free)
-    posts = 2 if free else within.posts.size
-    cones, work = np.zeros(posts + pins.size, _CONE), zeros(posts + pins.size + 1, line.size)
-    for ray in range(posts):
-        post = regions.curves[ray].rim if free else within.posts[ray]
-        row_on_ray(programme, ray, post, work[ray])
-        strictness = regions.probes[ray * regions.curves[0].end + post, STRICTNESS]
-        cones[ray].strictness = strictness * (abs(sine_on_ray(programme, ray, post)) < 1) + TINY
-    for k in range(pins.size):
-        row_toward(line.size, line.spacing * pins[k], work[posts + k])
-        cones[posts + k].strictness = 1.0
-    equalities = equalities_of(programme, has_zeros, site.attempt <= _POINTED)
-    targets, ease, x = np.zeros(len(equalities)), np.empty(bounds.size, np.bool_), work[cones.size]
+    programme, bounds, has_zeros = sub.programme, sub.bounds, sub.attempt == _WITH_ZEROS
+    line, free, added = programme.line, within.widening * programme.null, sub.added
+    regions = regions_of(programme, has_zeros, not sub.may_relax, free)
+    points = 2 if free else within.points.size
+    cones, work = np.zeros(points + added.size, _CONE), zeros(points + added.size + 1, line.size)
+    for ray in range(points):
+        point = regions.curves[ray].rim if free else within.points[ray]
+        row_on_ray(programme, ray, point, work[ray])
+        weighting = regions.probes[ray * regions.curves[0].end + point, WEIGHTING]
+        cones[ray].weighting = weighting * (abs(sine_on_ray(programme, ray, point)) < 1) + TINY
+    for k in range(added.size):
+        row_toward(line.size, line.spacing * added[k], work[points + k])
+        cones[points + k].weighting = 1.0
+    equalities = equalities_of(programme, has_zeros, line.is_pointed and sub.attempt <= _POINTED)
+    targets = np.zeros(len(equalities))
+    relaxes = np.empty(bounds.size, np.bool_)
+    x = work[cones.size]
     targets[0], none = 1.0, equalities[:0]
     for k in range(bounds.size):
         is_stated = k == 0 or programme.nulls[k - 1, KIND] == STATED
-        ease[k] = is_stated and site.may_ease and not within.is_rigid
+        relaxes[k] = is_stated and sub.may_relax and not within.is_rigid
     if start.size:
         copy(start, x)
     rows = ConeRows(equalities, targets, none, none, work[: cones.size], cones)
     run = ConeRun(
-        line.guard, bounds, ease, 1.0, line.tolerance, line.max_iter, targets[:0], programme.stop
+        line.max_norm,
+        bounds,
+        relaxes,
+        1.0,
+        line.tolerance,
+        line.max_iter,
+        targets[:0],
+        programme.stop,
     )
     edges, inner_lobe = np.zeros(2, np.int64), np.zeros(3)
     result = ConeResult(x, np.empty(bounds.size), np.empty(bounds.size), edges, inner_lobe)
     ending = exchange(programme.mesh, regions, rows, run, result)
     norm = math.sqrt(dot(x, x))
-    is_usable = ending.status == Status.CONVERGED or 0 < norm <= line.guard
+    is_usable = ending.status == Status.CONVERGED or 0 < norm <= line.max_norm
     for k in range(targets.size):
         is_usable &= abs(dot(equalities[k], x) - targets[k]) < UNHELD
     if not (is_usable and ending.level + norm < math.inf):
         ending = ConeEnding(Status.INFEASIBLE.value, 0, 1.0, ending.level_bound, 0.0, False)
     hides_lobe = not inner_lobe[0] <= bounds[0] * ending.level
     has_room = max(edges[0], edges[1]) < regions.curves[0].rim
-    return Trial(result, ending, norm, hides_lobe, has_room, within.posts.size > 0)
+    return Trial(result, ending, norm, hides_lobe, has_room, within.points.size > 0)
 
 
 @setup
-def _search(site: Site) -> Trial:
-    """From the start. If the main lobe does not settle, or has a copy, a fence may beat that."""
-    programme, no_posts = site.programme, np.empty(0, np.int64)
-    found = _solve_within(site, Fence(0.0, no_posts, False), site.start)
-    if site.attempt == _UNLIMITED or (fence.is_settled(found) and not has_copy(programme)):
+def _search(sub: Subproblem) -> Trial:
+    """From the start; and within a boundary if the main lobe does not settle, or repeats."""
+    programme, no_points = sub.programme, np.empty(0, np.int64)
+    found = _solve_within(sub, Boundary(0.0, no_points, False), sub.start)
+    if sub.attempt == _UNLIMITED or (
+        boundary.is_settled(found) and not has_grating_lobe(programme)
+    ):
         return found
-    cold = Site(programme, site.attempt, site.may_ease, site.bounds, site.start[:0], site.pins)
-    other = fence.search(cold, programme.line.level, no_posts)
-    return found if fence.is_better(found, other) else other
+    cold = Subproblem(programme, sub.attempt, sub.may_relax, sub.bounds, sub.start[:0], sub.added)
+    other = boundary.search(cold, programme.line.level, no_points)
+    return found if boundary.is_better(found, other) else other
 
 
 @setup
 def _solve(
-    programme: Programme, attempt: int, may_ease: bool, bounds: Array, start: Array
+    programme: LineProgramme, attempt: int, may_relax: bool, bounds: Array, start: Array
 ) -> Trial:
-    """Search, and pin any lobe that the exact field shows to be over the limit."""
-    pins, count = np.empty(_MOST_PINS), 0
+    """Search, with a constraint added on any lobe that the exact field shows over the limit."""
+    added, count = np.empty(_MOST_ADDED), 0
     while True:
-        found = _search(Site(programme, attempt, may_ease, bounds, start, pins[:count]))
+        found = _search(Subproblem(programme, attempt, may_relax, bounds, start, added[:count]))
         result, level = found.solution, found.ending.level
-        field, sine = highest_beside(programme, result.x, not may_ease)
+        field, sine = highest_beside(programme, result.x, not may_relax)
         result.worst[0] = max(result.worst[0], field)
-        is_hidden = field > bounds[0] * level * (1 + _PIN_SLACK * (level > 1))
-        if not (is_hidden and found.ending.status == Status.CONVERGED and count < _MOST_PINS):
+        is_hidden = field > bounds[0] * level * (1 + _LEVEL_SLACK * (level > 1))
+        if not (is_hidden and found.ending.status == Status.CONVERGED and count < _MOST_ADDED):
             return found
-        pins[count], count, start = sine, count + 1, result.x
+        added[count], count, start = sine, count + 1, result.x
 
 
 @inner
-def _give_way(nulls: Array, found: Trial, bounds: Array) -> bool:
-    """Ease the wishes that cost too much, or that hold a limit back. Returns whether any did."""
-    stands = found.ending.status != Status.INFEASIBLE
-    prices, has_eased = found.solution.prices, False
-    affordable = WISH_PRICE * found.norm**2 if stands and found.ending.level == 1 else 0.0
-    for least in affordable, -math.inf:  # with no beam and none to blame, all give way
+def _relax(nulls: Array, found: Trial, bounds: Array) -> bool:
+    """Relax the soft limits that cost too much or hinder a hard one. Returns whether any did."""
+    is_feasible = found.ending.status != Status.INFEASIBLE
+    multipliers, has_relaxed = found.solution.multipliers, False
+    goal = found.norm**2 if is_feasible and found.ending.level == 1 else 0.0
+    for worth in goal, -math.inf:  # with no beam and none to blame, all are relaxed
         for k in range(1, bounds.size):
-            if nulls[k - 1, KIND] != STATED and bounds[k] < 1 and not prices[k] <= least:
-                bounds[k], has_eased = bounds[k] * WISH_STEP, True
-        if has_eased or stands:
+            least = worth * null_cap(bounds[k])
+            if nulls[k - 1, KIND] != STATED and bounds[k] < 1 and not multipliers[k] <= least:
+                bounds[k], has_relaxed = bounds[k] * RELAXING_STEP, True
+        if has_relaxed or is_feasible:
             break
-    return has_eased
+    return has_relaxed
 
 
 @inner
-def _drop_eased_wishes(nulls: Array, bounds: Array) -> bool:
-    """One may have no price, and still keep the main lobe from the edge that it needs."""
+def _drop_relaxed_nulls(nulls: Array, bounds: Array) -> bool:
+    """One may have no multiplier, and still keep the main lobe from the edge that it needs."""
     has_dropped = False
     for k in range(1, bounds.size):
         if nulls[k - 1, BOUND] < bounds[k] < 1:
@@ -166,8 +179,8 @@ def _drop_eased_wishes(nulls: Array, bounds: Array) -> bool:
 
 
 @setup
-def _attempt(programme: Programme, bounds: Array, start: Array) -> tuple[int, Trial]:
-    """The first attempt that gives a beam, with the `bounds` to which its wishes have eased."""
+def _attempt(programme: LineProgramme, bounds: Array, start: Array) -> tuple[int, Trial]:
+    """The first attempt that gives a beam. `bounds` gets those of the limits, as relaxed."""
     line, nulls, exact = programme.line, programme.nulls, 0
     for k in range(len(nulls)):
         exact += nulls[k, KIND] == EXACT
@@ -178,11 +191,11 @@ def _attempt(programme: Programme, bounds: Array, start: Array) -> tuple[int, Tr
             is_zero = k > 0 and attempt == _WITH_ZEROS and nulls[k - 1, KIND] == EXACT
             bounds[k] = _NO_LIMIT if is_zero or attempt == _UNLIMITED else asked
         found = _solve(programme, attempt, True, bounds, start)
-        while not programme.stop[0] and _give_way(nulls, found, bounds):
+        while not programme.stop[0] and _relax(nulls, found, bounds):
             found = _solve(programme, attempt, True, bounds, start)
-        if found.ending.level > 1 and _drop_eased_wishes(nulls, bounds):
+        if found.ending.level > 1 and _drop_relaxed_nulls(nulls, bounds):
             freed = _solve(programme, attempt, True, bounds, start)
-            if fence.is_settled(freed):
+            if boundary.is_settled(freed):
                 found = freed
         if found.ending.status != Status.INFEASIBLE or attempt == _UNLIMITED:
             return attempt, found
@@ -190,10 +203,10 @@ def _attempt(programme: Programme, bounds: Array, start: Array) -> tuple[int, Tr
 
 
 @inner
-def _edge(programme: Programme, found: Trial, ray: int, row: Array) -> float:
+def _edge(programme: LineProgramme, found: Trial, ray: int, row: Array) -> float:
     """The sine at which the main lobe ends or, if it was cut short, comes down to the limit."""
     x, edge = found.solution.x, found.solution.edges[ray]
-    while edge and (found.is_posted or found.ending.edge_is_held):
+    while edge and (found.has_points or found.ending.edge_is_held):
         edge -= 1
         row_on_ray(programme, ray, edge, row)
         if abs(dot(row, x)) > found.solution.worst[0]:
@@ -202,8 +215,8 @@ def _edge(programme: Programme, found: Trial, ray: int, row: Array) -> float:
 
 
 @setup
-def focus(
-    line: FocusedLine, nulls: Array, weights: Array, worst: Array, stop: Array
+def solve_pencil(
+    line: PencilLine, nulls: Array, weights: Array, worst: Array, stop: Array
 ) -> tuple[ConeEnding, Lobes]:
     """The highest gain under a sidelobe limit, or else the least miss.
 
@@ -212,11 +225,11 @@ def focus(
     programme, row = plan(line, nulls, stop), zeros(1, line.size)[0]
     start, bounds = start_from(line, weights), np.empty(worst.size)
     attempt, found = _attempt(programme, bounds, start)
-    highest, where = highest_copy(programme, found.solution.x)
-    if _FULL_COPY > highest > line.level and found.ending.level == 1:
+    highest, where = highest_grating_lobe(programme, found.solution.x)
+    if _FULL_LOBE > highest > line.level and found.ending.level == 1:
         held = _solve(programme, attempt, False, bounds, start)
         if held.ending.status == Status.CONVERGED:
-            found, (highest, where) = held, highest_copy(programme, held.solution.x)
+            found, (highest, where) = held, highest_grating_lobe(programme, held.solution.x)
     result, scale = found.solution, line.amplitude * (0.5 / found.norm)
     for m in range(line.size):
         weights[m] = ((1 + 1j) * result.x[m] + (1 - 1j) * result.x[line.size - 1 - m]) * scale
@@ -227,7 +240,9 @@ def focus(
 
 
 @entry
-def focus_line(packed: Packed, nulls: Array, weights: Array, worst: Array, stop: Array) -> Packed:
-    """`focus`, for a `FocusedLine`."""
-    ending, lobes = focus(FocusedLine(*packed), nulls, weights, worst, stop)
+def pencil_on_line(
+    packed: Packed, nulls: Array, weights: Array, worst: Array, stop: Array
+) -> Packed:
+    """`solve_pencil`, for a `PencilLine`."""
+    ending, lobes = solve_pencil(PencilLine(*packed), nulls, weights, worst, stop)
     return ending[:], lobes[:]

@@ -1,4 +1,4 @@
-"""Lobes of a line's focused beam that the exchange does not see, from its exact field."""
+"""Lobes of a line's pencil beam that the exchange does not see, from its exact field."""
 
 import math
 
@@ -6,8 +6,8 @@ from ..base.jit import setup
 from ..base.vectors import TINY, blank, padded
 from ..operators.sines import forward_on_sines, mesh_of_sines
 from ..records import WIDTH, Array
-from .line_programme import Programme, past_copies
-from .tuning import CORE, NEAR_COPY, WIDEST
+from .line_programme import LineProgramme, past_grating_lobes
+from .tuning import CORE, NEAR_GRATING_LOBE, WIDEST
 
 _DENSITY = 64
 """Samples for each unit of extent: ten in the narrowest lobe."""
@@ -15,7 +15,7 @@ _DENSITY = 64
 
 @setup
 def _highest_lobe(
-    programme: Programme, x: Array, first: float, last: float, skips_copies: bool
+    programme: LineProgramme, x: Array, first: float, last: float, skips_grating: bool
 ) -> tuple[float, float]:
     """The field and the sine of the highest peak in view between two sines, but for the beam's."""
     line, first, last = programme.line, max(first, -1.0), min(last, 1.0)
@@ -24,10 +24,8 @@ def _highest_lobe(
         return highest, where
     count = padded(int(_DENSITY * (last - first) * length) + WIDTH)
     step, work = (last - first) / (count - 1), blank(3, count)
-    mesh, fields = (
-        mesh_of_sines(line.size, line.spacing * first, line.spacing * step, count),
-        work[2],
-    )
+    mesh = mesh_of_sines(line.size, line.spacing * first, line.spacing * step, count)
+    fields = work[2]
     forward_on_sines(mesh, x, blank(2, line.size), work[:2], fields)
     for i in range(0 if first == -1 else 1, count if last == 1 else count - 1):
         before, here = abs(fields[abs(i - 1)]), abs(fields[i])  # mirrored at the view's ends
@@ -35,25 +33,25 @@ def _highest_lobe(
         if here > before and here >= after:
             shift = (after - before) / (2 * (2 * here - before - after) + TINY)
             sine, field = first + (i + shift) * step, here + (after - before) * shift / 4
-            is_skipped = skips_copies and past_copies(programme, sine) < 0
+            is_skipped = skips_grating and past_grating_lobes(programme, sine) < 0
             if field > highest and abs(sine - line.sine) * length > CORE and not is_skipped:
                 highest, where = field, min(max(sine, -1.0), 1.0)
     return highest, where
 
 
 @setup
-def highest_beside(programme: Programme, x: Array, holds_copies: bool) -> tuple[float, float]:
-    """Lobes are narrowest beside the main one, where a fence or the view's end can hide them."""
+def highest_beside(programme: LineProgramme, x: Array, holds_grating: bool) -> tuple[float, float]:
+    """Lobes are narrowest beside the main one, where a boundary or the view's end can hide them."""
     line = programme.line
     reach = WIDEST * programme.null / (line.size * line.spacing)
-    return _highest_lobe(programme, x, line.sine - reach, line.sine + reach, not holds_copies)
+    return _highest_lobe(programme, x, line.sine - reach, line.sine + reach, not holds_grating)
 
 
 @setup
-def highest_copy(programme: Programme, x: Array) -> tuple[float, float]:
+def highest_grating_lobe(programme: LineProgramme, x: Array) -> tuple[float, float]:
     """On the grating lobes, and just past them: a lobe escapes its limit by the least it can."""
     line, highest, where = programme.line, 0.0, math.nan
-    reach = (programme.null + NEAR_COPY) / (line.size * line.spacing)
+    reach = (programme.null + NEAR_GRATING_LOBE) / (line.size * line.spacing)
     for side in range(-1, 2, 2):
         centre = line.sine + side / line.spacing
         field, sine = _highest_lobe(programme, x, centre - reach, centre + reach, False)

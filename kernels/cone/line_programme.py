@@ -1,4 +1,4 @@
-"""The cone programme of one focused beam on a uniform line: its mesh, regions, rows and starts.
+"""The cone programme of one pencil beam on a uniform line: its mesh, regions, rows and starts.
 
 The mesh is in the sine of the azimuth, and the unknowns are real: the weights, folded about the
 line's centre. Distances from the beam are extents, which are 1 at a uniform beam's first null.
@@ -12,7 +12,7 @@ import numpy as np
 from ..base.jit import inner, setup
 from ..base.vectors import add_scaled, dot, padded, zeros
 from ..operators.sines import mesh_of_sines, row_toward
-from ..records import Array, Mesh, dtype_of
+from ..records import Array, MeshOperator, dtype_of
 from ..rules import CROWDING, crowded, dolph_null
 from .records import (
     AMPLITUDE,
@@ -23,9 +23,9 @@ from .records import (
     KIND,
     LOW,
     ROW,
-    STRICTNESS,
+    WEIGHTING,
     Curve,
-    FocusedLine,
+    PencilLine,
     Regions,
 )
 from .tuning import (
@@ -35,7 +35,7 @@ from .tuning import (
     EQUAL_LOBES,
     LEAST_CELLS,
     MARGIN,
-    NEAR_COPY,
+    NEAR_GRATING_LOBE,
     NULL_ON_A_CUT,
     RAY_DENSITY,
     WIDEST,
@@ -46,20 +46,20 @@ _RAYS, _RIMS, _VIEW_ENDS = 2, 4, 6
 """The first curves, counted up to each kind. The nulls' follow."""
 
 _ON_PROBE = 1e-9
-"""Of a ray's step: a probe this near past a fence is inside it, whatever the rounding."""
+"""Of a ray's step: a probe this near past a boundary is inside it, whatever the rounding."""
 
 
-class Programme(NamedTuple):
-    line: FocusedLine
+class LineProgramme(NamedTuple):
+    line: PencilLine
     nulls: Array
-    mesh: Mesh
+    mesh: MeshOperator
     step: float  # between the mesh's sines, which start `MARGIN` steps before −1
     null: float  # the extent of a Dolph–Chebyshev beam's first null
     stop: Array
 
 
 @setup
-def _dolph_start(line: FocusedLine, x: Array) -> None:
+def _dolph_start(line: PencilLine, x: Array) -> None:
     """A sum of uniform beams that samples a Dolph–Chebyshev pattern, as far out as the best beam's
     sidelobes stay equal. Its peaks are nearly those of that beam.
     """
@@ -77,7 +77,7 @@ def _dolph_start(line: FocusedLine, x: Array) -> None:
 
 
 @setup
-def start_from(line: FocusedLine, weights: Array) -> Array:
+def start_from(line: PencilLine, weights: Array) -> Array:
     """The unknowns nearest to some weights, with a field of 1 toward the beam; or else Dolph's."""
     x: Array = zeros(1, line.size)[0]
     field, size, toward = 0j, line.size, zeros(1, line.size)[0]
@@ -93,7 +93,7 @@ def start_from(line: FocusedLine, weights: Array) -> Array:
 
 
 @setup
-def plan(line: FocusedLine, nulls: Array, stop: Array) -> Programme:
+def plan(line: PencilLine, nulls: Array, stop: Array) -> LineProgramme:
     deepest, density = line.level, CUT_DENSITY
     for k in range(len(nulls)):
         deepest = min(deepest, 1.0 if nulls[k, KIND] == EXACT else nulls[k, BOUND])
@@ -104,11 +104,11 @@ def plan(line: FocusedLine, nulls: Array, stop: Array) -> Programme:
     step = 2 / (width - 1 - 2 * MARGIN)
     mesh = mesh_of_sines(line.size, -line.spacing * (1 + MARGIN * step), line.spacing * step, width)
     null = dolph_null(line.level, line.size * line.spacing)
-    return Programme(line, nulls, mesh, step, null, stop)
+    return LineProgramme(line, nulls, mesh, step, null, stop)
 
 
 @setup
-def equalities_of(programme: Programme, has_zeros: bool, is_pointed: bool) -> Array:
+def equalities_of(programme: LineProgramme, has_zeros: bool, is_pointed: bool) -> Array:
     """The field toward the beam; and if asked, its slope there and the field at each exact null."""
     line, nulls, size = programme.line, programme.nulls, programme.line.size
     rows, count = zeros(2 + len(nulls), size), 1
@@ -125,21 +125,23 @@ def equalities_of(programme: Programme, has_zeros: bool, is_pointed: bool) -> Ar
 
 
 @inner
-def past_copies(programme: Programme, sine: float) -> float:
+def past_grating_lobes(programme: LineProgramme, sine: float) -> float:
     """The extent by which a direction is clear of every grating lobe."""
     turns = abs(sine - programme.line.sine) * programme.line.spacing
     return abs(turns - max(int(turns + 0.5), 1)) * programme.line.size - programme.null
 
 
 @inner
-def has_copy(programme: Programme) -> bool:
+def has_grating_lobe(programme: LineProgramme) -> bool:
     """Whether any of a grating lobe is in view, or nearly."""
     line = programme.line
-    return (1 - (1 + abs(line.sine)) * line.spacing) * line.size < programme.null + NEAR_COPY
+    return (
+        1 - (1 + abs(line.sine)) * line.spacing
+    ) * line.size < programme.null + NEAR_GRATING_LOBE
 
 
 @inner
-def rays_of(programme: Programme) -> tuple[int, float]:
+def rays_of(programme: LineProgramme) -> tuple[int, float]:
     """A ray's probe on the rim, by which the main lobe must have ended; and a step's sine."""
     widest = WIDEST * programme.null
     rim = math.ceil(RAY_DENSITY * widest) + 2
@@ -147,7 +149,7 @@ def rays_of(programme: Programme) -> tuple[int, float]:
 
 
 @inner
-def _span(programme: Programme, has_zeros: bool, curve: int) -> tuple[float, float, int]:
+def _span(programme: LineProgramme, has_zeros: bool, curve: int) -> tuple[float, float, int]:
     """A curve's first and last sines, and its probes."""
     line, side, (rim, stride) = programme.line, 2.0 * (curve % 2) - 1, rays_of(programme)
     if curve < _RAYS:
@@ -162,10 +164,12 @@ def _span(programme: Programme, has_zeros: bool, curve: int) -> tuple[float, flo
 
 
 @setup
-def regions_of(programme: Programme, has_zeros: bool, holds_copies: bool, free: float) -> Regions:
+def regions_of(
+    programme: LineProgramme, has_zeros: bool, holds_grating: bool, free: float
+) -> Regions:
     """Two rays, their points on the rim, the ends of the view, and a curve over each null.
 
-    The sidelobes' limit leaves out grating lobes, unless it `holds_copies`, and a `free` extent.
+    The sidelobes' limit leaves out grating lobes, unless it `holds_grating`, and a `free` extent.
     """
     line, step, width = programme.line, programme.step, programme.mesh.width
     length, (rim, stride) = line.size * line.spacing, rays_of(programme)
@@ -177,7 +181,7 @@ def regions_of(programme: Programme, has_zeros: bool, holds_copies: bool, free: 
         curve.end, curve.limit = end, max(k + 1 - _VIEW_ENDS, 0)
         curve.rim, curve.may_be_skirt = rim if k < _RAYS else -1, _RIMS <= k < _VIEW_ENDS
     probes, has_sidelobes = np.empty((end, 4)), line.size > 1
-    skips_copies = has_copy(programme) and not holds_copies
+    skips_grating = has_grating_lobe(programme) and not holds_grating
     for k in range(curves.size):
         first, last, count = _span(programme, has_zeros, k)
         for i in range(count):
@@ -188,27 +192,27 @@ def regions_of(programme: Programme, has_zeros: bool, holds_copies: bool, free: 
             is_held = has_sidelobes and (
                 sine == wanted or k < _RAYS
             )  # a ray stops at the view's end
-            is_held &= not skips_copies or past_copies(programme, sine) >= 0
+            is_held &= not skips_grating or past_grating_lobes(programme, sine) >= 0
             is_held &= k < _RIMS or abs(sine - line.sine) * length >= free
-            probe[STRICTNESS], probe[AMPLITUDE] = is_held or k >= _VIEW_ENDS, 1.0
-    strictness, clearance = np.empty(width), np.empty(width)
+            probe[WEIGHTING], probe[AMPLITUDE] = is_held or k >= _VIEW_ENDS, 1.0
+    weighting, clearance = np.empty(width), np.empty(width)
     for i in range(width):
         sine = (i - MARGIN) * step - 1
-        strictness[i] = has_sidelobes
+        weighting[i] = has_sidelobes
         clearance[i] = min(1 - abs(sine), abs(sine - line.sine) * length - max(CORE, free))
-        if skips_copies:
-            clearance[i] = min(clearance[i], past_copies(programme, sine))
+        if skips_grating:
+            clearance[i] = min(clearance[i], past_grating_lobes(programme, sine))
     centre = (line.sine + 1) / step + MARGIN
-    return Regions(strictness, clearance, probes, curves, centre, 0.0, not free, True)
+    return Regions(weighting, clearance, probes, curves, centre, 0.0, not free, line.is_pointed)
 
 
 @inner
-def row_on_ray(programme: Programme, ray: int, probe: int, out: Array) -> None:
+def row_on_ray(programme: LineProgramme, ray: int, probe: int, out: Array) -> None:
     line = programme.line
     row_toward(line.size, line.spacing * sine_on_ray(programme, ray, probe), out)
 
 
 @inner
-def sine_on_ray(programme: Programme, ray: int, probe: int) -> float:
+def sine_on_ray(programme: LineProgramme, ray: int, probe: int) -> float:
     sine = programme.line.sine + (2 * ray - 1) * probe * rays_of(programme)[1]
     return min(max(sine, -1.0), 1.0)

@@ -14,15 +14,15 @@ class Curve(NamedTuple):
     may_be_skirt: bool = False  # whether the main lobe may reach it, and is then exempt
 
 
-COLUMN, ROW, STRICTNESS, AMPLITUDE = range(4)
-"""The columns of a table of probes. A limit holds where |field|·STRICTNESS is at most its bound.
+COLUMN, ROW, WEIGHTING, AMPLITUDE = range(4)
+"""The columns of a table of probes. A limit holds where |field|·WEIGHTING is at most its bound.
 AMPLITUDE is the element pattern there, over that toward the beam."""
 
 
 class Regions(NamedTuple):
     """Where the limits hold: on the mesh, and along curves that follow their outlines."""
 
-    strictness: Array  # the sidelobe limit's, at each point of the mesh
+    weighting: Array  # the sidelobe limit's, at each point of the mesh
     clearance: Array  # positive at the points where that limit holds, and smooth through zero
     probes: Array
     curves: Records  # of Curve
@@ -35,7 +35,7 @@ class Regions(NamedTuple):
 class Cone(NamedTuple):
     """A limit in one direction that the mesh does not give."""
 
-    strictness: float
+    weighting: float
     limit: int
     reference: int
 
@@ -56,13 +56,13 @@ class ConeRows(NamedTuple):
 
 
 class ConeRun(NamedTuple):
-    """The least ‖x‖ is sought, with the limits that `ease` multiplied by the least level from
-    1 up that keeps ‖x‖ within `guard`. Only a peak of 1 lets the level move.
+    """The least ‖x‖ is sought, with the limits that `relaxes` multiplied by the least level from
+    1 up that keeps ‖x‖ within `max_norm`. Only a peak of 1 lets the level move.
     """
 
-    guard: float
-    bounds: Array  # for each limit, the most |field|·strictness over the peak
-    ease: Array  # one flag for each limit
+    max_norm: float
+    bounds: Array  # for each limit, the most |field|·weighting over the peak
+    relaxes: Array  # one flag for each limit
     first_level: float  # a guess
     tolerance: float  # the share by which the solver aims inside each bound
     max_iter: int
@@ -74,8 +74,8 @@ class ConeResult(NamedTuple):
     """Arrays that the solver fills in."""
 
     x: Array  # holds a start on entry, or zeros
-    worst: Array  # for each limit, the highest |field|·strictness over the peak
-    prices: Array  # for each limit, the sum of its multipliers times its bounds
+    worst: Array  # for each limit, the highest |field|·weighting over the peak
+    multipliers: Array  # for each limit, the sum of its multipliers times its bounds
     edges: Array  # for each ray, the probe at which the main lobe ends
     inner: Array  # the highest |field| past those edges but inside the rim, and its column and row
 
@@ -84,29 +84,30 @@ class ConeEnding(NamedTuple):
     status: int  # a Status: CONVERGED, STOPPED, or INFEASIBLE if no level would do
     iterations: int
     level: float
-    level_bound: float  # proved: no x within the guard meets the limits at a lower level
+    level_bound: float  # proved: no x within the norm bound meets the limits at a lower level
     norm_bound: float  # proved: no x with a lower norm meets them at this level
     edge_is_held: bool  # whether the main lobe's edge was kept from moving on, so as not to cycle
 
 
-class FocusedLine(NamedTuple):
-    """A focused beam on a uniform line of isotropic elements. It crosses `Packed`."""
+class PencilLine(NamedTuple):
+    """A pencil beam on a uniform line of isotropic elements. It crosses `Packed`."""
 
     size: int
     spacing: float  # in wavelengths
     sine: float  # the beam's
     level: float  # the most field in a sidelobe, over the peak's
     amplitude: complex  # the norm of the weights, with the phase of their field toward the beam
-    guard: float  # this and the rest are as in a `ConeRun`
+    max_norm: float  # this and the rest are as in a `ConeRun`
     tolerance: float
     max_iter: int
+    is_pointed: bool  # whether its peak is to be held in its direction
 
 
 LOW, HIGH, BOUND, KIND = range(4)
 """The columns of such a beam's nulls: their ends in sine, and the most field over the peak's."""
 
-STATED, WISH, EXACT = range(3)
-"""Their kinds. An exact null is a wish for a field of zero, and has its bound to fall back on."""
+STATED, SOFT, EXACT = range(3)
+"""Their kinds. An exact null asks for a field of zero, and falls back on its bound."""
 
 
 class Lobes(NamedTuple):
@@ -115,6 +116,6 @@ class Lobes(NamedTuple):
     norm: float  # of its weights
     left: float  # where its main lobe ends
     right: float
-    copy: float  # the highest field on a grating lobe that was left out of the limit
-    copy_sine: float
+    grating: float  # the highest field on a grating lobe that was left out of the limit
+    grating_sine: float
     is_pointed: bool  # whether its peak was held in its direction

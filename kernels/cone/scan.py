@@ -9,8 +9,8 @@ from ..base.jit import inline, inner, setup
 from ..base.lanes import load, store
 from ..base.vectors import TINY, zeros
 from ..operators.mesh import Field, bilinear, power_at, row_at
-from ..records import WIDTH, Array, Mesh
-from .records import AMPLITUDE, COLUMN, ROW, STRICTNESS, Curve, Regions
+from ..records import WIDTH, Array, MeshOperator
+from .records import AMPLITUDE, COLUMN, ROW, WEIGHTING, Curve, Regions
 from .tuning import (
     CLIMB_STEPS,
     LEAST_BEND,
@@ -33,25 +33,25 @@ class Pool(NamedTuple):
     filled: Array
     rows: Array  # in the mesh's basis
     ratios: Array  # |field| over its bound, when it was scanned
-    strictness: Array
+    weighting: Array
     limits: Array
     places: Array  # (column, row), or NaN where the main lobe may not grow over it
 
 
 class Scan(NamedTuple):
-    mesh: Mesh
+    mesh: MeshOperator
     regions: Regions
     field: Field
     pool: Pool
     heights: Array  # scratch, for the mesh and for each curve
-    allowed: Array  # for each limit, the |field|·strictness that it allows
-    worst: Array  # for each limit, the highest |field|·strictness found
+    allowed: Array  # for each limit, the |field|·weighting that it allows
+    worst: Array  # for each limit, the highest |field|·weighting found
     edges: Array
     inner: Array
 
 
 @setup
-def new_pool(mesh: Mesh, size: int) -> Pool:
+def new_pool(mesh: MeshOperator, size: int) -> Pool:
     return Pool(
         np.zeros(1, np.int64),
         zeros(size, mesh.size),
@@ -64,10 +64,10 @@ def new_pool(mesh: Mesh, size: int) -> Pool:
 
 @inner
 def _note(
-    scan: Scan, limit: int, column: float, row: float, strictness: float, movable: bool
+    scan: Scan, limit: int, column: float, row: float, weighting: float, movable: bool
 ) -> None:
     """Record a peak, and pool it if it is near its bound. A full pool keeps the worst."""
-    pool, height = scan.pool, math.sqrt(power_at(scan.mesh, scan.field, column, row)) * strictness
+    pool, height = scan.pool, math.sqrt(power_at(scan.mesh, scan.field, column, row)) * weighting
     scan.worst[limit] = max(scan.worst[limit], height)
     ratio, k = height / scan.allowed[limit], pool.filled[0]
     if ratio < (WORTH_WATCHING if limit != PEAK else 1.0):
@@ -81,7 +81,7 @@ def _note(
         if ratio <= pool.ratios[k]:
             return
     row_at(scan.mesh, scan.field, column, row, pool.rows[k])
-    pool.ratios[k], pool.strictness[k], pool.limits[k] = ratio, strictness, limit
+    pool.ratios[k], pool.weighting[k], pool.limits[k] = ratio, weighting, limit
     pool.places[k, 0], pool.places[k, 1] = column if movable else math.nan, row
 
 
@@ -109,8 +109,8 @@ def on_skirt(scan: Scan, column: float, row: float) -> bool:
 
 @inline
 def _height(scan: Scan, column: float, row: float) -> float:
-    strictness = bilinear(scan.mesh, scan.regions.strictness, column, row)
-    return power_at(scan.mesh, scan.field, column, row) * strictness * strictness
+    weighting = bilinear(scan.mesh, scan.regions.weighting, column, row)
+    return power_at(scan.mesh, scan.field, column, row) * weighting * weighting
 
 
 @inline
@@ -174,7 +174,7 @@ def _scan_mesh(scan: Scan) -> None:
         for part in range(1, mesh.parts):
             value = load(scan.field.values[part], i)
             power += value * value
-        store(heights, i, power * load(regions.strictness, i) * load(regions.strictness, i))
+        store(heights, i, power * load(regions.weighting, i) * load(regions.weighting, i))
     least, flat = (WORTH_REFINING * scan.allowed[0]) ** 2, mesh.height == 1
     for j in range(0 if flat else 1, 1 if flat else mesh.height - 1):
         for i in range(1, mesh.width - 1):
@@ -184,7 +184,7 @@ def _scan_mesh(scan: Scan) -> None:
             x, y = _climb(scan, float(i), float(j))
             clear = bilinear(mesh, regions.clearance, x, y) >= 0
             if clear and not (regions.inner_lobes and on_skirt(scan, x, y)):
-                _note(scan, 0, x, y, bilinear(mesh, regions.strictness, x, y), regions.inner_lobes)
+                _note(scan, 0, x, y, bilinear(mesh, regions.weighting, x, y), regions.inner_lobes)
 
 
 @inner
@@ -193,7 +193,7 @@ def _scan_curve(scan: Scan, probes: Array, curve: Curve) -> None:
     heights, last, ends = scan.heights, probes.shape[0] - 1, curve.rim < 0
     movable = scan.regions.inner_lobes and (curve.may_be_skirt or not ends)
     for i in range(last + 1):
-        heights[i] *= probes[i, STRICTNESS] * probes[i, STRICTNESS]
+        heights[i] *= probes[i, WEIGHTING] * probes[i, WEIGHTING]
     for i in range(0 if ends else 1, last + 1 if ends else last):
         before, after = max(i - 1, 0), min(i + 1, last)
         if not (heights[i] > heights[before] or i == 0) or heights[i] < heights[after]:
@@ -201,14 +201,14 @@ def _scan_curve(scan: Scan, probes: Array, curve: Curve) -> None:
         if heights[i] <= 0:
             continue
         shift = 0.0
-        if 0 < i < last and probes[before, STRICTNESS] * probes[after, STRICTNESS] > 0:
+        if 0 < i < last and probes[before, WEIGHTING] * probes[after, WEIGHTING] > 0:
             shift = _vertex(heights[before], heights[i], heights[after])
         here, toward, part = probes[i], probes[after if shift > 0 else before], abs(shift)
         column = here[COLUMN] + part * (toward[COLUMN] - here[COLUMN])
         row = here[ROW] + part * (toward[ROW] - here[ROW])
-        strictness = here[STRICTNESS] + part * (toward[STRICTNESS] - here[STRICTNESS])
+        weighting = here[WEIGHTING] + part * (toward[WEIGHTING] - here[WEIGHTING])
         if not (movable and ends and on_skirt(scan, column, row)):
-            _note(scan, curve.limit, column, row, strictness, movable)
+            _note(scan, curve.limit, column, row, weighting, movable)
 
 
 @inner
@@ -246,7 +246,7 @@ def scan_limits(scan: Scan) -> None:
             continue
         edge = scan.edges[ray] = _main_lobe(scan, probes, curve.rim)
         for i in range(edge + 1, 0 if regions.inner_lobes else curve.rim):
-            height = math.sqrt(scan.heights[i]) * probes[i, STRICTNESS]
+            height = math.sqrt(scan.heights[i]) * probes[i, WEIGHTING]
             if height > scan.inner[0]:
                 scan.inner[0], scan.inner[1] = height, probes[i, COLUMN]
                 scan.inner[2] = probes[i, ROW]
@@ -256,4 +256,4 @@ def scan_limits(scan: Scan) -> None:
         _scan_curve(scan, probes[start:], curve)
     if scan.inner[0] > scan.allowed[PEAK]:
         column, row = scan.inner[1], scan.inner[2]
-        _note(scan, PEAK, column, row, bilinear(scan.mesh, regions.strictness, column, row), False)
+        _note(scan, PEAK, column, row, bilinear(scan.mesh, regions.weighting, column, row), False)

@@ -4,14 +4,10 @@ TOLERANCE, MAX_SCANS = 1e-3, 1000
 """The solver aims 0.009 dB inside each bound, and typically needs 3 to 50 scans."""
 
 LEAST_EFFICIENCY = 0.25
-"""The taper efficiency below which a focused beam misses a limit rather than meet it."""
+"""The taper efficiency below which a pencil beam misses a limit rather than meet it."""
 
-WISH_PRICE, WISH_STEP = 0.17, 2.0
-"""A wish gives way where a dB of it would cost more dB than this of the sidelobes or the gain, and
-does so by 6 dB at a time."""
-
-NOTABLE_DB = 1.0
-"""How far a wish may be missed, or a lobe inside a transition pass the others, unremarked."""
+RELAXING_STEP = 2.0
+"""A soft limit that costs too much is relaxed by 6 dB at a time."""
 
 CUT_DENSITY, LEAST_CELLS = 8, 16
 """A mesh's cells a beamwidth on a cut, and the least across the view."""
@@ -25,7 +21,7 @@ MARGIN = 4
 WIDEST = 2.0
 """How far out the main lobe may end, over a Dolph–Chebyshev beam's."""
 
-NEAR_COPY = 0.15
+NEAR_GRATING_LOBE = 0.15
 """An extent that may be a cell from a grating lobe."""
 
 CORE = 0.5
@@ -76,12 +72,12 @@ INSTALLABLE = 1e-10
 UNHELD = 1e-4
 """The error in an equality which shows that the others, or rounding, have kept it from holding."""
 
-FIRST_GIVE = 0.1
-"""The share by which the level is expected to pass its bound, when the limits first give way."""
+FIRST_RELAXATION = 0.1
+"""The share by which the level is expected to pass its bound, when the limits first relax."""
 
 MOST_STIFFENING, NEARLY_MET = 4.0, 0.1
-"""The most that the compliance is multiplied or divided by at a time, so that the peaks stay where
-they were. It falls once the worst excess is this share of the gap to the level's bound."""
+"""The most that the penalty is multiplied or divided by at a time, so that the peaks stay where
+they were. It rises once the worst excess is this share of the gap to the level's bound."""
 
 LEVEL_GAP = 4.0
 """How far above its proved bound the level may end, in tolerances. Nearer to the bound the problem

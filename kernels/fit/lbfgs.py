@@ -10,7 +10,7 @@ from ..base.vectors import TINY, add_scaled, blank, dot
 from ..records import WIDTH, Array
 
 
-class Memory(NamedTuple):
+class Pairs(NamedTuple):
     """A ring of recent steps and of the changes in gradient that they made."""
 
     steps: Array
@@ -20,14 +20,14 @@ class Memory(NamedTuple):
 
 
 @setup
-def new_memory(depth: int, size: int) -> Memory:
+def new_memory(depth: int, size: int) -> Pairs:
     vectors, numbers = blank(2 * depth, size), np.empty((2, depth))
-    return Memory(vectors[:depth], vectors[depth:], numbers[0], numbers[1])
+    return Pairs(vectors[:depth], vectors[depth:], numbers[0], numbers[1])
 
 
 @inner
 def remember(
-    memory: Memory, count: int, length: float, direction: Array, old: Array, new: Array
+    memory: Pairs, count: int, length: float, direction: Array, old: Array, new: Array
 ) -> int:
     """Store a step if it saw positive curvature. Returns the new count of stored steps."""
     sums = repeat(0.0)
@@ -45,7 +45,7 @@ def remember(
 
 
 @inner
-def first_loop(memory: Memory, count: int, gradient: Array, direction: Array) -> None:
+def first_loop(memory: Pairs, count: int, gradient: Array, direction: Array) -> None:
     """The first loop of the two-loop recursion, from the negative gradient."""
     for i in range(0, direction.size, WIDTH):
         store(direction, i, 0.0 - load(gradient, i))
@@ -57,7 +57,7 @@ def first_loop(memory: Memory, count: int, gradient: Array, direction: Array) ->
 
 
 @inner
-def second_loop(memory: Memory, count: int, direction: Array) -> None:
+def second_loop(memory: Pairs, count: int, direction: Array) -> None:
     """The second loop, after the preconditioner has been applied to `direction`."""
     depth = memory.alphas.size
     for n in range(max(count - depth, 0), count):

@@ -12,7 +12,7 @@ from ..base.vectors import TINY, copy, dot, with_magnitude, zeros
 from ..operators.operator import Operator, project
 from ..records import WIDTH, Array, Run
 from .cost import cost
-from .lbfgs import Memory, first_loop, new_memory, remember, second_loop
+from .lbfgs import Pairs, first_loop, new_memory, remember, second_loop
 from .preconditioner import Coarse, precondition, refresh
 
 _MEMORY = 4
@@ -56,7 +56,7 @@ _STEADY_FROM, _EASY_SHARE = 3e-3, 0.75
 """It goes on if it shows signs of a plateau: a slope that grows when it is under this share of the
 objective, or an objective over this share of the usual one."""
 
-_NEAR_STEPS, _NEAR_EASING = 3, 500
+_NEAR_STEPS, _NEAR_RELAXING = 3, 500
 """From near an optimum, one of the first few steps is enough if it is within this factor of the
 tolerance, over its number squared. Such a step leaves a tenth of what it gains."""
 
@@ -145,7 +145,7 @@ def _descend(
     run: Run,
     coarse: Coarse,
     pace: Pace,
-    memory: Memory,
+    memory: Pairs,
     work: Array,
 ) -> tuple[int, bool]:
     trial, field = work[0:2], work[2:4]
@@ -196,7 +196,7 @@ def _descend(
         is_there = (
             run.is_near
             and k <= _NEAR_STEPS
-            and -slope <= _NEAR_EASING * tolerance * objective / k**2
+            and -slope <= _NEAR_RELAXING * tolerance * objective / k**2
         )
         is_steady &= slope > last_slope or -slope > _STEADY_FROM * objective
         is_easy = objective <= _EASY_SHARE * pace.usual_objective

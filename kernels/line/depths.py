@@ -23,15 +23,15 @@ from ..base.vectors import (
     zeros,
 )
 from ..fit.line import first_z, measure
-from ..ladder import HEAVIEST_LOADING
+from ..loading_search import HEAVIEST_LOADING
 from ..multipliers import Multiplier, Search, Window, advance, begin
 from ..operators import levinson
 from ..operators.points import Points, evaluate, locate
 from ..operators.toeplitz import Toeplitz, add_rows, adjoint
 from ..records import WIDTH, Array, Ending, LineProblem, Records, Run, Status, dtype_of
 from ..rules import AUTO_ERROR, CROWDING, PROBES_ON_A_CUT, ROWS_TO_A_DEPTH, gram_rounding
+from .data import LineData, fit, problem_of
 from .loading import fit_loaded
-from .posed import Posed, fit, problem_of
 from .records import DEPTH_DB, HIGH, LOW, SPARE_DB, WEIGHT, Line
 from .sampling import count_over, spread_over
 
@@ -83,8 +83,8 @@ def _first_guess(line: Line, beams: Array, null: Array) -> float:
 
 
 @setup
-def plan_depths(posed: Posed, window: Window) -> Depths:
-    line, beams, nulls, size, count = posed.line, posed.beams, posed.nulls, posed.column.size, 0
+def plan_depths(data: LineData, window: Window) -> Depths:
+    line, beams, nulls, size, count = data.line, data.beams, data.nulls, data.column.size, 0
     limits_db, ends = np.empty(len(nulls)), np.zeros(len(nulls) + 1, np.int64)
     for k in range(len(nulls)):
         if nulls[k, DEPTH_DB]:
@@ -207,11 +207,11 @@ def _ceiling(line: Line, base: Array, depths: Depths, loading: float) -> float:
 
 
 @inner
-def _report(posed: Posed, depths: Depths, ceiling: float, figures: Array) -> bool:
+def _report(data: LineData, depths: Depths, ceiling: float, figures: Array) -> bool:
     """Write the nulls' figures. Returns whether the `ceiling` kept one from its depth."""
     n, is_held_back = 0, False
-    for k in range(len(posed.nulls)):
-        if posed.nulls[k, DEPTH_DB]:
+    for k in range(len(data.nulls)):
+        if data.nulls[k, DEPTH_DB]:
             null, n = depths.nulls[n], n + 1
             figures[k, WEIGHT], figures[k, SPARE_DB] = 10**null.decades, null.spare
             is_held_back |= null.spare < 0 and null.decades > ceiling - _NEAR_CEILING
@@ -220,7 +220,7 @@ def _report(posed: Posed, depths: Depths, ceiling: float, figures: Array) -> boo
 
 @setup
 def fit_to_depths(
-    posed: Posed,
+    data: LineData,
     depths: Depths,
     start: Array,
     run: Run,
@@ -232,29 +232,29 @@ def fit_to_depths(
 
     `figures` are the nulls'. Also returns the loading, which is chosen at the first guess.
     """
-    base, fitted = posed.column.copy(), np.empty(depths.nulls.size)
+    base, fitted = data.column.copy(), np.empty(depths.nulls.size)
     brief = Run(run.method, _TOLERANCE, run.max_iter, run.may_thin, run.history, run.stop, False)
-    highest_guess = max(_ceiling(posed.line, base, depths, HEAVIEST_LOADING) - 1, 0.0)
+    highest_guess = max(_ceiling(data.line, base, depths, HEAVIEST_LOADING) - 1, 0.0)
     for null in depths.nulls:
         null.decades = min(null.decades, highest_guess)
-    _weigh(depths, base, posed.column)
-    (status, done, objective), loading = fit_loaded(posed, start, brief, weights, gains)
-    if objective > (1 - _HARD_FIT) * posed.wanted:
+    _weigh(depths, base, data.column)
+    (status, done, objective), loading = fit_loaded(data, start, brief, weights, gains)
+    if objective > (1 - _HARD_FIT) * data.wanted:
         for null in depths.nulls:
             null.decades = 0.0
-        _weigh(depths, base, posed.column)
-        (status, done, objective), loading = fit_loaded(posed, start, brief, weights, gains)
-    ceiling, fits = _ceiling(posed.line, base, depths, loading), 1
+        _weigh(depths, base, data.column)
+        (status, done, objective), loading = fit_loaded(data, start, brief, weights, gains)
+    ceiling, fits = _ceiling(data.line, base, depths, loading), 1
     while status != Status.BROKE_DOWN:
         for n in range(fitted.size):
             fitted[n] = depths.nulls[n].decades
-        problem, moved = problem_of(posed, loading), 0.0
+        problem, moved = problem_of(data, loading), 0.0
         reached, spare_db = _meet_depths(depths, problem, base, ceiling, weights, gains)
         for n in range(fitted.size):
             moved = max(moved, abs(depths.nulls[n].decades - fitted[n]))
         if moved < max(_SETTLED * spare_db, _LEAST_SETTLED) or fits == _MOST_FITS or run.stop[0]:
-            status = Status.INFEASIBLE.value if _report(posed, depths, ceiling, figures) else status
-            return Ending(status, done, posed.wanted - reached), loading
-        status, steps, _ = fit(posed, loading, weights, brief, weights, gains)
+            status = Status.INFEASIBLE.value if _report(data, depths, ceiling, figures) else status
+            return Ending(status, done, data.wanted - reached), loading
+        status, steps, _ = fit(data, loading, weights, brief, weights, gains)
         done, fits = done + steps, fits + 1
     return Ending(status, 0, 0.0), loading

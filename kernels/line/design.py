@@ -5,9 +5,9 @@ import numpy as np
 from ..base.jit import entry, setup
 from ..multipliers import Window
 from ..records import Array, Packed, Run
+from .data import pose
 from .depths import fit_to_depths, plan_depths
 from .loading import fit_loaded
-from .posed import pose
 from .records import BEAMS, COLUMNS, NULLS, VERDICT, Line
 from .sampling import has_depths, refusal
 from .verdict import clear_figures, conclude
@@ -27,15 +27,15 @@ def design(
     refused = refusal(line, request)
     if refused:
         return refused
-    posed = pose(line, request)
-    gains = np.empty(len(posed.beams) + 1)
-    clear_figures(posed, figures)
+    data = pose(line, request)
+    gains = np.empty(len(data.beams) + 1)
+    clear_figures(data, figures)
     if window is not None and has_depths(request):
-        depths, of_nulls = plan_depths(posed, window), figures[gains.size :]
-        ending, loading = fit_to_depths(posed, depths, start, run, weights, gains, of_nulls)
+        depths, of_nulls = plan_depths(data, window), figures[gains.size :]
+        ending, loading = fit_to_depths(data, depths, start, run, weights, gains, of_nulls)
     else:
-        ending, loading = fit_loaded(posed, start, run, weights, gains)
-    return conclude(posed, ending, loading, start, weights, gains, figures)
+        ending, loading = fit_loaded(data, start, run, weights, gains)
+    return conclude(data, ending, loading, start, weights, gains, figures)
 
 
 @entry

@@ -43,7 +43,7 @@ _WORK, _STARTS = 3e5, (8, 48)
 """The budget, as starts times the size of L, and the least and most starts."""
 
 
-class Reduced(NamedTuple):
+class ReducedLine(NamedTuple):
     """The fit on some of the beams' points."""
 
     line: Toeplitz
@@ -81,16 +81,16 @@ def _silence(corrections: Array, failed: Array, weights: Array) -> None:
 @setup
 def _reduce(
     line: Toeplitz, offsets: Array, corrections: Array, tolerance: float, stop: Array
-) -> Reduced:
+) -> ReducedLine:
     removed = zeros(whole_blocks(len(corrections)), line.points.number)
     for k in range(0, len(corrections), 2):
         toeplitz.forward(line, corrections[k : k + 2], removed[k : k + 2])
     operator = Deflated(toeplitz.projector(line, tolerance, stop), Dense(removed, True))
-    return Reduced(line, offsets, operator, beamwidths(line.points, line.gram.size))
+    return ReducedLine(line, offsets, operator, beamwidths(line.points, line.gram.size))
 
 
 @setup
-def _run(reduced: Reduced, operator: Deflated, z: Array, field: Array, run: Run) -> Ending:
+def _run(reduced: ReducedLine, operator: Deflated, z: Array, field: Array, run: Run) -> Ending:
     target = reduced.line.points.values
     return iterate(operator, target, z, field, run, reduced.offsets, reduced.beamwidths)
 
@@ -159,7 +159,7 @@ def _is_new(leak: float, tried: Array) -> bool:
 
 @setup
 def _next_choice(
-    reduced: Reduced, turns: Array, optimum: Array, tried: Array, state: Array, z: Array
+    reduced: ReducedLine, turns: Array, optimum: Array, tried: Array, state: Array, z: Array
 ) -> float:
     """Set z to the least leaky of some choices of roots not yet tried. Returns its leak, or ∞."""
     reflected, work, least = np.empty(len(turns) // 2, np.int64), blank(4, z.shape[1]), math.inf
@@ -188,7 +188,9 @@ def _shake(line: Toeplitz, best: Array, state: Array, z: Array) -> None:
 
 
 @setup
-def _search(reduced: Reduced, failures: Failures, run: Run, weights: Array, best: Array) -> None:
+def _search(
+    reduced: ReducedLine, failures: Failures, run: Run, weights: Array, best: Array
+) -> None:
     """Leave the best z that rough runs reach in `best`. `weights` is scratch space."""
     line, (whole, removed), none = reduced.line, reduced.operator, failures.elements[:0]
     work = blank(6, line.points.number)
@@ -233,11 +235,9 @@ def fit_failed_line(
     line = Toeplitz(locate(problem.beam, problem.spacing, size), gram)
     reduced, origin = _reduce(line, problem.offsets, corrections, tolerance, settings.stop), start
     if not start.size and lost.starts != 1:
-        rule, ranking, origin = (
-            thin(problem.beam, problem.offsets, problem.spacing * size),
-            reduced,
-            weights,
-        )
+        rule = thin(problem.beam, problem.offsets, problem.spacing * size)
+        ranking = reduced
+        origin = weights
         if rule.table.size:
             thinned = Toeplitz(weighted_points(rule, problem.spacing, size), gram)
             ranking = _reduce(thinned, rule.offsets, corrections, tolerance, settings.stop)

@@ -1,15 +1,15 @@
-"""A line's fit with the loading that `ladder` chooses."""
+"""A line's fit with the loading that `loading_search` chooses."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .. import ladder
+from .. import loading_search
 from ..base.jit import setup, stand_in
 from ..records import Array, Ending, Records, Run, Status, dtype_of
-from ..rules import SAFE_FLOOR, may_starve
-from .posed import Posed, energy_of, fit
+from ..rules import SAFE_FLOOR, may_be_superdirective
+from .data import LineData, energy_of, fit
 
 
 class Loaded(NamedTuple):
@@ -25,7 +25,7 @@ _LOADED = dtype_of(Loaded)
 
 
 class Fitter(NamedTuple):
-    posed: Posed
+    data: LineData
     start: Array
     run: Run
     weights: Array
@@ -33,27 +33,31 @@ class Fitter(NamedTuple):
     last: Records  # one Loaded, for the last full fit
 
 
-@stand_in(ladder.gain_at)
+@stand_in(loading_search.gain_at)
 def _gain_at(fitter: Fitter, loading: float, effort: int) -> float:
     """A loading that is too light for the Gram matrix's digits has no gain."""
-    posed, run, weights, gains = fitter.posed, fitter.run, fitter.weights, fitter.gains
-    if effort != ladder.FULL:
+    data, run, weights, gains = fitter.data, fitter.run, fitter.weights, fitter.gains
+    if effort != loading_search.FULL:
         run = Run(
-            run.method, ladder.ROUGH_TOLERANCE, run.max_iter, True, run.history, run.stop, False
+            run.method,
+            loading_search.ROUGH_TOLERANCE,
+            run.max_iter,
+            True,
+            run.history,
+            run.stop,
+            False,
         )
         weights, gains = weights.copy(), np.empty(gains.size)
-    status, iterations, objective = fit(posed, loading, fitter.start, run, weights, gains)
-    if effort == ladder.FULL:
+    status, iterations, objective = fit(data, loading, fitter.start, run, weights, gains)
+    if effort == loading_search.FULL:
         last = fitter.last[0]
-        last.status, last.iterations, last.objective, last.loading = (
-            status,
-            iterations,
-            objective,
-            loading,
-        )
+        last.status = status
+        last.iterations = iterations
+        last.objective = objective
+        last.loading = loading
     if status != Status.CONVERGED:
         return math.inf if status == Status.STOPPED else 0.0
-    (beam, _, offsets), total, power = posed.rows, 0.0, 0.0
+    (beam, _, offsets), total, power = data.rows, 0.0, 0.0
     for n in range(offsets.size - 1):
         total += gains[n] * energy_of(beam[offsets[n] : offsets[n + 1]])
     for w in weights:
@@ -63,15 +67,17 @@ def _gain_at(fitter: Fitter, loading: float, effort: int) -> float:
 
 @setup
 def fit_loaded(
-    posed: Posed, start: Array, run: Run, weights: Array, gains: Array
+    data: LineData, start: Array, run: Run, weights: Array, gains: Array
 ) -> tuple[Ending, float]:
     """The ending, and the loading."""
-    line, fitter = posed.line, Fitter(posed, start, run, weights, gains, np.empty(1, _LOADED))
+    line, fitter = data.line, Fitter(data, start, run, weights, gains, np.empty(1, _LOADED))
     if line.floor == SAFE_FLOOR:
-        gain = ladder.gain_at(fitter, 0.0, ladder.FULL)
+        gain = loading_search.gain_at(fitter, 0.0, loading_search.FULL)
     else:
-        gain = ladder.fit_lightly(fitter, line.floor)
-    if may_starve(line.spacing):
-        ladder.keep_radiating(fitter, gain, len(posed.rows.beam) / line.azimuths.size, weights.size)
+        gain = loading_search.fit_lightly(fitter, line.floor)
+    if may_be_superdirective(line.spacing):
+        loading_search.keep_radiating(
+            fitter, gain, len(data.rows.beam) / line.azimuths.size, weights.size
+        )
     last = fitter.last[0]
     return Ending(last.status, last.iterations, last.objective), last.loading

@@ -74,14 +74,14 @@ class Shortfall(IntEnum):
     WEAK_BEAM = 10
     HOLE = 11
     NO_FREEDOM = 12
-    OUTSHONE = 13
+    HIGH_LOBE = 13
     SHALLOW_NULL = 14
     MISSED_DEPTH = 15
 
 
 MESSAGES: dict[int, str] = {
-    Verdict.STOPPED: "the solver stopped before it converged: ease the request",
-    Verdict.TOO_DEEP: "a null is short of its depth, which is past the solver's precision: ease it",
+    Verdict.STOPPED: "the solver stopped before it converged: relax the request",
+    Verdict.TOO_DEEP: "a null's depth is past the solver's precision: relax it",
     Verdict.INACCURATE: "the nulls are too heavy for the solver's precision: lower their weights",
     Verdict.OUT_OF_VIEW: (
         "a sector is reversed, not a number or out of view: give -90 <= low <= high <= 90"
@@ -92,7 +92,7 @@ MESSAGES: dict[int, str] = {
         "a grating lobe copies a beam: "
         "steer it nearer to boresight, or space the elements more closely"
     ),
-    Shortfall.LOW_GAIN: "the beams have far less gain than one element: ease any nulls",
+    Shortfall.LOW_GAIN: "the beams have far less gain than one element: relax any nulls",
     Shortfall.WEAK_BEAM: (
         "a beam is weak for its level: widen it, bring the levels closer, or move nulls away"
     ),
@@ -101,14 +101,14 @@ MESSAGES: dict[int, str] = {
         "the nulls leave too little freedom to form the beams: "
         "ask for fewer, narrower or lighter nulls"
     ),
-    Shortfall.OUTSHONE: (
+    Shortfall.HIGH_LOBE: (
         "the pattern peaks outside the beams: move nulls away from them, or use more elements"
     ),
     Shortfall.SHALLOW_NULL: (
-        "a null gives way to the beams: move it further off, or give it a depth"
+        "a null is relaxed to keep the beams: move it further off, or give it a depth"
     ),
     Shortfall.MISSED_DEPTH: (
-        "a null is short of its depth: ease it, or leave more room beside the beams"
+        "a null is short of its depth: relax it, or leave more room beside the beams"
     ),
 }
 

@@ -90,6 +90,19 @@ def fitted_span(line: Line, beam: Array, nulls: Array) -> tuple[float, float]:
     return left, right
 
 
+@inner
+def _repeated(line: Line, beam: Array, nulls: Array, order: int) -> tuple[int, int]:
+    """The range of grid points in one of a beam's grating lobes."""
+    low, high = fitted_span(line, beam, nulls)
+    low = math.sin(math.radians(low)) + order / line.spacing
+    high = math.sin(math.radians(high)) + order / line.spacing
+    if not (order and low < 1 and high > -1):
+        return 0, 0
+    return _inside(
+        line, math.degrees(math.asin(max(low, -1.0))), math.degrees(math.asin(min(high, 1.0)))
+    )
+
+
 @inline
 def _write(table: Array, row: int, azimuth: float, value: float) -> int:
     table[row, AZIMUTH], table[row, ELEVATION], table[row, VALUE] = azimuth, 0.0, value
@@ -120,8 +133,9 @@ def _own_rows(line: Line, null: Array) -> int:
 
 
 @setup
-def sample(line: Line, beams: Array, nulls: Array) -> Sampled:
+def sample(line: Line, beams: Array, nulls: Array, with_grating_lobes: bool) -> Sampled:
     grid, spans = line.azimuths, np.empty((len(beams), 2), np.int64)
+    orders = int(2 * line.spacing) if with_grating_lobes and line.gram.size > 1 else 0
     # At each grid point: the highest target, or in a null minus the heaviest ω².
     marks, added_rows, beam_rows = np.zeros(grid.size), len(beams), len(beams)
     for k in range(len(nulls)):
@@ -137,6 +151,14 @@ def sample(line: Line, beams: Array, nulls: Array) -> Sampled:
             marks[i] = max(marks[i], level) if marks[i] >= 0 else marks[i]
         spans[n, 0], spans[n, 1], beam_rows = first, end, beam_rows + end - first
 
+    # A grating lobe's points are marked by its beam's level, but only where no beam itself lies.
+    lobes = np.zeros(grid.size if orders and line.spacing > 0.5 else 0)
+    for n in range(len(beams) if lobes.size else 0):
+        for order in range(-orders, orders + 1):
+            first, end = _repeated(line, beams[n], nulls, order)
+            for i in range(first, end):
+                beam_rows += marks[i] == 0 and lobes[i] == 0
+                lobes[i] = max(lobes[i], 10 ** (beams[n, LEVEL_DB] / 20)) * (marks[i] == 0)
     beam, added = np.empty((min(beam_rows, grid.size + len(beams)), 4)), np.empty((added_rows, 4))
     offsets, row, extra = np.zeros(len(beams) + 1, np.int64), 0, 0
     for n in range(len(beams)):
@@ -149,6 +171,11 @@ def sample(line: Line, beams: Array, nulls: Array) -> Sampled:
             low, high = fitted_span(line, beams[n], nulls)
             row = _write(beam, row, (low + high) / 2, level)
             extra = _write(added, extra, (low + high) / 2, 1.0)
+        for order in range(-orders, orders + 1 if lobes.size else -orders):
+            first, end = _repeated(line, beams[n], nulls, order)
+            for i in range(first, end):
+                if lobes[i] == level:
+                    row, lobes[i] = _write(beam, row, grid[i], level), 0.0
         offsets[n + 1] = row
     for k in range(len(nulls)):
         first, end = _inside(line, nulls[k, LOW], nulls[k, HIGH])

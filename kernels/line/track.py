@@ -18,7 +18,7 @@ from ..operators.points import beamwidths, locate
 from ..operators.toeplitz import Toeplitz
 from ..records import WIDTH, Array, Ending, Packed, Status
 from ..rules import CARRIED_HATS, tracker_words
-from .posed import Posed, is_accurate, pose, problem_of
+from .data import LineData, is_accurate, pose, problem_of
 from .records import AGE, COLUMNS, VERDICT, Line
 from .sampling import refusal
 from .verdict import clear_figures, conclude
@@ -45,15 +45,13 @@ def _exchange(coarse: Coarse, kept: Array, keeps: bool) -> None:
 
 
 @setup
-def _track(posed: Posed, start: Array, memory: Array, weights: Array, gains: Array) -> Ending:
+def _track(data: LineData, start: Array, memory: Array, weights: Array, gains: Array) -> Ending:
     """It has broken down if the frame needs a whole run."""
-    problem, size = problem_of(posed, 0.0), weights.size
+    problem, size = problem_of(data, 0.0), weights.size
     gram, points = toeplitz.factor_gram(problem), locate(problem.beam, problem.spacing, size)
-    line, target, failure = (
-        Toeplitz(points, gram),
-        points.values,
-        Ending(Status.BROKE_DOWN.value, 0, 0.0),
-    )
+    line = Toeplitz(points, gram)
+    target = points.values
+    failure = Ending(Status.BROKE_DOWN.value, 0, 0.0)
     is_stale, end = memory[AGE] % _FRAMES == 0, WIDTH + 2 * target.size
     coarse = plan_coarse(
         problem.offsets,
@@ -67,12 +65,10 @@ def _track(posed: Posed, start: Array, memory: Array, weights: Array, gains: Arr
         and memory.size == tracker_words(target.size)
     ):
         return failure
-    z, kept, work, pull = (
-        memory[WIDTH:end].reshape((2, target.size)),
-        memory[end:],
-        blank(6, target.size),
-        blank(2, size),
-    )
+    z = memory[WIDTH:end].reshape((2, target.size))
+    kept = memory[end:]
+    work = blank(6, target.size)
+    pull = blank(2, size)
     field, gradient, diagonal, inverse, direction = work[0:2], work[2], work[3], work[4], work[5]
     if not memory[AGE]:
         first_z(line, points, start, z)
@@ -86,7 +82,7 @@ def _track(posed: Posed, start: Array, memory: Array, weights: Array, gains: Arr
         if is_stale and solves == 1:
             factor = toeplitz.projector(line, NEAR_RANK_TOLERANCE, np.zeros(1, np.int64))
             if (
-                refresh(coarse, factor, target, z, diagonal, damping_for(rough, posed.wanted))
+                refresh(coarse, factor, target, z, diagonal, damping_for(rough, data.wanted))
                 > SADDLE
             ):
                 return failure
@@ -100,10 +96,10 @@ def _track(posed: Posed, start: Array, memory: Array, weights: Array, gains: Arr
             memory[AGE] += 1
             from_planes(planes, weights)
             match = measure(field, target, problem.offsets, gains)
-            objective = objective_at(posed.wanted, match, posed.wanted - objective)
+            objective = objective_at(data.wanted, match, data.wanted - objective)
             return (
                 Ending(Status.CONVERGED.value, solves, objective)
-                if is_accurate(posed, 0.0, objective)
+                if is_accurate(data, 0.0, objective)
                 else failure
             )
     return failure
@@ -120,11 +116,11 @@ def track(
     refused = refusal(line, request)
     if refused:
         return refused
-    posed = pose(line, request)
-    gains = np.empty(len(posed.beams) + 1)
-    clear_figures(posed, figures)
-    ending = _track(posed, start, memory, weights, gains)
-    return conclude(posed, ending, 0.0, start, weights, gains, figures)
+    data = pose(line, request)
+    gains = np.empty(len(data.beams) + 1)
+    clear_figures(data, figures)
+    ending = _track(data, start, memory, weights, gains)
+    return conclude(data, ending, 0.0, start, weights, gains, figures)
 
 
 @entry

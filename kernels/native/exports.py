@@ -11,8 +11,8 @@ from ..line.records import COLUMNS, HIGH, LEVEL_DB, LOW, Verdict
 from ..records import Array
 from .arena import array_at
 from .figures import cost_of, margin_of, planes_of
-from .focused import design_focused
-from .records import INFO, MAX_BEAMS, MAX_NULLS, MESSAGES, Remark, Result
+from .pencil import design_pencil
+from .records import INFO, MAX_BEAMS, MAX_NULLS, MESSAGES, Remark, ResultCode
 from .requests import fault_in, is_below_peak, request_of
 from .sectors import design_sectors
 from .workspace import (
@@ -49,7 +49,7 @@ def _tell(info: int, remark: int, cost: float, margin_db: float, iterations: int
 @inner
 def _refuse(info: int, remark: int) -> int:
     _tell(info, remark, math.inf, -math.inf, 0)
-    return Result.BAD_INPUT.value
+    return ResultCode.BAD_INPUT.value
 
 
 @inner
@@ -77,7 +77,7 @@ def _deliver(weights: Array, remark: int, excitations: int) -> int:
     out = array_at(excitations, weights.size, np.complex128)
     for m in range(weights.size):
         out[m] = weights[m].conjugate()
-    return Result.SHORT.value if remark else Result.OK.value
+    return ResultCode.SHORT.value if remark else ResultCode.OK.value
 
 
 @setup
@@ -158,7 +158,7 @@ def focus(
     if fault:
         return _refuse(info, fault)
     weights = np.zeros(tables.gram.size, np.complex128)
-    remark, iterations, margin_db = design_focused(tables, azimuth, sidelobe_db, given, weights)
+    remark, iterations, margin_db = design_pencil(tables, azimuth, sidelobe_db, given, weights)
     if not _has_power(weights):
         return _refuse(info, Verdict.STOPPED.value)
     if info:
@@ -170,16 +170,16 @@ def focus(
 @setup
 def _init(line: int, memory: int, length: int, elements: int, spacing: float, needed: int) -> int:
     if not is_pointer(line):
-        return Result.BAD_INPUT.value
+        return ResultCode.BAD_INPUT.value
     made = array_at(line, 1, np.int64)
     made[0] = 0
     if not (needed and is_pointer(memory)):
-        return Result.BAD_INPUT.value
+        return ResultCode.BAD_INPUT.value
     if length < needed:  # a size past 2⁶³ is negative here, and no memory is that large
-        return Result.NO_MEMORY.value
+        return ResultCode.NO_MEMORY.value
     make_line(memory, length, elements, spacing)
     made[0] = memory
-    return Result.OK.value
+    return ResultCode.OK.value
 
 
 @setup
@@ -195,7 +195,7 @@ def line_init_small(line: int, memory: int, length: int, elements: int, spacing:
 
 @inner
 def status_text(status: int) -> int:
-    is_known = Result.OK <= status <= Result.NO_MEMORY
+    is_known = ResultCode.OK <= status <= ResultCode.NO_MEMORY
     return _message(Remark.OK.value + status if is_known else Remark.BAD_INPUT.value)
 
 

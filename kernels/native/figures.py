@@ -8,7 +8,7 @@ from ..base.jit import setup
 from ..base.lanes import conj, load, repeat, sqrt, total
 from ..base.vectors import TINY, blank, power, put, zeros
 from ..fit.line import objective_at
-from ..line.posed import energy_of
+from ..line.data import energy_of
 from ..line.records import BEAMS, COLUMNS, DEPTH_DB, HIGH, LOW, Line
 from ..line.sampling import beams_of, count_over, nulls_of, sample, spread_over
 from ..line.shortfalls import highest_over
@@ -45,7 +45,7 @@ def _weighted_sums(line: Line, planes: Array, table: Array) -> tuple[float, floa
 def cost_of(line: Line, request: Array, planes: Array, null_weights: Array) -> float:
     """The paper's, at the best scale. `null_weights` are read for the nulls that have a depth."""
     nulls, size, on_grid = nulls_of(request), line.gram.size, repeat(0j)
-    rows = sample(line, beams_of(request), nulls)
+    rows = sample(line, beams_of(request), nulls, False)
     for lag in range(size):
         products = repeat(0j)
         for m in range(0, size - lag, WIDTH):

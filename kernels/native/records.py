@@ -15,7 +15,7 @@ LEAST_SPACING, MAX_DB, MAX_NULL_WEIGHT = 1e-100, 200.0, 1e10
 ALIGNMENT, STACK_BYTES = 8, 64 * 1024
 
 
-class Result(IntEnum):
+class ResultCode(IntEnum):
     """A `fastbf_status`."""
 
     OK = 0
@@ -72,7 +72,7 @@ MESSAGES: dict[int, str] = {
     Remark.EXHAUSTED: "the line's memory ran out: give it more bytes",
     Remark.MISSED_LIMIT: (
         "the sidelobes or a null miss their level: "
-        "ease a limit, leave more room beside the beam, or use more elements"
+        "relax a limit, leave more room beside the beam, or use more elements"
     ),
     Remark.UNPOINTED: "the beam cannot be held in its direction: move the nulls away from it",
 }

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inner, setup
+from ..line.data import pose
 from ..line.design import design
-from ..line.posed import pose
 from ..line.records import (
     AGE,
     BEAMS,
@@ -137,6 +137,7 @@ def design_sectors(space: Workspace, request: Array, follows: bool, weights: Arr
         null_weights[k] = figures[len(request) - null_weights.size + k, WEIGHT]
     heading = figures[0]
     is_plain = line.floor == SAFE_FLOOR and not (heading[LOADING] or has_depths(request))
+    is_plain &= verdict == Verdict.SOUND or line.spacing <= 0.5  # else grating lobes may be in it
     is_exact = is_plain and figures[1, DOUBT] < _COST_ERROR * heading[OBJECTIVE]
     cost = heading[OBJECTIVE] if is_exact and verdict != Verdict.INACCURATE else math.nan
     return Designed(remark, int(heading[ITERATIONS]), cost, null_weights, verdict == Verdict.SOUND)

@@ -20,8 +20,8 @@ _FIT_ROWS, _FIT_VECTORS, _DEPTH_PROBES = 60, 170, 330
 """The most that a fit holds at once. Beside a factor of P, there are rows over the grid; vectors
 over the elements; and for each wavelength of aperture, words over the nulls that have a depth."""
 
-_FOCUS_SQUARES, _FOCUS_VECTORS, _FINEST_MESH = 4, 450, 1750
-"""The same for a focused beam: the active rows, their factor and a pool of twice as many; further
+_PENCIL_SQUARES, _PENCIL_VECTORS, _FINEST_MESH = 4, 450, 1750
+"""The same for a pencil beam: the active rows, their factor and a pool of twice as many; further
 vectors; and words for each wavelength of aperture."""
 
 _LEAST_WORDS = 6000
@@ -74,8 +74,8 @@ def line_bytes(elements: int, spacing: float) -> int:
         return 0
     points, size, aperture = _points(elements, spacing), padded(elements), elements * spacing
     sectors = points * (size + _FIT_ROWS) + _FIT_VECTORS * size + _DEPTH_PROBES * aperture
-    focused = size * (_FOCUS_SQUARES * size + _FOCUS_VECTORS) + _FINEST_MESH * aperture
-    words = _kept_words(elements, points) + int(max(sectors, focused)) + _LEAST_WORDS
+    pencil = size * (_PENCIL_SQUARES * size + _PENCIL_VECTORS) + _FINEST_MESH * aperture
+    words = _kept_words(elements, points) + int(max(sectors, pencil)) + _LEAST_WORDS
     return (words * WORD + _PAGE - 1) // _PAGE * _PAGE
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 from ..base.jit import inline, inner, setup
 from ..base.lanes import Lanes, load, repeat, store, total
 from ..base.vectors import TINY, add_scaled, dot, four_products, zeros
-from ..records import BLOCK, WIDTH, Array, Mesh
+from ..records import BLOCK, WIDTH, Array, MeshOperator
 from .dense import scatter
 from .sines import forward_on_sines, row_on_sines
 
@@ -28,7 +28,7 @@ class Field(NamedTuple):
 
 
 @setup
-def new_field(mesh: Mesh) -> Field:
+def new_field(mesh: MeshOperator) -> Field:
     stencil, binomial = zeros(4, WIDTH), 1.0
     for j in range(WIDTH):
         stencil[0, j], stencil[1, j] = j, binomial
@@ -54,7 +54,7 @@ def combine(rows: Array, count: int, factors: Array, out: Array) -> None:
 
 
 @inner
-def set_coefficients(mesh: Mesh, x: Array, field: Field) -> None:
+def set_coefficients(mesh: MeshOperator, x: Array, field: Field) -> None:
     size, first, second = mesh.size, field.coefficients[0], field.coefficients[1]
     if mesh.paired:
         ports = size // mesh.parts
@@ -77,7 +77,7 @@ def _four_parts(field: Field, row: Array) -> Array:
 
 
 @inline
-def value_of(mesh: Mesh, field: Field, row: Array) -> tuple[float, Phase]:
+def value_of(mesh: MeshOperator, field: Field, row: Array) -> tuple[float, Phase]:
     """The size of a basis row's field, and its phase."""
     c = d = 0.0
     if mesh.parts == BLOCK:
@@ -90,7 +90,7 @@ def value_of(mesh: Mesh, field: Field, row: Array) -> tuple[float, Phase]:
 
 
 @inner
-def forward(mesh: Mesh, x: Array, field: Field) -> None:
+def forward(mesh: MeshOperator, x: Array, field: Field) -> None:
     set_coefficients(mesh, x, field)
     if len(mesh.sines):
         forward_on_sines(mesh, x, field.coefficients[2:], field.partial, field.values[0])
@@ -115,7 +115,7 @@ def forward(mesh: Mesh, x: Array, field: Field) -> None:
 
 
 @inner
-def adjoint(mesh: Mesh, row: Array, phase: Phase, out: Array) -> None:
+def adjoint(mesh: MeshOperator, row: Array, phase: Phase, out: Array) -> None:
     """The row whose product with x is the part of a basis row's field along a `phase`."""
     size = mesh.size
     if mesh.paired:
@@ -147,7 +147,7 @@ def _lagrange(stencil: Array, place: float, size: int) -> tuple[int, Lanes]:
 
 
 @inline
-def _rows_round(mesh: Mesh, field: Field, row: float) -> tuple[int, int]:
+def _rows_round(mesh: MeshOperator, field: Field, row: float) -> tuple[int, int]:
     """The first and the number of the mesh's rows round a place. Stores their weights."""
     if mesh.height == 1:
         field.stencil[3, 0] = 1.0
@@ -158,7 +158,7 @@ def _rows_round(mesh: Mesh, field: Field, row: float) -> tuple[int, int]:
 
 
 @inner
-def power_at(mesh: Mesh, field: Field, column: float, row: float) -> float:
+def power_at(mesh: MeshOperator, field: Field, column: float, row: float) -> float:
     """|field|² at any place."""
     left, weights = _lagrange(field.stencil, column, mesh.width)
     bottom, count = _rows_round(mesh, field, row)
@@ -173,7 +173,7 @@ def power_at(mesh: Mesh, field: Field, column: float, row: float) -> float:
 
 
 @inner
-def row_at(mesh: Mesh, field: Field, column: float, row: float, out: Array) -> None:
+def row_at(mesh: MeshOperator, field: Field, column: float, row: float, out: Array) -> None:
     """The basis row that gives the field at any place."""
     if len(mesh.sines):
         row_on_sines(mesh, column, out)
@@ -201,7 +201,7 @@ def row_at(mesh: Mesh, field: Field, column: float, row: float, out: Array) -> N
 
 
 @inner
-def bilinear(mesh: Mesh, values: Array, column: float, row: float) -> float:
+def bilinear(mesh: MeshOperator, values: Array, column: float, row: float) -> float:
     """A table over the mesh's points, at any place."""
     i, j = _cell(column, mesh.width - 2), _cell(row, max(mesh.height - 2, 0))
     at, s = j * mesh.width + i, column - i

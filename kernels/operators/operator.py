@@ -4,21 +4,22 @@ The solvers see A and G only through the functions here. Each kind of operator i
 module that has functions of the same names. The choice between them is made when a kernel is
 compiled, so it costs nothing in the loop. Weights and fields are complex planes.
 
-A kind has the functions that its uses need. A whole design by one operator needs `forward`,
-`adjoint`, `solve_gram` and `projector`. What `projector` returns needs the last three.
+A kind has the functions that its uses need. The general solver needs `forward` and `adjoint` alone.
+The fit needs `solve_gram` and `projector` too, and what that returns needs the last three.
 """
 
 from collections.abc import Callable
 from typing import Any, TypeAlias, cast
 
 from ..base.jit import INNER_OPTIONS, SETUP_OPTIONS, Function, by_type
-from ..records import Array, Dense
-from . import deflated, dense, fourier, toeplitz
+from ..records import Array, Dense, Rows
+from . import deflated, dense, fourier, rows, toeplitz
 from .hats import Hats
 
-Operator: TypeAlias = Dense | toeplitz.Toeplitz | fourier.Fourier | deflated.Deflated
+Operator: TypeAlias = Dense | Rows | toeplitz.Toeplitz | fourier.Fourier | deflated.Deflated
 _KINDS = {
     Dense: dense,
+    Rows: rows,
     toeplitz.Toeplitz: toeplitz,
     fourier.Fourier: fourier,
     deflated.Deflated: deflated,

@@ -39,12 +39,10 @@ def add_columns(rows: Array, sign: float, pivots: Array, out: Array) -> None:
             for k in range(first, min(first + _STREAMS, len(rows))):
                 row = rows[k]
                 value = load(row, i)
-                a, b, c, d = (
-                    a + row[p] * value,
-                    b + row[q] * value,
-                    c + row[r] * value,
-                    d + row[s] * value,
-                )
+                a = a + row[p] * value
+                b = b + row[q] * value
+                c = c + row[r] * value
+                d = d + row[s] * value
             store(out[0], i, load(out[0], i) + sign * a)
             store(out[1], i, load(out[1], i) + sign * b)
             store(out[2], i, load(out[2], i) + sign * c)

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.jit import inner, setup
 from ..base.lanes import conj, imag, load, real, repeat, store
 from ..base.vectors import blank, phasor, put
-from ..records import WIDTH, Array, Mesh
+from ..records import WIDTH, Array, MeshOperator
 from .points import evaluate
 
 _STEP, _FIRST, _TURNS = 0, 2, 4
@@ -18,7 +18,7 @@ past the centre, each as two planes; and the turns."""
 
 
 @setup
-def mesh_of_sines(size: int, first: float, step: float, width: int) -> Mesh:
+def mesh_of_sines(size: int, first: float, step: float, width: int) -> MeshOperator:
     """Point i is at `first` + i·`step` turns."""
     sines, none = blank(_TURNS + 1, width), np.empty((0, 0))
     for i in range(width):
@@ -27,7 +27,7 @@ def mesh_of_sines(size: int, first: float, step: float, width: int) -> Mesh:
         half = phasor(0.5 * load(sines[_TURNS], i))
         store(sines[_STEP:_FIRST], i, half * half)
         store(sines[_FIRST:_TURNS], i, repeat(1 + 0j) if size % 2 else half)
-    return Mesh(none, none, none, sines, size, False, 1, width, 1)
+    return MeshOperator(none, none, none, sines, size, False, 1, width, 1)
 
 
 @inner
@@ -44,13 +44,15 @@ def row_toward(size: int, turns: float, out: Array) -> None:
 
 
 @inner
-def row_on_sines(mesh: Mesh, column: float, out: Array) -> None:
+def row_on_sines(mesh: MeshOperator, column: float, out: Array) -> None:
     first, last = mesh.sines[_TURNS, 0], mesh.sines[_TURNS, mesh.width - 1]
     row_toward(mesh.size, first + (last - first) * column / (mesh.width - 1), out)
 
 
 @inner
-def forward_on_sines(mesh: Mesh, x: Array, pairs: Array, sums: Array, values: Array) -> None:
+def forward_on_sines(
+    mesh: MeshOperator, x: Array, pairs: Array, sums: Array, values: Array
+) -> None:
     """Each pair of mirrored elements is one term of a polynomial. The planes are scratch."""
     count = (mesh.size + 1) // 2
     for k in range(count):

@@ -72,10 +72,8 @@ def add_spline_fields(
     If `out` has room for one port alone, it gets their sum.
     """
     splines = Splines(*packed)
-    down, across = (
-        np.empty((_TILE, splines.theta_degree + 1)),
-        np.empty((_TILE, splines.phi_degree + 1)),
-    )
+    down = np.empty((_TILE, splines.theta_degree + 1))
+    across = np.empty((_TILE, splines.phi_degree + 1))
     cells, places, scratch = np.empty((_TILE, 2), np.int64), splines.places, zeros(2, WIDTH)
     for first in range(0, angles.shape[0], _TILE):
         count = min(_TILE, angles.shape[0] - first)

@@ -1,4 +1,4 @@
-"""Focused beams in files, codebooks, plots and the command."""
+"""Pencil beams in files, codebooks, plots and the command."""
 
 import json
 import pickle

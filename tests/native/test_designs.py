@@ -21,7 +21,7 @@ JAMMER = [(-35, -25, 0), (20, 30, 0)], [(-5, 5, 0, 0)]
 
 
 def call(kind, beams, nulls, repeats=1):
-    """A focused beam is its azimuth and its sidelobe level."""
+    """A pencil beam is its azimuth and its sidelobe level."""
     counted = beams if kind == "focus" else [len(beams)]
     rest = [] if kind == "focus" else beams
     return [kind, repeats, *counted, len(nulls), *(x for row in [*rest, *nulls] for x in row)]

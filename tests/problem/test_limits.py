@@ -25,11 +25,11 @@ def test_under_a_mask_every_null_is_on_the_list():
         (Zone.SIDELOBE, None, Role.GOAL),
         (Zone.TRANSITION, 0, Role.HARD),
         (Zone.NULL, -50, Role.HARD),
-        (Zone.NULL, -50, Role.WISH),
-        (Zone.NULL, -20, Role.WISH),
+        (Zone.NULL, -50, Role.SOFT),
+        (Zone.NULL, -20, Role.SOFT),
     ]
     three_bits = bf.Hardware(phase_bits=3)
-    assert listed([-60], bf.Mask(6, ripple_db=1), three_bits)[-1] == (Zone.NULL, -21, Role.WISH)
+    assert listed([-60], bf.Mask(6, ripple_db=1), three_bits)[-1] == (Zone.NULL, -21, Role.SOFT)
 
 
 def test_a_wish_is_read_but_leaves_the_margin_alone():

@@ -4,8 +4,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import fastbf as bf
+from fastbf.problem.sampled import sampled_of
 from fastbf.problem.sampling import sample
-from fastbf.problem.scene import scene_of
 from fastbf.request.request import make_request
 from tests.support import db
 
@@ -18,14 +18,14 @@ def test_the_quick_route_samples_as_the_general_one_does(edges, points, point_be
     a, b, c, d, e, f = edges
     beams = [bf.Beam(a if point_beam else (a, b), level_db=-3), (e, f)]
     request = make_request(bf.ULA(16), beams, [(c, d)], bf.Grid.angle(points), 1.0)
-    scene = scene_of(request)
+    sampled = sampled_of(request)
     try:
-        general = sample(request, scene, [1000.0])
+        general = sample(request, sampled, [1000.0])
     except bf.SpecError:
         with pytest.raises(bf.SpecError):
-            sample(request, scene)
+            sample(request, sampled)
         return
-    quick = sample(request, scene)
+    quick = sample(request, sampled)
     for name in "beam", "added", "offsets", "energies":
         assert getattr(quick, name) == pytest.approx(getattr(general, name))
 

@@ -1,4 +1,4 @@
-"""Focused beams without a mask, within hardware limits, and several at once."""
+"""Pencil beams without a mask, within hardware limits, and several at once."""
 
 import numpy as np
 import pytest

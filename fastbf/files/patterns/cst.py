@@ -9,7 +9,15 @@ from ...base.checks import show
 from ...base.errors import SpecError, warn
 from ...base.sizes import MAX_PATTERN_VALUES
 from .lines import AGAIN, Lines
-from .ports import Pattern, Port, as_gain, check_none_missing, check_size, complex_pairs, on_mesh
+from .ports import (
+    Port,
+    PortPattern,
+    as_gain,
+    check_none_missing,
+    check_size,
+    complex_pairs,
+    on_mesh,
+)
 
 _USUAL_WATTS = 0.5
 """What CST stimulates a port with."""
@@ -80,8 +88,8 @@ def _stimulus(lines: Lines) -> tuple[float, float]:
     return watts if watts > 0 else _USUAL_WATTS, hertz
 
 
-def _patterns(lines: Lines, count: int, ports: int) -> list[Pattern]:
-    patterns: list[Pattern] = []
+def _patterns(lines: Lines, count: int, ports: int) -> list[PortPattern]:
+    patterns: list[PortPattern] = []
     for watts, hertz in [_stimulus(lines) for _ in range(count)]:
         if not patterns or len((lines.peek() or "").split()) == 2:
             columns, rows = lines.numbers("the numbers of angles in φ and θ", 2)
@@ -90,7 +98,7 @@ def _patterns(lines: Lines, count: int, ports: int) -> list[Pattern]:
         place, table = lines.place(), lines.rows("the fields", shape[0] * shape[1], 6)
         angles = on_mesh(lines, table[:, 1], table[:, 0], shape)
         patterns.append(
-            Pattern(place, hertz, *angles, as_gain(complex_pairs(table[:, 2:], shape), watts))
+            PortPattern(place, hertz, *angles, as_gain(complex_pairs(table[:, 2:], shape), watts))
         )
     lines.finish("the fields")
     return patterns

@@ -35,11 +35,9 @@ def _at_elements(records: Sequence[Record], codebook: bool) -> Complexes:
 
 def write_hfss(records: Sequence[Record], file: IO[bytes], codebook: bool) -> None:
     """A table for Edit Sources: watts for a mode, and incident volts for a terminal."""
-    waves, array, text = (
-        _at_elements(records, codebook),
-        records[0].request.array.unfed,
-        io.StringIO(),
-    )
+    waves = _at_elements(records, codebook)
+    array = records[0].request.array.unfed
+    text = io.StringIO()
     names = array.ports if isinstance(array, EmbeddedArray) else default_names(len(array))
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["Source", "Magnitude", "Phase"])

@@ -12,8 +12,8 @@ from ...base.errors import warn
 from ...base.types import Complexes, Floats
 from .lines import AGAIN, Lines
 from .ports import (
-    Pattern,
     Port,
+    PortPattern,
     as_gain,
     check_none_missing,
     check_size,
@@ -34,7 +34,7 @@ _LEFT_OUT = {"gain": "each port's mismatch", "directivity": "each port's mismatc
 def read_feko(paths: list[Path], hertz: float | None) -> list[Port]:
     """A port is one configuration of one file."""
     check_none_missing(paths)
-    ports: dict[tuple[Path, str], list[Pattern]] = {}
+    ports: dict[tuple[Path, str], list[PortPattern]] = {}
     kinds: dict[str, str] = {}
     for path in paths:
         for configuration, kind, pattern in _blocks(Lines(path, ("##", "**")), len(paths)):
@@ -85,7 +85,7 @@ class _Header:
         return self._lines.parse(self.text(key).strip("()"), f"the {key}", count, self.line(key))
 
 
-def _blocks(lines: Lines, files: int) -> Iterator[tuple[str, str, Pattern]]:
+def _blocks(lines: Lines, files: int) -> Iterator[tuple[str, str, PortPattern]]:
     """Each block's configuration, its kind of result, and its pattern."""
     if lines.peek() is None:
         raise lines.cut_short("any pattern")
@@ -109,7 +109,7 @@ def _blocks(lines: Lines, files: int) -> Iterator[tuple[str, str, Pattern]]:
         table = lines.rows("the fields", rows * columns, len(names))
         theta, phi, gain_db = (table[:, names.index(name)] for name in ("theta", "phi", total))
         volts = complex_pairs(table[:, [names.index(name) for name in _FIELDS]], (rows, columns))
-        pattern = Pattern(
+        pattern = PortPattern(
             lines.place(header.line("frequency")),
             hertz,
             *on_mesh(lines, theta, phi, (rows, columns)),

@@ -11,7 +11,7 @@ from ...base.units import frequency_text
 from ...geometry.embedded.table import SAME_FREQUENCY
 from .hfss_index import Source, is_modal, sources_in
 from .lines import AGAIN, Lines
-from .ports import Pattern, Port, as_gain, check_size, complex_pairs, from_origin
+from .ports import Port, PortPattern, as_gain, check_size, complex_pairs, from_origin
 
 _MODAL_WATTS, _TERMINAL_WATTS = 1.0, 0.01
 """What HFSS drives a port with: 1 W, or 1 V into 50 ohms."""
@@ -43,7 +43,7 @@ def read_hfss(paths: list[Path], hertz: float | None) -> list[Port]:
     return ports
 
 
-def _scaled(pattern: Pattern, watts: float) -> Pattern:
+def _scaled(pattern: PortPattern, watts: float) -> PortPattern:
     return pattern._replace(fields=as_gain(pattern.fields, watts))
 
 
@@ -62,7 +62,7 @@ def _found(source: Source, index: Path) -> Path:
     )
 
 
-def _unstated_frequency(source: Source, pattern: Pattern, hertz: float | None) -> float:
+def _unstated_frequency(source: Source, pattern: PortPattern, hertz: float | None) -> float:
     if len(source.watts) == 1:
         return next(iter(source.watts))
     if hertz is None:
@@ -90,7 +90,7 @@ def _usual_watts(sources: list[Source], ports: list[Port], index: Path) -> float
     return _TERMINAL_WATTS
 
 
-def _watts(source: Source, pattern: Pattern, usual: float) -> float:
+def _watts(source: Source, pattern: PortPattern, usual: float) -> float:
     assert pattern.hertz is not None
     if not source.watts:
         return usual
@@ -125,7 +125,7 @@ def _labelled(lines: Lines, label: str) -> float:
     return value
 
 
-def _read_ffd(path: Path, ports: int) -> list[Pattern]:
+def _read_ffd(path: Path, ports: int) -> list[PortPattern]:
     """In volts, as they stand. `ports` is how many such files there are."""
     lines = Lines(path, ("#",))
     theta, phi, count = _axis(lines, "θ"), _axis(lines, "φ"), 1
@@ -140,6 +140,6 @@ def _read_ffd(path: Path, ports: int) -> list[Pattern]:
         hertz, place = _labelled(lines, "Frequency") if stated else None, lines.place()
         rows = lines.rows("the fields", theta.size * phi.size, 4)
         fields = complex_pairs(rows, (phi.size, theta.size)).swapaxes(1, 2)  # here φ is fastest
-        patterns.append(Pattern(place, hertz, theta, phi, fields))
+        patterns.append(PortPattern(place, hertz, theta, phi, fields))
     lines.finish("the fields")
     return patterns

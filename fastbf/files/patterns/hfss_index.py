@@ -79,10 +79,8 @@ def _source(place: str, name: Any, file: Any, position: Any, watts: dict[Any, An
             raise ValueError
         incident = {}
         for key, value in watts.items():
-            what, found = (
-                f"incident power, {show(value)} at {show(key)},",
-                _FREQUENCY.fullmatch(key),
-            )
+            what = f"incident power, {show(value)} at {show(key)},"
+            found = _FREQUENCY.fullmatch(key)
             if found is None or not (value is None or 0 <= float(value) < math.inf):
                 raise ValueError
             hertz = float(found[1]) * _SCALES[(found[2] or "hz").lower()]

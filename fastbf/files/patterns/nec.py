@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ...base.errors import SpecError, warn
 from .lines import Lines
-from .nec_runs import Feed, Run, Segment, runs_in
-from .ports import Pattern, Port, as_gain, check_none_missing
+from .nec_runs import Feed, NecRun, Segment, runs_in
+from .ports import Port, PortPattern, as_gain, check_none_missing
 
 _LOAD = "put a card such as LD 4 tag segment segment 50 0 on every feed"
 
@@ -49,7 +49,7 @@ def _incident(feed: Feed) -> float:
     return (abs(feed.volts) / volts_for(feed.ohms)) ** 2 if feed.ohms > 0 else feed.input_watts
 
 
-def _as_gain(run: Run) -> Pattern:
+def _as_gain(run: NecRun) -> PortPattern:
     watts, first = sum(map(_incident, run.feeds)), run.feeds[0].volts
     if not (watts > 0 and first):
         raise SpecError(f"{run.pattern.place}: the sources deliver no power: check the EX cards")
@@ -57,7 +57,7 @@ def _as_gain(run: Run) -> Pattern:
     return run.pattern._replace(fields=as_gain(run.pattern.fields / turn, watts))
 
 
-def _check_together(runs: list[Run], ports: dict[str, Port]) -> None:
+def _check_together(runs: list[NecRun], ports: dict[str, Port]) -> None:
     """Patterns add up only if every run has the same load on every feed."""
     loads = {name: port.segment[2] for name, port in ports.items() if port.segment}
     for run in runs:

@@ -11,7 +11,7 @@ import numpy as np
 from ...base.types import Complexes, Floats
 from ...base.units import HERTZ
 from .lines import Lines
-from .ports import Pattern, check_size, on_mesh
+from .ports import PortPattern, check_size, on_mesh
 
 _RERUN = "run NEC again"
 _CARD = re.compile(r"DATA CARD No:\s*\d+\s+([A-Z]{2})\s(.*)", re.IGNORECASE)
@@ -42,12 +42,12 @@ class Feed(NamedTuple):
     input_watts: float
 
 
-class Run(NamedTuple):
+class NecRun(NamedTuple):
     """Some sources at one frequency. The pattern's fields are still in volts."""
 
     feeds: list[Feed]
     loaded: list[tuple[Segment, float]]
-    pattern: Pattern
+    pattern: PortPattern
 
 
 class _Output:
@@ -106,7 +106,7 @@ class _Output:
                 Feed(self.segments[int(number) - 1], complex(real, imag), ohms, watts)
             )
 
-    def read_pattern(self) -> Run:
+    def read_pattern(self) -> NecRun:
         lines, place, scale = self.lines, self.lines.place(), 1 + 0j
         if not (self.request and self.feeds and self.hertz):
             raise lines.error(f"this pattern has no RP card, frequency or voltage source: {_RERUN}")
@@ -118,9 +118,9 @@ class _Output:
         rows = np.array([self._pattern_line() for _ in range(theta.size * phi.size)])
         on_mesh(lines, rows[:, 0], rows[:, 1], (theta.size, phi.size))
         fields: Complexes = rows[:, 2::2] * np.exp(1j * np.radians(rows[:, 3::2])) / scale
-        pattern = Pattern(place, self.hertz, theta, phi, fields.reshape(phi.size, -1, 2).T)
+        pattern = PortPattern(place, self.hertz, theta, phi, fields.reshape(phi.size, -1, 2).T)
         loaded = [(self.segments[index], ohms) for index, ohms in self.loads.items()]
-        return Run(self.feeds, loaded, pattern)
+        return NecRun(self.feeds, loaded, pattern)
 
     def _angles(self) -> tuple[Floats, Floats]:
         """From the card, which has more digits than the table."""
@@ -148,7 +148,7 @@ def _is_numeric(line: str) -> bool:
     return bool(re.match(r"-?\d", line))
 
 
-def runs_in(lines: Lines) -> list[Run]:
+def runs_in(lines: Lines) -> list[NecRun]:
     output, runs, ended = _Output(lines), [], False
     while lines.peek() is not None:
         line = lines.take("")

@@ -26,7 +26,7 @@ _TOO_MUCH = 1.4
 """The share of its incident power past which a port cannot be right. Sound exports reach 1.1."""
 
 
-class Pattern(NamedTuple):
+class PortPattern(NamedTuple):
     """One port at one frequency. `fields` is √gain, (2, θ, φ), about the solver's own origin."""
 
     place: str  # its file and line
@@ -38,7 +38,7 @@ class Pattern(NamedTuple):
 
 class Port(NamedTuple):
     name: str
-    patterns: list[Pattern]
+    patterns: list[PortPattern]
     position: Sequence[float] | None = None  # in metres
     segment: tuple[int, int, float] | None = None  # as in `EmbeddedArray`
 
@@ -48,7 +48,7 @@ def as_gain(volts: Complexes, watts: float) -> Complexes:
     return np.asarray(volts * np.sqrt(2 * np.pi / (IMPEDANCE * watts)))
 
 
-def from_origin(pattern: Pattern, origin: Sequence[float]) -> Pattern:
+def from_origin(pattern: PortPattern, origin: Sequence[float]) -> PortPattern:
     """The same about the solver's origin, where its phases were taken from a point in metres."""
     if not any(origin):
         return pattern

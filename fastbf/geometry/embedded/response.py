@@ -10,9 +10,9 @@ from ...base.sizes import chunks
 from ...base.types import Bools, Complexes, Floats
 from ...base.units import SPEED_OF_LIGHT
 from ..axes import AXES, name_of, spherical_frames
+from ..box import Box
 from ..directions import phasors, unit_vectors
 from ..grid import Grid
-from ..patch import Patch
 from ..polarisation import Polarisation, components, components_along
 from ..response import Bearing, Response
 from .splines import add_fields
@@ -42,7 +42,7 @@ class EmbeddedResponse(Response):
             )
 
     @functools.cached_property
-    def known(self) -> Patch | None:  # type: ignore[override]
+    def known(self) -> Box | None:  # type: ignore[override]
         return known_patch(self._table.angles, self.axes)
 
     @functools.cached_property

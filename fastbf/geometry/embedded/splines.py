@@ -13,7 +13,7 @@ from ..directions import phasors
 from .angles import Angles
 
 _DEGREE = 3
-"""On a patch panel, quintics are 2 to 9 dB more accurate and take twice as long."""
+"""On a panel of patches, quintics are 2 to 9 dB more accurate and take twice as long."""
 
 _PAST_POLE = 6
 """Rows that carry θ on over a pole. The spline's end is then felt there by under a thousandth."""
@@ -85,10 +85,8 @@ def add_fields_by_scipy(
     """The kernel's twin."""
     from scipy.interpolate import NdBSpline
 
-    knots, degrees = (
-        (splines.theta_knots, splines.phi_knots),
-        (splines.theta_degree, splines.phi_degree),
-    )
+    knots = (splines.theta_knots, splines.phi_knots)
+    degrees = (splines.theta_degree, splines.phi_degree)
     blocks = [NdBSpline(knots, block, degrees) for block in splines.coefficients]
     for part in chunks(len(angles), 3 * drive.size):
         planes = np.concatenate([b(angles[part]).reshape(-1, 3, 2, WIDTH) for b in blocks], -1)

@@ -7,10 +7,10 @@ import numpy as np
 from ...base.errors import SpecError
 from ...base.types import Floats
 from ..axes import spherical_frames
+from ..box import Box
 from ..directions import ANGLE_DIGITS, angles_of, arc, unit_vectors, wrap
 from ..grid import Grid
 from ..layout import Layout, resolving_grid
-from ..patch import Patch
 from .angles import Angles
 
 _SURVEY_STEP = 1.0
@@ -30,14 +30,14 @@ def _spread(angles: Angles, axes: Floats, step: float) -> tuple[Floats, Floats]:
     return azimuth.round(ANGLE_DIGITS) + 0.0, elevation.round(ANGLE_DIGITS) + 0.0
 
 
-def known_patch(angles: Angles, axes: Floats) -> Patch | None:
-    """The least patch that holds a table's directions, or None if they are the whole sphere."""
+def known_patch(angles: Angles, axes: Floats) -> Box | None:
+    """The least box that holds a table's directions, or None if they are the whole sphere."""
     if angles.is_whole:
         return None
     azimuth, elevation = (a.round(_BOUND_DIGITS) for a in _spread(angles, axes, _SURVEY_STEP))
     off_pole = np.abs(elevation) < 90
     start, width = arc(azimuth[off_pole] if off_pole.any() else np.zeros(1))
-    return Patch(start, start + width, float(elevation.min()), float(elevation.max()))
+    return Box(start, start + width, float(elevation.min()), float(elevation.max()))
 
 
 def table_grid(angles: Angles, axes: Floats, layout: Layout) -> Grid:

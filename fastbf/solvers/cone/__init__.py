@@ -1,1 +1,1 @@
-"""One focused beam with free weights: a convex problem on any array, solved with a proof."""
+"""One pencil beam with free weights: a convex problem on any array, solved with a proof."""

@@ -1,4 +1,4 @@
-"""The unknowns of a cone programme, and the mesh operator that gives their field on a chart."""
+"""The unknowns of a cone programme, and the mesh operator that gives their field on a mesh."""
 
 import functools
 from typing import Any, NamedTuple, cast
@@ -6,18 +6,18 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._kernels import WIDTH, Mesh
+from ..._kernels import WIDTH, MeshOperator
 from ...base.sizes import REAL_BYTES, check_matrix, chunks
 from ...base.types import Complexes, Floats
 from ...geometry.directions import angles_of, phasors, unit_vectors
 from ...geometry.lattice import LatticeResponse
 from ...geometry.response import Response
-from ...problem.scene import Scene, kept_with_scene
-from ..operators.dense import padded
-from .chart import Chart, ChartKey, cosine_axes, make_chart
+from ...operators.dense import padded
+from ...problem.sampled import SampledArray, kept_with_array
+from .mesh import MeshKey, ViewMesh, cosine_axes, make_mesh
 
 _KEPT_MESHES = 4
-"""How many charts keep their tables, which for a large scattered array take hundreds of MB."""
+"""How many meshes keep their tables, which for a large scattered array take hundreds of MB."""
 
 
 def _fold(values: NDArray[Any], axis: int) -> Complexes:
@@ -32,16 +32,14 @@ class Basis:
     symmetry, X may be real too: that halves the unknowns, and makes every limit linear.
     """
 
-    def __init__(self, scene: Scene) -> None:
-        self.response = response = scene.response
+    def __init__(self, sampled: SampledArray) -> None:
+        self.response = response = sampled.response
         order = response.mirror_order
         self.paired = order is None
         self.shape = (1, response.working if order is None else response.ports)
-        if isinstance(response, LatticeResponse) and cosine_axes(scene) == 2:
-            order, self.shape = (
-                np.arange(response.ports),
-                (response.lattice.rows, response.lattice.columns),
-            )
+        if isinstance(response, LatticeResponse) and cosine_axes(sampled) == 2:
+            order = np.arange(response.ports)
+            self.shape = (response.lattice.rows, response.lattice.columns)
         self._order = np.flatnonzero(response.active) if order is None else order
         active = response.active[self._order]
         self.parts = 1 if not self.paired and (active == active[::-1]).all() else 2
@@ -107,71 +105,71 @@ class Basis:
         real, _ = self.real_rows(scaled.conj()[None])
         return real.ravel()
 
-    def mesh(self, chart: Chart, scene: Scene) -> Mesh:
-        columns, points = self.size * (1 + self.paired) * self.polarisations, len(chart.vectors)
-        size, none = (
-            (
-                columns,
-                self.paired,
-                self.parts * self.polarisations,
-                chart.across.size,
-                chart.up.size,
-            ),
-            np.zeros((0, 0)),
+    def operator(self, mesh: ViewMesh, sampled: SampledArray) -> MeshOperator:
+        columns, points = self.size * (1 + self.paired) * self.polarisations, len(mesh.vectors)
+        size = (
+            columns,
+            self.paired,
+            self.parts * self.polarisations,
+            mesh.across.size,
+            mesh.up.size,
         )
+        none = np.zeros((0, 0))
         if self.shape[0] > 1:
             lattice = cast(LatticeResponse, self.response).lattice
-            vectors = chart.vectors.reshape(chart.up.size, -1, 3)
+            vectors = mesh.vectors.reshape(mesh.up.size, -1, 3)
             up, across = (
                 _fold(phasors(-np.outer(np.arange(n) - (n - 1) / 2, along @ stride)), 0).real
                 for n, stride, along in zip(
                     self.shape, lattice.strides, (vectors[:, 0], vectors[0]), strict=True
                 )
             )
-            return Mesh(none, np.ascontiguousarray(across), np.ascontiguousarray(up.T), none, *size)
+            return MeshOperator(
+                none, np.ascontiguousarray(across), np.ascontiguousarray(up.T), none, *size
+            )
         check_matrix("the directions and elements of this design", points, columns, REAL_BYTES)
         table = np.empty((points, padded(columns)))
         for part in chunks(points, self.response.ports):
-            table[part] = self.mesh_rows(self._chart_rows(chart, part, scene))
-        return Mesh(table, none, none, none, *size)
+            table[part] = self.mesh_rows(self._rows_on(mesh, part, sampled))
+        return MeshOperator(table, none, none, none, *size)
 
-    def _chart_rows(self, chart: Chart, part: slice, scene: Scene) -> Complexes:
+    def _rows_on(self, mesh: ViewMesh, part: slice, sampled: SampledArray) -> Complexes:
         """Past the view, where the field may not be known, only the places' phases go on."""
-        response, vectors = self.response, chart.vectors[part]
+        response, vectors = self.response, mesh.vectors[part]
         if response.alike:
             return self.rows(vectors)
         seen = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
         if not response.tabulated:
-            seen = unit_vectors(*into_view(scene, vectors))
-        rows = response.centred_rows(seen, chart.sideways(part) if self.polarisations > 1 else None)
-        past = np.flatnonzero(chart.in_view[part] < 0)
+            seen = unit_vectors(*into_view(sampled, vectors))
+        rows = response.centred_rows(seen, mesh.sideways(part) if self.polarisations > 1 else None)
+        past = np.flatnonzero(mesh.in_view[part] < 0)
         rows[past] *= phasors((vectors - seen)[past] @ (response.centre - response.places).T)[
             :, None
         ]
         return self._in_basis(rows)
 
 
-basis_of = kept_with_scene(Basis)
+basis_of = kept_with_array(Basis)
 
 
-class Atlas(NamedTuple):
-    """The tables of one chart."""
+class MeshTables(NamedTuple):
+    """The tables of one mesh."""
 
-    chart: Chart
-    mesh: Mesh
+    mesh: ViewMesh
+    operator: MeshOperator
     amplitude: Floats  # the elements' shared amplitude at each of its points
 
 
 @functools.lru_cache(maxsize=_KEPT_MESHES)
-def atlas_of(scene: Scene, key: ChartKey) -> Atlas:
-    chart = make_chart(scene, key)
-    amplitude = scene.response.shared_amplitude(*into_view(scene, chart.vectors))
-    return Atlas(chart, basis_of(scene).mesh(chart, scene), amplitude)
+def tables_of(sampled: SampledArray, key: MeshKey) -> MeshTables:
+    mesh = make_mesh(sampled, key)
+    amplitude = sampled.response.shared_amplitude(*into_view(sampled, mesh.vectors))
+    return MeshTables(mesh, basis_of(sampled).operator(mesh, sampled), amplitude)
 
 
-def into_view(scene: Scene, vectors: Floats) -> tuple[Floats, Floats]:
+def into_view(sampled: SampledArray, vectors: Floats) -> tuple[Floats, Floats]:
     """The angles of some vectors, or the nearest in view: a caller's functions may end there."""
-    view, (azimuth, elevation) = scene.coverage.view, angles_of(vectors)
+    view, (azimuth, elevation) = sampled.coverage.view, angles_of(vectors)
     if not view.all_round:
         azimuth = np.clip(view.unwrapped(azimuth), *view.azimuths)
     return azimuth, np.clip(elevation, *view.elevations)

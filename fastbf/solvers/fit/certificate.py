@@ -6,9 +6,9 @@ import numpy as np
 
 from ...base.types import Complexes
 from ...base.units import TINY
-from ...problem.problem import Problem
+from ...operators.toeplitz import is_structured, line_tables, rounding
+from ...problem.fit import FitProblem
 from ...runtime import compiled
-from ..operators.toeplitz import is_structured, line_tables, rounding
 from .line import reduce_line
 from .matrix import matrix_solver
 from .reduced import Reduced
@@ -68,12 +68,12 @@ def _best_bound(reduced: Reduced) -> float:
     return max(bound, 0.0)
 
 
-def lower_bound(problem: Problem, loading: float, objective: float, backend: str) -> float:
+def lower_bound(problem: FitProblem, loading: float, objective: float, backend: str) -> float:
     """No weights have a lower objective than this. `objective` is one that was reached."""
-    scene = problem.scene
-    if is_structured(scene, backend) and not problem.band:
-        error = rounding(problem, line_tables(scene), loading) * math.fsum(problem.energies)
-        allowed = _TOLERATED_ERROR if scene.size > _LARGE_LINE else _TRUSTED_ERROR
+    sampled = problem.sampled
+    if is_structured(sampled, backend) and not problem.band:
+        error = rounding(problem, line_tables(sampled), loading) * math.fsum(problem.energies)
+        allowed = _TOLERATED_ERROR if sampled.size > _LARGE_LINE else _TRUSTED_ERROR
         if error < allowed * objective:
             return min(max(_best_bound(reduce_line(problem, loading)) - error, 0.0), objective)
     return min(_best_bound(matrix_solver(problem, loading, compiled(backend)).reduced), objective)

@@ -9,17 +9,17 @@ import functools
 import numpy as np
 
 from ..._kernels import VALUE, Dense, rules
+from ...base.algebra import sgn
 from ...base.types import Complexes, Floats
-from ...problem.problem import Problem
-from ...request.options import Options
+from ...operators.dense import padded
+from ...operators.folded import fold, is_foldable, times, turned_rows, unfold
+from ...operators.spectrum import gram_floor, quick_spectrum
+from ...problem.fit import FitProblem
 from ...runtime import aligned_empty, interruptible, kernels
-from ..operators.dense import padded
-from ..operators.folded import fold, is_foldable, times, turned_rows, unfold
-from ..operators.spectrum import gram_floor, quick_spectrum
-from ..outcome import STATUSES, Outcome
-from ..reference.paper import sgn
+from ..settings import Options
+from ..solution import STATUSES
 from .reduced import Reduced
-from .runs import recorded, run_of
+from .runs import Fitted, recorded, run_of
 
 _HEAVIEST = 1e9
 """The most ω² for which I + N·Nᵀ keeps enough digits."""
@@ -28,12 +28,16 @@ _RANK_PER_TOLERANCE = 3.0
 """The share of P that its factor may leave out, over a run's tolerance."""
 
 
-def can_fold(problem: Problem, loading: float) -> bool:
-    scene = problem.scene
-    if not is_foldable(scene) or problem.band or problem.added[:, VALUE].max(initial=0) > _HEAVIEST:
+def can_fold(problem: FitProblem, loading: float) -> bool:
+    sampled = problem.sampled
+    if (
+        not is_foldable(sampled)
+        or problem.band
+        or problem.added[:, VALUE].max(initial=0) > _HEAVIEST
+    ):
         return False
-    is_accurate = gram_floor(scene) + loading / scene.element_power >= rules.ACCURATE_FLOOR
-    return is_accurate and not np.iscomplexobj(quick_spectrum(scene).basis)
+    is_accurate = gram_floor(sampled) + loading / sampled.element_power >= rules.ACCURATE_FLOOR
+    return is_accurate and not np.iscomplexobj(quick_spectrum(sampled).basis)
 
 
 class FoldedRows:
@@ -45,9 +49,9 @@ class FoldedRows:
     z: Complexes | None = None
     pull: Complexes
 
-    def __init__(self, problem: Problem) -> None:
-        table, self.problem, self.target = turned_rows(problem.scene), problem, problem.target
-        self.basis, self.values = table.basis, quick_spectrum(problem.scene).values
+    def __init__(self, problem: FitProblem) -> None:
+        table, self.problem, self.target = turned_rows(problem.sampled), problem, problem.target
+        self.basis, self.values = table.basis, quick_spectrum(problem.sampled).values
         beam, phasors = table.toward(problem.beam)
         self._scaled: dict[float, tuple[Floats, Floats]] = {}
         self.first_z, self.nulls = self.target * phasors.conj(), beam[:0]
@@ -78,7 +82,7 @@ class FoldedSolver:
     def __init__(self, rows: FoldedRows, loading: float, tolerance: float) -> None:
         self._rows, self.target = rows, rows.target
         self._tolerance = max(_RANK_PER_TOLERANCE * tolerance, rules.EXACT_RANK_TOLERANCE)
-        self._scale = 1 / np.sqrt(rows.values + loading * rows.problem.scene.points)
+        self._scale = 1 / np.sqrt(rows.values + loading * rows.problem.sampled.points)
         self._nulls, self._coupling = rows.nulls_at(loading, self._scale)
         self._known: tuple[Complexes, Complexes] | None = None  # some weights, and their field
 
@@ -127,15 +131,15 @@ class FoldedSolver:
         basis = self._rows.basis
         return self._rows.field_of(basis[element] - 1j * basis[-1 - element])
 
-    def run(self, options: Options) -> Outcome:
+    def run(self, options: Options) -> Fitted:
         rows = self._rows
         if options.start is not None:
             return self.run_from(self.target * sgn(self.field(options.start)), options)
         return self.run_from((rows.first_z if rows.z is None else rows.z).copy(), options)
 
-    def run_from(self, z: Complexes, options: Options) -> Outcome:
+    def run_from(self, z: Complexes, options: Options) -> Fitted:
         rows, run = self._rows, run_of(options)
         status, done, objective = self.reduced.iterate(z, run)
         rows.z, rows.pull = z, rows.pull_of(z)
         weights, history = self._weights(rows.pull), recorded(run, done)
-        return Outcome(weights, STATUSES[status], done, "dense", objective, history=history)
+        return Fitted(weights, STATUSES[status], done, "dense", objective, history=history)

@@ -6,18 +6,21 @@ from typing import TypeAlias
 import numpy as np
 
 from ..._kernels import INDEX, VALUE
+from ...base.algebra import sgn
 from ...base.sizes import COMPLEX_BYTES, MAX_DENSE_ELEMENTS, check_matrix, check_memory
 from ...base.types import Complexes, Floats, Ints
+from ...operators.spectrum import Spectrum, grid_spectrum
+from ...problem.fit import FitProblem
 from ...problem.problem import Problem
-from ...request.options import Options
-from ...request.request import Request
-from ..operators.spectrum import Spectrum, grid_spectrum
-from ..outcome import STATUSES, Outcome, local_status
 from ..reference import paper
+from ..settings import Options
+from ..solution import STATUSES, local_status
 from .folded import FoldedSolver
 from .reduced import Reduced
-from .runs import PAPER_MAX_ITER, PAPER_TOLERANCE, recorded, run_of
+from .runs import PAPER_MAX_ITER, PAPER_TOLERANCE, Fitted, recorded, run_of
 
+_MODEST = 2**22
+"""Grid points times elements up to which any host has the memory."""
 _ROW_COPIES, _GRAM_COPIES = 6.5, 3
 """How many of the beams' rows, and of an M × M matrix, the dense path holds at its peak."""
 
@@ -59,13 +62,13 @@ class DenseSolver:
     def field(self, weights: Complexes) -> Complexes:
         return self._rows @ weights
 
-    def run(self, options: Options) -> Outcome:
+    def run(self, options: Options) -> Fitted:
         z = _start(self._rows, self.target, options)
         run = run_of(options)
         reduced = self.reduced if options.method == "auto" else self.reduced.compressed
         status, done, objective = reduced.iterate(z, run)
         history = recorded(run, done)
-        return Outcome(self.weights(z), STATUSES[status], done, "dense", objective, history=history)
+        return Fitted(self.weights(z), STATUSES[status], done, "dense", objective, history=history)
 
 
 class ReferenceSolver:
@@ -94,7 +97,7 @@ class ReferenceSolver:
     def field(self, weights: Complexes) -> Complexes:
         return self._rows @ weights
 
-    def run(self, options: Options) -> Outcome:
+    def run(self, options: Options) -> Fitted:
         history: list[float] | None = [] if options.history else None
         z, done, converged = paper.iterate(
             self.qr.q,
@@ -108,26 +111,23 @@ class ReferenceSolver:
         objective = paper.cost(self.qr.q @ (z.conj() @ self.qr.q).conj(), self.b)
         record = None if history is None else np.array(history)
         weights, status = self.qr.pseudo_inverse(z), local_status(converged)
-        return Outcome(weights, status, done, "numpy", objective, history=record)
+        return Fitted(weights, status, done, "numpy", objective, history=record)
 
 
 MatrixSolver: TypeAlias = DenseSolver | FoldedSolver | ReferenceSolver
 
 
 def _start(rows: Complexes, target: Floats, options: Options) -> Complexes:
-    return (
-        target.astype(complex)
-        if options.start is None
-        else target * paper.sgn(rows @ options.start)
-    )
+    return target.astype(complex) if options.start is None else target * sgn(rows @ options.start)
 
 
-def check_dense_size(request: Request) -> None:
+def check_dense_size(problem: Problem) -> None:
     """Refuse at once what would run out of memory after its tables are made."""
-    response, grid = request.array.response, request.grid
-    if response.line_spacing is None or request.hardware is not None:
-        patches = [sector.patch for sector in request.beams + request.nulls]
-        rows = sum(int(patch.holds(grid.azimuth, grid.elevation).sum()) for patch in patches)
+    response, grid = problem.response, problem.sampled.grid
+    is_dense = response.line_spacing is None or not problem.allowed.is_free
+    if is_dense and len(grid) * response.ports > _MODEST:
+        boxes = [beam.region for beam in problem.beams] + [null.region for null in problem.nulls]
+        rows = sum(int(box.contains(grid.azimuth, grid.elevation).sum()) for box in boxes)
         _check_rows(rows * response.polarisations, response.working)
 
 
@@ -141,28 +141,28 @@ def _check_rows(rows: int, size: int) -> None:
 
 
 def matrix_solver(
-    problem: Problem, loading: float, compiled: bool, shared: list[DenseRows] | None = None
+    problem: FitProblem, loading: float, compiled: bool, shared: list[DenseRows] | None = None
 ) -> MatrixSolver:
     """A solver for one loading. `shared` keeps the rows for the next loading of this problem."""
-    scene, added = problem.scene, problem.added
+    sampled, added = problem.sampled, problem.added
     if compiled:
         if not shared:
-            _check_rows(len(problem.beam) + len(added), scene.working)
-        spectrum, shared = grid_spectrum(scene, loading), [] if shared is None else shared
+            _check_rows(len(problem.beam) + len(added), sampled.working)
+        spectrum, shared = grid_spectrum(sampled, loading), [] if shared is None else shared
         if not shared or shared[-1].spectrum is not spectrum:
             shared.append(DenseRows(spectrum, problem.beam_rows(), problem.added_rows()))
-        return DenseSolver(shared[-1], loading * scene.points, problem.target, problem.offsets)
+        return DenseSolver(shared[-1], loading * sampled.points, problem.target, problem.offsets)
 
-    check_matrix("the NumPy backend's grid points and elements", 3 * scene.points, scene.size)
-    on_grid = added[:, INDEX] < scene.points
-    scale = np.append(np.ones(scene.points), added[~on_grid, VALUE])
+    check_matrix("the NumPy backend's grid points and elements", 3 * sampled.points, sampled.size)
+    on_grid = added[:, INDEX] < sampled.points
+    scale = np.append(np.ones(sampled.points), added[~on_grid, VALUE])
     scale[added[on_grid, INDEX].astype(int)] += added[on_grid, VALUE]
-    rows = problem.rows(np.vstack([scene.directions, added[~on_grid]]))
+    rows = problem.rows(np.vstack([sampled.directions, added[~on_grid]]))
     # The beams' polarisation comes first, so that a direction's index is that of its row.
     a = np.concatenate((rows * np.sqrt(scale)[:, None, None]).swapaxes(0, 1))
     a = np.vstack([a, problem.band_rows()])
     if loading:
-        a = np.vstack([a, np.sqrt(loading * scene.points) * np.eye(scene.working)])
+        a = np.vstack([a, np.sqrt(loading * sampled.points) * np.eye(sampled.working)])
     b, beam = np.zeros(len(a)), problem.beam[:, INDEX].astype(np.int64)
     b[beam] = problem.target
     return ReferenceSolver(a, b, beam, problem.offsets)

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ..._kernels import Dense, Ending, Method, Run, rules
 from ...base.types import Complexes, Floats, Ints
 from ...base.units import TINY
+from ...operators.dense import dense_operator
 from ...runtime import interruptible, kernels
-from ..operators.dense import dense_operator
 from ..reference import paper
 from .runs import iterate_kernel, plain_run
 
@@ -65,10 +65,8 @@ class Reduced:
         if limit <= _LEAST_TO_COMPRESS or not self.paired:
             return self
         left = np.sum(np.abs(factor) ** 2, axis=1)
-        floor, gram = (
-            rules.EXACT_RANK_TOLERANCE * left.max(),
-            factor.conj() @ factor.T if points <= 2 * limit else None,
-        )
+        floor = rules.EXACT_RANK_TOLERANCE * left.max()
+        gram = factor.conj() @ factor.T if points <= 2 * limit else None
         rows = np.empty((min(points, int(_COMPRESSED_SHARE * limit)), points), complex)
         for rank in range(len(rows)):
             p = int(left.argmax())

@@ -1,17 +1,35 @@
-"""A caller's options as the `Run` that an iteration follows."""
+"""A caller's options as the `Run` that an iteration follows, and what that ends in."""
 
 import functools
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._kernels import Ending, Method, Run, rules
-from ...base.types import Floats
-from ...request.options import DEFAULTS, Options
+from ..._kernels import Ending, Method, Run, Status, rules
+from ...base.types import Complexes, Floats
 from ...runtime import LONG_WORK, NEVER, NO_HISTORY, interruptible
+from ..settings import DEFAULTS, Options
 
 PAPER_TOLERANCE, PAPER_MAX_ITER = 1e-8, 100_000
+
+
+class Fitted(NamedTuple):
+    """The end of one run, with the figures by which starts and loadings are compared."""
+
+    weights: Complexes
+    status: Status
+    iterations: int
+    backend: str
+    objective: float
+    gains: Sequence[float] = ()  # each beam's mean pattern over its level, at unit power
+    loading: float = 0.0
+    history: Floats | None = None
+    floor: float = 0.0  # the least of the same, in any one direction
+
+    @property
+    def converged(self) -> bool:
+        return self.status is not Status.STOPPED
 
 
 def run_of(options: Options) -> Run:

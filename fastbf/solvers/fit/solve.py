@@ -1,97 +1,145 @@
 """Free weights for a sampled problem: choose the operator, the loading and the starts."""
 
+import functools
+
 import numpy as np
 
 from ..._kernels import rules
+from ...base.algebra import nulled
+from ...base.sizes import MAX_CONSTRAINED_ELEMENTS
+from ...operators.spectrum import gram_floor
+from ...operators.toeplitz import is_nearly_whole, is_structured, line_tables
+from ...pattern.check import Check
+from ...problem.fit import FitProblem
+from ...problem.limits import Role
 from ...problem.problem import Problem
-from ...problem.scene import Scene, kept_with_scene
-from ...request.options import DEFAULTS, Options
+from ...problem.sampled import SampledArray, kept_with_array
 from ...runtime import compiled, report
-from ..operators.spectrum import gram_floor
-from ..operators.toeplitz import is_nearly_whole, is_structured, line_tables
-from ..outcome import Outcome
+from ..settings import DEFAULTS, Options
+from ..solution import Answer, Solution
+from .depths import fit_to_depths
 from .folded import FoldedRows, FoldedSolver, can_fold
 from .line import solve_line
 from .loading import is_safe, with_best_loading
-from .matrix import DenseRows, MatrixSolver, matrix_solver
-from .runs import run_of
+from .matrix import DenseRows, MatrixSolver, check_dense_size, matrix_solver
+from .runs import Fitted, run_of
+from .screen import is_plainly_sound
 from .starts import better, random_weights, solve_matrix
 
+_NEARLY_NULLED = 0.99
+"""The share of the weights that is left when a fit's null at one direction is made exact."""
 _SADDLE = 2e-6
 """A cold start that beats a warm one by this share, over the tolerance, shows a saddle point."""
 
 
-def fit(problem: Problem, options: Options, aim: float = 0.0, power: float = 1.0) -> Outcome:
-    """The best free weights. On a line they come `normalised` for u = `aim` and `power`."""
-    outcome = None
-    if _takes_one_call(problem.scene, options) and not problem.band:
-        outcome = solve_line(problem, options, 0.0, aim, power)
-    return outcome or _fit_with_choices(problem, options, aim, power)
+def solve_by_least_squares(problem: Problem, options: Options) -> Answer:
+    """The fit with no limits, which is the answer if it meets them.
+
+    On a whole line it meets depths itself, as only its own operators reach the longest lines.
+    """
+    sampled, null_weights = problem.sampled, None
+    check_dense_size(problem)
+    holds_depths = problem.has_hard_limits and is_structured(sampled, options.backend)
+    if holds_depths:
+        fitted, null_weights = fit_to_depths(problem, functools.partial(fit, options=options))
+    else:
+        fitted = fit(problem.fit, options)
+    weights, response = fitted.weights, problem.response
+    if any(limit.is_exact for limit in problem.limits):
+        exact = response.on_all_ports(nulled(weights[response.active], problem.zeros))
+        weights = (
+            exact if np.linalg.norm(exact) > _NEARLY_NULLED * np.linalg.norm(weights) else weights
+        )
+    _, status, iterations, backend, _, _, loading, history, _ = fitted
+    solution = Solution(
+        weights, status, iterations, backend, loading, history, None, None, null_weights
+    )
+    check, roles = Check(problem, weights), [] if holds_depths else [Role.HARD]
+    if is_plainly_sound(problem, fitted):
+        return Answer(solution, check, is_sound=True)
+    roles += [Role.SOFT] * (sampled.working <= MAX_CONSTRAINED_ELEMENTS and options.starts != 1)
+    return Answer(solution, check, not (fitted.converged and check.missed(*roles)))
 
 
-def _takes_one_call(scene: Scene, options: Options) -> bool:
+def fit(problem: FitProblem, options: Options) -> Fitted:
+    """The best free weights."""
+    fitted = None
+    if _takes_one_call(problem.sampled, options) and not problem.band:
+        fitted = solve_line(problem, options)
+    return fitted or _fit_with_choices(problem, options)
+
+
+def _takes_one_call(sampled: SampledArray, options: Options) -> bool:
     """Whether a fit has no loading and no start to choose, as in a real-time loop."""
     if options is DEFAULTS:
-        return is_simple_line(scene)
+        return is_simple_line(sampled) or _is_simple_but_for_failures(sampled)
     settled = options.starts is options.loading is None and (
         options.start is None or options.trusted
     )
-    return settled and is_structured(scene, options.backend) and is_simple_line(scene)
+    return settled and is_structured(sampled, options.backend) and is_simple_line(sampled)
 
 
-@kept_with_scene
-def is_simple_line(scene: Scene) -> bool:
+@kept_with_array
+def is_simple_line(sampled: SampledArray) -> bool:
     """Whether it is a whole uniform line that never needs loading."""
     return (
-        is_structured(scene, "auto")
-        and is_safe(scene, "auto")
-        and not rules.may_starve(scene.line_spacing or 0)
+        is_structured(sampled, "auto")
+        and is_safe(sampled, "auto")
+        and not rules.may_be_superdirective(sampled.line_spacing or 0)
     )
 
 
-def _fit_with_choices(problem: Problem, options: Options, aim: float, power: float) -> Outcome:
-    scene = problem.scene
-    structured = is_structured(scene, options.backend) and not problem.band
+@kept_with_array
+def _is_simple_but_for_failures(sampled: SampledArray) -> bool:
+    return is_nearly_whole(sampled, "auto") and is_safe(sampled, "auto")
+
+
+def _fit_with_choices(problem: FitProblem, options: Options) -> Fitted:
+    sampled = problem.sampled
+    structured = is_structured(sampled, options.backend) and not problem.band
     is_plain = options.method == "auto" and not (options.history or problem.band)
-    deflated = is_plain and is_nearly_whole(scene, options.backend)
+    deflated = is_plain and is_nearly_whole(sampled, options.backend)
     matrices = _Matrices(problem, compiled(options.backend))
 
-    def once(options: Options, loading: float) -> Outcome:
+    def once(options: Options, loading: float) -> Fitted:
         report(f"fitting with a loading of {loading:.2g}")
-        outcome = _by_structure(problem, options, loading, aim, power) if structured else None
-        outcome = solve_line(problem, options, loading, aim, power) if deflated else outcome
-        return outcome or matrices.solve(options, loading)
+        fitted = _by_structure(problem, options, loading) if structured else None
+        fitted = solve_line(problem, options, loading) if deflated else fitted
+        return fitted or matrices.solve(options, loading)
 
-    def solve(options: Options, loading: float) -> Outcome:
-        outcome = once(options, loading)
-        if options.start is None or options.trusted or not scene.convex or options.method != "auto":
-            return outcome
+    def solve(options: Options, loading: float) -> Fitted:
+        fitted = once(options, loading)
+        if (
+            options.start is None
+            or options.trusted
+            or not sampled.convex
+            or options.method != "auto"
+        ):
+            return fitted
         # A start may sit on a saddle point, as any symmetric taper does. A line's cold start
         # reaches the optimum, and shows it.
-        cold = once(options._replace(start=None), loading)._replace(normalised=False)
-        return cold if cold.objective < outcome.objective * (1 - _SADDLE) else outcome
+        cold = once(options._replace(start=None), loading)
+        return cold if cold.objective < fitted.objective * (1 - _SADDLE) else fitted
 
     if options.loading is not None:
         return solve(options, options.loading)
-    floor = line_tables(scene).floor if structured else gram_floor(scene)
+    floor = line_tables(sampled).floor if structured else gram_floor(sampled)
     return with_best_loading(problem, options, floor, solve, matrices.held_gains)
 
 
-def _by_structure(
-    problem: Problem, options: Options, loading: float, aim: float, power: float
-) -> Outcome | None:
-    outcome = solve_line(problem, options, loading, aim, power)
-    if outcome and options.starts:
-        for start in random_weights(problem.scene.size, options):
+def _by_structure(problem: FitProblem, options: Options, loading: float) -> Fitted | None:
+    fitted = solve_line(problem, options, loading)
+    if fitted and options.starts:
+        for start in random_weights(problem.sampled.size, options):
             if other := solve_line(problem, options._replace(start=start), loading):
-                outcome = better(outcome, other._replace(normalised=False))
-    return outcome
+                fitted = better(fitted, other)
+    return fitted
 
 
 class _Matrices:
     """A problem's rows, made once for all the loadings that are tried."""
 
-    def __init__(self, problem: Problem, compiled: bool) -> None:
+    def __init__(self, problem: FitProblem, compiled: bool) -> None:
         self._problem, self._compiled = problem, compiled
         self._dense: list[DenseRows] = []
         self._folded: FoldedRows | None = None
@@ -103,19 +151,19 @@ class _Matrices:
         self._folded = self._folded or FoldedRows(problem)
         return FoldedSolver(self._folded, loading, run_of(options).tolerance)
 
-    def solve(self, options: Options, loading: float) -> Outcome:
-        problem, response = self._problem, self._problem.scene.response
+    def solve(self, options: Options, loading: float) -> Fitted:
+        problem, response = self._problem, self._problem.sampled.response
         solver = self._solver(options, loading)
         if options.start is not None:
             options = options._replace(start=options.start[response.active])
-        outcome = solve_matrix(solver, options, problem)
-        norm = np.linalg.norm(outcome.weights) or 1
-        weights, field = outcome.weights / norm, solver.field(outcome.weights) / norm
-        return outcome._replace(
+        fitted = solve_matrix(solver, options, problem)
+        norm = np.linalg.norm(fitted.weights) or 1
+        weights, field = fitted.weights / norm, solver.field(fitted.weights) / norm
+        return fitted._replace(
             weights=response.on_all_ports(weights),
             gains=problem.gains(field),
-            floor=problem.floor(field),
             loading=loading,
+            floor=float((np.abs(field) / problem.target).min() ** 2),
         )
 
     def held_gains(self, loading: float) -> list[float] | None:

@@ -5,16 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._kernels import Method
+from ...base.algebra import sgn
 from ...base.types import Complexes
-from ...problem.problem import Problem
-from ...problem.scene import Scene, kept_with_scene
-from ...request.options import Options
+from ...problem.fit import FitProblem
+from ...problem.sampled import SampledArray, kept_with_array
 from ...runtime import report
-from ..outcome import Outcome
-from ..reference.paper import sgn
+from ..settings import Options
 from .folded import FoldedSolver
 from .matrix import MatrixSolver
-from .runs import plain_run
+from .runs import Fitted, plain_run
 
 _WORK, _NUMPY_SLOWER = 2e6, 20
 """The budget, as starts times the size of L; and how many times less NumPy can afford."""
@@ -32,7 +31,7 @@ _CLOSE_ENOUGH, _EXACT_FIT = 2e-3, 1e-12
 """The search ends this near to the relaxation's objective, or to an exact fit over ‖b‖²."""
 
 _PROVED = 4e-3
-"""It does not begin if the first outcome is proved to be this near the best."""
+"""It does not begin if the first fitted is proved to be this near the best."""
 
 _EXPLORING_SHARE = 0.7
 """The share of starts that explore, before the rest perturb the best so far."""
@@ -60,7 +59,7 @@ def noise(rng: np.random.Generator, size: int) -> Complexes:
     return rng.normal(0, 0.5**0.5, 2 * size).view(np.complex128)
 
 
-def better(best: Outcome, other: Outcome) -> Outcome:
+def better(best: Fitted, other: Fitted) -> Fitted:
     """The lower of two, keeping the first in a near tie."""
     return other if other.objective < best.objective * (1 - _NEAR_TIE) else best
 
@@ -71,8 +70,8 @@ def random_weights(size: int, options: Options) -> Iterator[Complexes]:
     return (noise(rng, size) for _ in range(1, options.starts or 1))
 
 
-def _search(solver: MatrixSolver, options: Options, first: Outcome) -> Outcome:
-    """Improve on the first outcome, by rough runs from many starts and a full one from the best.
+def _search(solver: MatrixSolver, options: Options, first: Fitted) -> Fitted:
+    """Improve on the first fitted, by rough runs from many starts and a full one from the best.
 
     Of each three starts, one is a mixture of the relaxation's columns and two are single elements.
     The last ones perturb the best weights so far.
@@ -111,20 +110,20 @@ def _search(solver: MatrixSolver, options: Options, first: Outcome) -> Outcome:
     return better(first, solver.run(options._replace(start=weights)))
 
 
-@kept_with_scene
-def _spots(scene: Scene) -> list[int]:
-    places = scene.response.places[scene.response.active][:, 1:]
+@kept_with_array
+def _spots(sampled: SampledArray) -> list[int]:
+    places = sampled.response.places[sampled.response.active][:, 1:]
     places = (places - places.mean(axis=0)) / np.ptp(places, axis=0)
     return [int(np.square(places - spot).sum(axis=1).argmin()) for spot in _SPOTS]
 
 
 def _search_panel(
-    solver: FoldedSolver, options: Options, first: Outcome, problem: Problem
-) -> Outcome:
+    solver: FoldedSolver, options: Options, first: Fitted, problem: FitProblem
+) -> Fitted:
     """One beam's minima on a panel differ by where the weights gather, and by little else."""
-    cells = len(problem.beam) * problem.scene.working / problem.scene.points
+    cells = len(problem.beam) * problem.sampled.working / problem.sampled.points
     best, found = first.objective, None
-    for element in _spots(problem.scene)[: int(cells / _CELLS_PER_START)]:
+    for element in _spots(problem.sampled)[: int(cells / _CELLS_PER_START)]:
         report("starting from another part of the panel")
         z = solver.target * sgn(solver.element_field(element))
         objective = solver.reduced.iterate(z, _PANEL_RANKING).objective
@@ -133,14 +132,16 @@ def _search_panel(
     return first if found is None else better(first, solver.run_from(found, options))
 
 
-def solve_matrix(solver: MatrixSolver, options: Options, problem: Problem | None = None) -> Outcome:
+def solve_matrix(
+    solver: MatrixSolver, options: Options, problem: FitProblem | None = None
+) -> Fitted:
     """One run, and more where they are asked for or where the cost may have local minima."""
-    first, convex = solver.run(options), problem is not None and problem.scene.convex
+    first, convex = solver.run(options), problem is not None and problem.sampled.convex
     wanted = options.method == "auto" and options.start is None and not convex
     if options.starts == 1 or (options.starts is None and not wanted):
         return first
     if problem and options.starts is None and isinstance(solver, FoldedSolver):
-        scene = problem.scene
-        if scene.layout.faces_x and not scene.coverage.is_cut and len(problem.energies) == 1:
+        sampled = problem.sampled
+        if sampled.layout.faces_x and not sampled.coverage.is_cut and len(problem.energies) == 1:
             return _search_panel(solver, options, first, problem)
     return _search(solver, options, first)

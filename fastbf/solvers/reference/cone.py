@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import ConeEnding, ConeResult, ConeRows, ConeRun, Mesh, Regions, Status
+from ..._kernels import ConeEnding, ConeResult, ConeRows, ConeRun, MeshOperator, Regions, Status
 from ..._kernels import cone_tuning as tuning
 from ...base.types import Floats
 from ...base.units import TINY
@@ -22,11 +22,11 @@ _NNLS_STEPS = 50
 
 
 class _Cut(NamedTuple):
-    """row·x ≤ fixed + level·eased."""
+    """row·x ≤ fixed + level·relaxed."""
 
     row: Floats
     fixed: float
-    eased: float
+    relaxed: float
     limit: int  # negative where the solver does not aim inside it
     size: float = 0.0
     place: tuple[float, float] | None = None  # if the main lobe may grow over it
@@ -34,9 +34,9 @@ class _Cut(NamedTuple):
 
 
 class _Exchange:
-    def __init__(self, mesh: Mesh, regions: Regions, rows: ConeRows, run: ConeRun) -> None:
+    def __init__(self, mesh: MeshOperator, regions: Regions, rows: ConeRows, run: ConeRun) -> None:
         self.mesh, self.regions, self.rows, self.run = mesh, regions, rows, run
-        self.tolerance, self.level, self.compliance, self.proved = run.tolerance, 1.0, 0.0, 0.0
+        self.tolerance, self.level, self.inverse_penalty, self.proved = run.tolerance, 1.0, 0.0, 0.0
         self.cuts = [
             _Cut(sign * row, sign * target, 0.0, PEAK - 1)
             for row, target in zip(rows.equalities, rows.targets.tolist(), strict=True)
@@ -51,31 +51,31 @@ class _Exchange:
         return np.array([getattr(cut, name) for cut in self.cuts])
 
     def solve(self) -> None:
-        """The least ‖x‖² + (level − 1)² / compliance, as Lawson and Hanson's least distance."""
+        """The least ‖x‖² + penalty·(level − 1)², as Lawson and Hanson's least distance."""
         from scipy.optimize import nnls
 
         inside = np.where(self.column("limit") >= 0, 1 - self.tolerance, 1.0)
-        rows, eased = self.column("row"), self.column("eased") * inside
-        bounds = self.column("fixed") * inside + eased
+        rows, relaxed = self.column("row"), self.column("relaxed") * inside
+        bounds = self.column("fixed") * inside + relaxed
         scale = np.linalg.norm(self.x) or 1.0
-        matrix = np.vstack([rows.T, math.sqrt(self.compliance) * eased, bounds / scale])
+        matrix = np.vstack([rows.T, math.sqrt(self.inverse_penalty) * relaxed, bounds / scale])
         lengths, target = np.linalg.norm(matrix, axis=0) + TINY, -np.eye(len(matrix))[-1]
         shares = nnls(matrix / lengths, target, maxiter=_NNLS_STEPS * len(rows))[0] / lengths
         rest = 1 + bounds @ shares / scale
-        self.is_solved = bool(rest > (scale / self.run.guard) ** 2 * tuning.INSTALLABLE)
+        self.is_solved = bool(rest > (scale / self.run.max_norm) ** 2 * tuning.INSTALLABLE)
         self.multipliers = shares * scale / rest if self.is_solved else shares
         if self.is_solved:
             self.x = -self.multipliers @ rows
-            self.level = 1 + self.compliance * (self.multipliers @ eased)
+            self.level = 1 + self.inverse_penalty * (self.multipliers @ relaxed)
 
     def level_bound(self) -> float:
         residual = np.linalg.norm(self.multipliers @ self.column("row"))
-        short = -self.multipliers @ self.column("fixed") - residual * self.run.guard
-        eased = self.multipliers @ self.column("eased")
-        return float(short / eased if eased > 0 else math.inf if short > 0 else 0.0)
+        short = -self.multipliers @ self.column("fixed") - residual * self.run.max_norm
+        relaxed = self.multipliers @ self.column("relaxed")
+        return float(short / relaxed if relaxed > 0 else math.inf if short > 0 else 0.0)
 
     def norm_bound(self) -> float:
-        references, bounds = self.rows.references, self.column("eased") * self.level
+        references, bounds = self.rows.references, self.column("relaxed") * self.level
         longest = np.linalg.norm(references, axis=1).max(initial=0)
         aimed_inside = self.multipliers @ self.column("size") * longest * self.tolerance
         proved = -self.multipliers @ (self.column("fixed") + bounds)
@@ -88,20 +88,20 @@ class _Exchange:
     def held_to(self, limit: int) -> float:
         if limit == PEAK:
             return 1 + self.tolerance if self.regions.peaks_at_centre else math.inf
-        return float(self.run.bounds[limit] * (self.level if self.run.ease[limit] else 1))
+        return float(self.run.bounds[limit] * (self.level if self.run.relaxes[limit] else 1))
 
     def cut(self, field: Field, found: Found) -> tuple[float, _Cut]:
         """A peak's |field| over what it is held to, and its tangent plane."""
         (size, phase), limit = field.value(found.row), found.limit
-        row, bound = field.adjoint(found.row, phase), 1 / found.strictness
+        row, bound = field.adjoint(found.row, phase), 1 / found.weighting
         ratio = size / (bound * self.held_to(limit) * self.peak(field.x, found.reference))
         if len(self.rows.references):
             bound *= self.held_to(limit)
             row = row - bound * (1 - self.tolerance) * self.rows.references[found.reference]
             return ratio, _Cut(row, 0.0, 0.0, limit, bound, found.place)
         bound *= 1.0 if limit == PEAK else self.run.bounds[limit]
-        eased = bound * (limit != PEAK and self.run.ease[limit])
-        return ratio, _Cut(row, bound - eased, eased, limit, bound, found.place)
+        relaxed = bound * (limit != PEAK and self.run.relaxes[limit])
+        return ratio, _Cut(row, bound - relaxed, relaxed, limit, bound, found.place)
 
     def scan(self, x: Floats, result: ConeResult) -> list[tuple[float, _Cut]]:
         field, least = Field(self.mesh, self.regions, x), self.held_to(0) * self.peak(x)
@@ -109,7 +109,7 @@ class _Exchange:
         result.worst[:] /= self.peak(x)
         result.inner[0] /= self.peak(x)
         cones = zip(self.rows.cone_rows, self.rows.cones, strict=True)
-        peaks += [Found(row, c.strictness, c.limit, None, c.reference) for row, c in cones]
+        peaks += [Found(row, c.weighting, c.limit, None, c.reference) for row, c in cones]
         each = (self.cut(field, peak) for peak in peaks if self.held_to(peak.limit) < math.inf)
         return [(ratio, cut) for ratio, cut in each if ratio > tuning.WORTH_WATCHING]
 
@@ -133,7 +133,7 @@ class _Exchange:
 
 
 class _Search:
-    """The kernels' search for the least level, with the steps of its compliance bisected."""
+    """The kernels' search for the least level, with the steps of its inverse penalty bisected."""
 
     def __init__(self, solver: _Exchange) -> None:
         self.solver, self.step, self.rigid_failed = solver, 0.0, False
@@ -141,62 +141,62 @@ class _Search:
 
     def start(self, level: float) -> None:
         solver, self.step = self.solver, 0.0
-        norm = min(float(np.linalg.norm(solver.x)), solver.run.guard)
-        solver.compliance = (level - 1) * level / norm**2
+        norm = min(float(np.linalg.norm(solver.x)), solver.run.max_norm)
+        solver.inverse_penalty = (level - 1) * level / norm**2
 
-    def watch_guard(self) -> bool:
-        """Give way if the limits need more than the guard. Returns False if no level would do."""
+    def watch_norm(self) -> bool:
+        """Relax if the limits need more than the norm bound. Returns False if no level would do."""
         solver = self.solver
-        if solver.is_solved and np.linalg.norm(solver.x) <= solver.run.guard:
+        if solver.is_solved and np.linalg.norm(solver.x) <= solver.run.max_norm:
             return True
-        bound, lowest = solver.level_bound(), solver.run.bounds[solver.run.ease].min(initial=1)
+        bound, lowest = solver.level_bound(), solver.run.bounds[solver.run.relaxes].min(initial=1)
         if bound * lowest > tuning.MOST_FIELD:
             solver.proved = math.inf
             return False
-        if not solver.run.ease.any():
+        if not solver.run.relaxes.any():
             return False
-        if not solver.compliance:
+        if not solver.inverse_penalty:
             self.rigid_failed = True
-            self.start(max(bound, 1) * (1 + tuning.FIRST_GIVE))
+            self.start(max(bound, 1) * (1 + tuning.FIRST_RELAXATION))
             solver.solve()
         return solver.is_solved
 
     def is_found(self, peaks: list[tuple[float, _Cut]]) -> bool:
-        """Record the bounds on the level, and move the compliance if they have not met."""
+        """Record the bounds on the level, and move the inverse penalty if they have not met."""
         solver, worst = self.solver, max((ratio for ratio, _ in peaks), default=0)
-        within = np.linalg.norm(solver.x) <= solver.run.guard
+        within = np.linalg.norm(solver.x) <= solver.run.max_norm
         solver.proved = max(solver.proved, solver.level_bound())
-        reached = max([1.0, *(ratio * solver.level for ratio, cut in peaks if cut.eased)])
-        if within and reached < self.reached and all(r <= 1 or c.eased for r, c in peaks):
+        reached = max([1.0, *(ratio * solver.level for ratio, cut in peaks if cut.relaxed)])
+        if within and reached < self.reached and all(r <= 1 or c.relaxed for r, c in peaks):
             self.reached, self.best = reached, solver.x
         lowest, allowed = max(solver.proved, 1), tuning.LEVEL_GAP * solver.tolerance
         if self.reached <= lowest * (1 + allowed):
             if solver.proved > 1 or self.rigid_failed:
                 return True
-            solver.compliance = 0.0
+            solver.inverse_penalty = 0.0
             return False
         gap = 1 - lowest / solver.level
         if not within or (worst - 1 <= tuning.NEARLY_MET * gap and gap > allowed / 2) or worst <= 1:
             way, most = -1 if within else 1, math.log(tuning.MOST_STIFFENING)
             size = abs(self.step) * (1.2 if way * self.step > 0 else 0.5) or most
             self.step = way * min(size, most)
-            solver.compliance *= math.exp(self.step)
+            solver.inverse_penalty *= math.exp(self.step)
         return False
 
 
 def _iterate(solver: _Exchange, search: _Search, result: ConeResult) -> tuple[Status, int]:
     run = solver.run
     for k in range(1, run.max_iter + 1):
-        standing = search.watch_guard()
+        standing = search.watch_norm()
         if standing and solver.releases < tuning.MOST_RELEASES and solver.release_skirt():
             solver.releases, solver.proved = solver.releases + 1, 0.0
             search.reached, search.rigid_failed = math.inf, False
-            standing = search.watch_guard()
+            standing = search.watch_norm()
         peaks = solver.scan(solver.x, result)
         run.history[k - 1 : k] = solver.x @ solver.x
         if not standing:
             return Status.INFEASIBLE if solver.proved == math.inf else Status.STOPPED, k
-        if solver.compliance:
+        if solver.inverse_penalty:
             if search.is_found(peaks):
                 return Status.CONVERGED, k
         elif all(ratio <= 1 for ratio, _ in peaks):
@@ -211,7 +211,7 @@ def _iterate(solver: _Exchange, search: _Search, result: ConeResult) -> tuple[St
 
 
 def solve_cone(
-    mesh: Mesh, regions: Regions, rows: ConeRows, run: ConeRun, result: ConeResult
+    mesh: MeshOperator, regions: Regions, rows: ConeRows, run: ConeRun, result: ConeResult
 ) -> ConeEnding:
     solver = _Exchange(mesh, regions, rows, run)
     search = _Search(solver)
@@ -222,12 +222,12 @@ def solve_cone(
         solver.exchange(solver.scan(result.x, result))
     status, iterations = _iterate(solver, search, result)
     norm_bound, result.x[:] = solver.norm_bound(), solver.x
-    if solver.compliance and search.reached < math.inf:
+    if solver.inverse_penalty and search.reached < math.inf:
         solver.level, result.x[:] = search.reached, search.best
         solver.scan(result.x, result)
-    limits, eased = solver.column("limit"), solver.column("eased")
-    sizes = np.where(eased, eased * solver.level, solver.column("size") * solver.peak(result.x))
-    prices = solver.multipliers * sizes
-    result.prices[:] = [prices[limits == limit].sum() for limit in range(len(run.bounds))]
+    limits, relaxed = solver.column("limit"), solver.column("relaxed")
+    sizes = np.where(relaxed, relaxed * solver.level, solver.column("size") * solver.peak(result.x))
+    scaled = solver.multipliers * sizes
+    result.multipliers[:] = [scaled[limits == limit].sum() for limit in range(len(run.bounds))]
     held = solver.releases == tuning.MOST_RELEASES
     return ConeEnding(status, iterations, solver.level, solver.proved, norm_bound, held)

@@ -1,15 +1,12 @@
 """The paper's three algorithms in plain NumPy: the reference that the kernels answer to."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ...base.algebra import numerical_rank, sgn
 from ...base.types import Complexes, Floats
 from ...base.units import TINY
-
-_RANK_TOLERANCE = 1e-13
-"""A singular value below this share of the largest is rounding."""
 
 
 class Decomposition(NamedTuple):
@@ -26,10 +23,6 @@ class Decomposition(NamedTuple):
         return np.asarray(np.linalg.pinv(self.r, rcond=0) @ y, complex)
 
 
-def numerical_rank(singular: Floats) -> int:
-    return int(np.count_nonzero(singular > _RANK_TOLERANCE * singular[0]))
-
-
 def decompose(a: Complexes) -> Decomposition:
     """QR, cut down to the numerical rank where A has less than full rank."""
     q, r = np.linalg.qr(a)
@@ -38,11 +31,6 @@ def decompose(a: Complexes) -> Decomposition:
     u, singular, vh = np.linalg.svd(r, full_matrices=False)
     rank = numerical_rank(singular)
     return Decomposition(q @ u[:, :rank], singular[:rank, None] * vh[:rank])
-
-
-def sgn(u: Complexes) -> Complexes:
-    size = np.abs(u)
-    return np.divide(u, size, out=np.ones_like(u), where=size > math.sqrt(TINY))
 
 
 def cost(field: Complexes, b: Floats) -> float:

@@ -1,11 +1,11 @@
-"""The twin of the kernels' mesh operator, and of their scan for the peaks of a focused beam."""
+"""The twin of the kernels' mesh operator, and of their scan for the peaks of a pencil beam."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._kernels import AMPLITUDE, COLUMN, ROW, STRICTNESS, WIDTH, ConeResult, Mesh, Regions
+from ..._kernels import AMPLITUDE, COLUMN, ROW, WEIGHTING, WIDTH, ConeResult, MeshOperator, Regions
 from ..._kernels import cone_tuning as tuning
 from ...base.types import Complexes, Floats, Ints
 
@@ -18,7 +18,7 @@ _ZOOMS, _STEPS = (0.4, 0.16, 0.05, 0.016), np.arange(-2, 3)
 
 class Found(NamedTuple):
     row: Floats  # in the mesh's basis
-    strictness: float
+    weighting: float
     limit: int
     place: tuple[float, float] | None  # if the main lobe may grow over it
     reference: int = 0
@@ -37,7 +37,7 @@ def _stencil(places: ArrayLike, size: int, points: int) -> tuple[Ints, Floats]:
 class Field:
     """The field of some unknowns, on a mesh and between its points."""
 
-    def __init__(self, mesh: Mesh, regions: Regions, x: Floats) -> None:
+    def __init__(self, mesh: MeshOperator, regions: Regions, x: Floats) -> None:
         self.mesh, self.regions, self.x, size = mesh, regions, x, mesh.size
         # One row of coefficients, and of values, for each polarisation.
         self._coefficients: NDArray[Any] = x[None, :size]
@@ -71,10 +71,8 @@ class Field:
 
     def between(self, table: NDArray[Any], column: ArrayLike, row: ArrayLike, points: int) -> Any:
         """A table over the mesh's points, by a polynomial through that many along each axis."""
-        (i, across), (j, up) = (
-            _stencil(column, self.mesh.width, points),
-            _stencil(row, self.mesh.height, points),
-        )
+        (i, across) = _stencil(column, self.mesh.width, points)
+        (j, up) = _stencil(row, self.mesh.height, points)
         nodes = table.ravel()[j[..., :, None] * self.mesh.width + i[..., None, :]]
         return np.einsum("...j,...ji,...i", up, nodes, across)
 
@@ -85,10 +83,8 @@ class Field:
 
     def row_at(self, column: float, row: float) -> Floats:
         mesh = self.mesh
-        (i, across), (j, up) = (
-            _stencil(column, mesh.width, WIDTH),
-            _stencil(row, mesh.height, WIDTH),
-        )
+        (i, across) = _stencil(column, mesh.width, WIDTH)
+        (j, up) = _stencil(row, mesh.height, WIDTH)
         if mesh.table.size:
             return np.asarray(up @ (across @ mesh.table[j[:, None] * mesh.width + i]))
         return np.outer(up @ mesh.up[j], mesh.across[:, i] @ across).ravel()
@@ -113,31 +109,31 @@ class Field:
 
 
 def _mesh_peaks(field: Field, least: float) -> list[tuple[float, float, float]]:
-    """The column, row and strictness of each sidelobe above a height."""
+    """The column, row and weighting of each sidelobe above a height."""
     from scipy.ndimage import maximum_filter
 
     mesh, regions, flat = field.mesh, field.regions, field.mesh.height == 1
-    heights = (np.linalg.norm(field.values, axis=0) * regions.strictness).reshape(mesh.height, -1)
+    heights = (np.linalg.norm(field.values, axis=0) * regions.weighting).reshape(mesh.height, -1)
     is_peak = (heights == maximum_filter(heights, 3)) & (heights >= least) & (heights > 0)
     is_peak[:, [0, -1]] = is_peak[[] if flat else [0, -1]] = False
     rows, columns = (each.astype(float) for each in np.nonzero(is_peak))
     across, up = (each.ravel() for each in np.meshgrid(_STEPS, [0] if flat else _STEPS))
     for zoom in _ZOOMS:
         near = columns[:, None] + zoom * across, rows[:, None] + zoom * up
-        best = (field.size_at(*near) * field.between(regions.strictness, *near, 2)).argmax(axis=1)
+        best = (field.size_at(*near) * field.between(regions.weighting, *near, 2)).argmax(axis=1)
         columns, rows = columns + zoom * across[best], rows + zoom * up[best]
     clear = field.between(regions.clearance, columns, rows, 2) >= 0
-    found = np.column_stack([columns, rows, field.between(regions.strictness, columns, rows, 2)])
+    found = np.column_stack([columns, rows, field.between(regions.weighting, columns, rows, 2)])
     return [
-        (column, row, strictness)
-        for column, row, strictness in found[clear].tolist()
+        (column, row, weighting)
+        for column, row, weighting in found[clear].tolist()
         if not (regions.inner_lobes and field.on_skirt(column, row))
     ]
 
 
 def _curve_peaks(probes: Floats, sizes: Floats, ends: bool) -> list[Floats]:
     """A probe at each peak along a curve, moved to the top of a parabola through three."""
-    heights, found = (sizes * probes[:, STRICTNESS]) ** 2, []
+    heights, found = (sizes * probes[:, WEIGHTING]) ** 2, []
     framed = np.pad(heights, 1, constant_values=-1 if ends else np.inf)
     for i in np.flatnonzero((heights > framed[:-2]) & (heights >= framed[2:]) & (heights > 0)):
         before, middle, after = framed[i : i + 3]
@@ -158,11 +154,11 @@ def scan(field: Field, least: float, result: ConeResult) -> list[Found]:
     regions, found, first, ray = field.regions, [], 0, 0
     result.worst[:] = result.inner[:] = 0
 
-    def note(column: float, row: float, strictness: float, limit: int, movable: bool) -> None:
+    def note(column: float, row: float, weighting: float, limit: int, movable: bool) -> None:
         place = (column, row) if movable else None
-        found.append(Found(field.row_at(column, row), strictness, limit, place))
+        found.append(Found(field.row_at(column, row), weighting, limit, place))
         if limit != PEAK:
-            height = field.value(found[-1].row)[0] * strictness
+            height = field.value(found[-1].row)[0] * weighting
             result.worst[limit] = max(result.worst[limit], height)
 
     for peak in _mesh_peaks(field, least):
@@ -176,13 +172,13 @@ def scan(field: Field, least: float, result: ConeResult) -> list[Found]:
             if top:
                 note(probes[top, COLUMN], probes[top, ROW], probes[top, AMPLITUDE], PEAK, False)
             for i in range(edge + 1, 0 if regions.inner_lobes else rim):
-                inner = sizes[i] * probes[i, STRICTNESS], probes[i, COLUMN], probes[i, ROW]
+                inner = sizes[i] * probes[i, WEIGHTING], probes[i, COLUMN], probes[i, ROW]
                 result.inner[:] = max(inner, tuple(result.inner))
         movable = regions.inner_lobes and (may_be_skirt or rim >= 0)
         for probe in _curve_peaks(probes[start:], sizes[start:], rim < 0):
             if not (movable and rim < 0 and field.on_skirt(probe[COLUMN], probe[ROW])):
-                note(probe[COLUMN], probe[ROW], probe[STRICTNESS], limit, movable)
+                note(probe[COLUMN], probe[ROW], probe[WEIGHTING], limit, movable)
     if result.inner[0] > 1:
         _, column, row = result.inner.tolist()
-        note(column, row, field.between(regions.strictness, column, row, 2), PEAK, False)
+        note(column, row, field.between(regions.weighting, column, row, 2), PEAK, False)
     return found

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.types import Bools, Floats, Ints
-from ...request.request import Request
-from ...request.sectors import Beam, Null, ends
+from ...geometry.box import Box
+from ...problem.problem import Problem
 
 TURN = 2 * math.pi
 
@@ -21,11 +21,11 @@ class Arc(NamedTuple):
     high: float
     level: float = 1.0
 
-    def holds(self, theta: Floats) -> Bools:
+    def contains(self, theta: Floats) -> Bools:
         return (theta - self.low + _SAME_EDGE) % TURN <= self.high - self.low + 2 * _SAME_EDGE
 
 
-class Layout(NamedTuple):
+class Arcs(NamedTuple):
     """The strongest beam has a level of 1."""
 
     beams: list[Arc]
@@ -33,21 +33,21 @@ class Layout(NamedTuple):
     nulls: list[Arc]
 
 
-class Goal(NamedTuple):
-    """Power ratios. The level x multiplies those that are eased, and is to be the least."""
+class Ratios(NamedTuple):
+    """Power ratios. The level x multiplies those that are relaxed, and is to be the least."""
 
     ripple: float
     sidelobes: float
-    eases_ripple: bool
-    eases_sidelobes: bool
+    relaxes_ripple: bool
+    relaxes_sidelobes: bool
 
     @property
     def least(self) -> float:
         """The level that leaves no room."""
-        return 1 / self.ripple if self.eases_ripple else 0.0
+        return 1 / self.ripple if self.relaxes_ripple else 0.0
 
 
-class Bounds(NamedTuple):
+class PowerBounds(NamedTuple):
     """At some places, floor − sinking·x + falling/x ≤ R ≤ the lesser of ceiling and rising·x."""
 
     floor: Floats
@@ -56,53 +56,52 @@ class Bounds(NamedTuple):
     ceiling: Floats
     rising: Floats  # infinite where it does not apply
 
-    def only(self, chosen: Ints) -> "Bounds":
-        return Bounds._make(column[chosen] for column in self)
+    def only(self, chosen: Ints) -> "PowerBounds":
+        return PowerBounds._make(column[chosen] for column in self)
 
     def at(self, level: float) -> tuple[Floats, Floats]:
-        eased = np.where(self.rising < np.inf, self.rising * level, np.inf)
+        relaxed = np.where(self.rising < np.inf, self.rising * level, np.inf)
         low = self.floor - self.sinking * level + self.falling / level
-        return low, np.minimum(self.ceiling, eased)
+        return low, np.minimum(self.ceiling, relaxed)
 
-    def scaled(self, level: float) -> "Bounds":
+    def scaled(self, level: float) -> "PowerBounds":
         """Bounds whose room in the beams and sidelobes is all in proportion to x, and at 1 is what
         these have at a level.
         """
         low, high = self.at(level)
         is_beam, is_low = low > 0, (low == 0) & (high < 1)
         sinking, rising = (high - low) * is_beam, np.where(is_low, high, np.inf)
-        return Bounds(high * is_beam, sinking, 0 * low, np.where(is_low, 1, high), rising)
+        return PowerBounds(high * is_beam, sinking, 0 * low, np.where(is_low, 1, high), rising)
 
 
 class Bands(NamedTuple):
     """Bounds at each edge, then between it and the next, and so on round the circle."""
 
     edges: Floats  # rising from 0
-    bounds: Bounds
+    bounds: PowerBounds
 
     def between(self, theta: Floats) -> Ints:
         """The entry of `bounds` for places that are not edges."""
         return np.asarray(2 * ((self.edges.searchsorted(theta) - 1) % self.edges.size) + 1)
 
 
-def arc_of(sector: Beam | Null, spacing: float, level: float, grown: float = 0.0) -> Arc:
-    low, high = ends(sector.azimuth)
+def arc_of(box: Box, spacing: float, level: float, grown: float = 0.0) -> Arc:
+    low, high = box.azimuths
     left, right = (
         math.sin(math.radians(x)) for x in (max(low - grown, -90), min(high + grown, 90))
     )
     return Arc(TURN * spacing * left, TURN * spacing * right, level)
 
 
-def layout_of(
-    request: Request, spacing: float, nulls: list[Arc], widest: float = TURN
-) -> Layout | None:
+def arcs_of(
+    problem: Problem, spacing: float, nulls: list[Arc], widest: float = TURN
+) -> Arcs | None:
     """None if a grating lobe is in view. No transition band is wider in θ than `widest`."""
-    assert request.mask is not None
-    levels = [10 ** (beam.level_db / 10) for beam in request.beams if not callable(beam.level_db)]
+    levels = [beam.level**2 for beam in problem.beams if not callable(beam.level)]
     beams, skirts, view = [], [], TURN * spacing
-    for beam, level in zip(request.beams, levels, strict=True):
-        beams.append(own := arc_of(beam, spacing, level / max(levels)))
-        skirt = arc_of(beam, spacing, 1.0, request.mask.transition or 0.0)
+    for beam, level in zip(problem.beams, levels, strict=True):
+        beams.append(own := arc_of(beam.region, spacing, level / max(levels)))
+        skirt = arc_of(beam.region, spacing, 1.0, problem.zones.mask.transition or 0.0)
         if max(-skirt.low, skirt.high) > TURN - view + _SAME_EDGE:
             return None
         skirts.append(Arc(max(skirt.low, own.low - widest), min(skirt.high, own.high + widest)))
@@ -111,23 +110,23 @@ def layout_of(
         if skirt.low > reached + _SAME_EDGE:
             sidelobes.append(Arc(reached, skirt.low))
         reached = max(reached, skirt.high)
-    return Layout(beams, sidelobes, nulls)
+    return Arcs(beams, sidelobes, nulls)
 
 
-def bands_of(layout: Layout, goal: Goal) -> Bands:
+def bands_of(layout: Arcs, goal: Ratios) -> Bands:
     arcs = layout.beams + layout.sidelobes + layout.nulls
     edges = np.sort([end % TURN for arc in arcs for end in (arc.low, arc.high)])
     edges = edges[np.diff(edges, append=edges[0] + TURN) > _SAME_EDGE]
     theta = np.column_stack([edges, edges + np.diff(edges, append=edges[0] + TURN) / 2]).ravel()
     shape, rising = np.zeros(theta.size), np.full(theta.size, np.inf)
     for beam in layout.beams:
-        shape = np.maximum(shape, beam.level * beam.holds(theta))
+        shape = np.maximum(shape, beam.level * beam.contains(theta))
     ceiling = np.where(shape > 0, shape, 1.0)
     for arc in layout.sidelobes:
-        limited = rising if goal.eases_sidelobes else ceiling
-        limited[arc.holds(theta)] = goal.sidelobes
+        limited = rising if goal.relaxes_sidelobes else ceiling
+        limited[arc.contains(theta)] = goal.sidelobes
     for null in layout.nulls:
-        ceiling = np.where(null.holds(theta), np.minimum(ceiling, null.level), ceiling)
+        ceiling = np.where(null.contains(theta), np.minimum(ceiling, null.level), ceiling)
     least = shape / goal.ripple
-    floor, falling = (0 * least, least) if goal.eases_ripple else (least, 0 * least)
-    return Bands(edges, Bounds(floor, 0 * least, falling, ceiling, rising))
+    floor, falling = (0 * least, least) if goal.relaxes_ripple else (least, 0 * least)
+    return Bands(edges, PowerBounds(floor, 0 * least, falling, ceiling, rising))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...base.types import Bools, Floats, Ints
 from ...runtime import report
-from .bands import TURN, Bands, Bounds
+from .bands import TURN, Bands, PowerBounds
 from .samples import extrema_of, sample_count, values_at
 
 _STEPS, _TOLERANCE = 100, 1e-6
@@ -46,7 +46,7 @@ class Reference(NamedTuple):
     is_upper: Bools
 
 
-class Solution(NamedTuple):
+class Alternation(NamedTuple):
     level: float
     samples: Floats  # of the pattern
     reference: Reference
@@ -72,7 +72,9 @@ def _weights(theta: Floats) -> Floats:
     return np.exp(-_log_products(chords))
 
 
-def level_of(bounds: Bounds, is_upper: Bools, weights: Floats, last: float) -> tuple[float, Floats]:
+def level_of(
+    bounds: PowerBounds, is_upper: Bools, weights: Floats, last: float
+) -> tuple[float, Floats]:
     """The level that a reference proves, and the pattern's values there.
 
     Of two upper bounds, a place takes the one that is tighter at the `last` level.
@@ -96,10 +98,8 @@ def _pattern(reference: Reference, shares: Floats, count: int) -> Floats:
     Lagrange's formula keeps its digits in the sidelobes, where the quotient form would not.
     """
     theta, nodes = reference.theta, reference.theta.size - 1
-    even, shares = (
-        (np.arange(nodes) + _ASIDE) * (TURN / nodes),
-        np.where(reference.is_upper, shares, -shares),
-    )
+    even = (np.arange(nodes) + _ASIDE) * (TURN / nodes)
+    shares = np.where(reference.is_upper, shares, -shares)
     chords = _chords(even, theta)
     signs = np.where(reference.is_upper[theta.searchsorted(even) - 1], 1, -1)
     products = signs * np.exp(_log_products(chords))
@@ -167,7 +167,7 @@ def _worst_places(
 
 def _raise_level(
     bands: Bands, reference: Reference, level: float, tolerance: float, enough: float = math.inf
-) -> Solution | None:
+) -> Alternation | None:
     """Exchange until the bounds hold, or the level is `enough`. None if that fails."""
     elements, worst = reference.theta.size // 2, math.inf
     for step in range(_STEPS):
@@ -175,19 +175,19 @@ def _raise_level(
         weights, own = _weights(reference.theta), bands.bounds.only(reference.entries)
         before, (level, values) = level, level_of(own, reference.is_upper, weights, level)
         if level >= enough:
-            return Solution(level, values, reference, weights, step)
+            return Alternation(level, values, reference, weights, step)
         if not 1 / _WILD < abs(level) < _WILD:
             return None
         samples = _pattern(reference, weights * values, sample_count(elements))
         found, errors = _worst_places(bands, samples, level, _ROUNDING * elements)
         last, worst = worst, errors.max()
         if worst < tolerance or (level <= before and last <= worst < _NEARLY):
-            return Solution(level, samples, reference, weights, step + 1)
+            return Alternation(level, samples, reference, weights, step + 1)
         reference = _exchanged(reference, found, errors)
     return None
 
 
-def exchange(bands: Bands, elements: int, guess: float, least: float) -> Solution | None:
+def exchange(bands: Bands, elements: int, guess: float, least: float) -> Alternation | None:
     """None if it does not converge, as where no level can meet the bounds that are held.
 
     A poor reference proves a level below the `least`, where the bounds cross and the pattern is

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.types import Floats, Ints
-from .bands import TURN, Arc
+from .bands import TURN
 
 _DENSITY = 64
 """Samples a beamwidth, at least. At −100 dB, the lobes beside a beam are a tenth of one wide."""
@@ -59,11 +59,3 @@ def extrema_of(samples: Floats) -> Extrema:
         offsets = np.minimum(np.maximum(offsets - slope / (bend + (bend == 0)), -1), 1)
         value, slope, bend = _evaluate(series, offsets)
     return Extrema((nearest + offsets) * step % TURN, value, bend / step**2)
-
-
-def range_over(samples: Floats, extrema: Extrema, arc: Arc) -> tuple[float, float]:
-    """The least and the greatest value on an arc."""
-    values = np.append(
-        extrema.values[arc.holds(extrema.theta)], values_at(samples, np.array(arc[:2]))
-    )
-    return float(values.min()), float(values.max())

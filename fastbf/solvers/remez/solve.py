@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import AZIMUTH, Role, Status, Zone, cone_tuning
+from ..._kernels import Status, rules
 from ...base.sizes import LOWEST_SIDELOBE_DB
-from ...base.types import Complexes, Floats
+from ...base.types import Complexes
 from ...base.units import to_db
-from ...problem.limits import PROVED_DB, WISH_RIPPLE_PRICE, Reading, limits_of
-from ...problem.problem import Problem
-from ...request.constraints import Mask
-from ...request.request import Request
-from ..outcome import Outcome
-from .bands import TURN, Arc, Goal, Layout, arc_of, bands_of, layout_of
-from .exchange import Solution, exchange, level_of
+from ...geometry.box import Box
+from ...pattern.check import Check
+from ...problem.limits import Kind, Role
+from ...problem.problem import RIPPLE_WORTH, Goal, Problem
+from ..settings import Options
+from ..solution import PROVED_DB, Answer, Solution
+from .bands import TURN, Arc, Arcs, Ratios, arc_of, arcs_of, bands_of
+from .exchange import Alternation, exchange, level_of
 from .factor import spectral_factor
-from .samples import extrema_of, range_over, values_at
 
 _SPARE, _NULL_SPARE = 3e-4, 3e-3
 """The shares by which the solver aims inside a limit, for what factorising its pattern may add."""
@@ -30,7 +30,10 @@ _LEAST_RIPPLE, _PAST_LOWEST_DB = 1e-4, 5.0
 Wider ones would gain nothing but rounding errors."""
 
 _DEEP_DB, _DEEP_GAP_DB = -90.0, 0.5
-"""Below this, rounding may leave such a gap, and a descent would do no better."""
+"""Below this, rounding may leave such a gap, and the general solver would do no better."""
+
+_NEAR = 0.9
+"""The correlation with a caller's start at which the exchange's weights count as near it."""
 
 _LEAST_ELEMENTS = 3
 
@@ -43,54 +46,75 @@ class Optimum(NamedTuple):
 
     weights: Complexes
     bound_db: float
-    samples: Floats  # of their pattern
     steps: int
 
 
-def is_exact_case(request: Request, spacing: float | None) -> bool:
+def is_linear_programme(problem: Problem) -> bool:
     """Whether its bounds are flat, with no invisible region for superdirective weights to use."""
-    mask, sectors = request.mask, request.beams + request.nulls
-    if mask is None or spacing is None or not 0.5 <= spacing < 1 or request.bandwidth:
+    spacing, zones = problem.sampled.line_spacing, problem.zones
+    if problem.goal not in (Goal.LEVEL, Goal.MARGIN) or problem.allowed.is_phase_only:
         return False
-    is_flat = not any(map(callable, [mask.sidelobe_db, *(b.level_db for b in request.beams)]))
-    return is_flat and all(
-        s.patch.on_horizon and -90 <= s.patch.left <= s.patch.right <= 90 for s in sectors
+    if spacing is None or not 0.5 <= spacing < 1 or problem.bandwidth or zones.are_pencils:
+        return False
+    is_flat = not any(map(callable, [zones.mask.sidelobes, *(beam.level for beam in zones.beams)]))
+    boxes = [beam.region for beam in zones.beams] + [null.region for null in zones.nulls]
+    return is_flat and all(box.on_horizon and -90 <= box.left <= box.right <= 90 for box in boxes)
+
+
+def solve_by_remez(problem: Problem, options: Options) -> Answer | None:
+    """Its bound holds even where its weights do not bear that out, as on a very narrow beam."""
+    optimum = _optimum_of(problem)
+    if optimum is None:
+        return None
+    check, start = Check(problem, optimum.weights), options.start
+    gap_db = check.mask_goal_db - optimum.bound_db
+    is_shared = problem.goal is Goal.MARGIN
+    held = (Kind.NULL, Kind.TRANSITION) if is_shared else (*Kind,)
+    is_final = (
+        problem.allowed.admits(optimum.weights)
+        and not problem.allowed.is_quantised
+        and gap_db <= (_DEEP_GAP_DB if optimum.bound_db < _DEEP_DB else PROVED_DB)
+        and not any(r.is_missed and r.limit.kind in held for r in check.readings(Role.HARD))
+        and not (options.history or options.tol or options.max_iter)
+        and (start is None or abs(np.vdot(start, optimum.weights)) > _NEAR * np.linalg.norm(start))
     )
+    status = Status.OPTIMAL if gap_db <= PROVED_DB else Status.CONVERGED
+    status = Status.INFEASIBLE if is_shared and optimum.bound_db > 0 else status
+    backend = "numpy" if options.backend == "numpy" else "dense"
+    solution = Solution(optimum.weights, status, optimum.steps, backend, gap_db=max(gap_db, 0.0))
+    return Answer(solution, check, is_final, bound_db=optimum.bound_db)
 
 
-def _goal_of(mask: Mask, spare: float) -> Goal:
-    assert not callable(mask.sidelobe_db)
-    ripple, sidelobes = (
-        10 ** ((level_db or 0) / 10) for level_db in (mask.ripple_db, mask.sidelobe_db)
-    )
-    if mask.sidelobe_db is None:
-        return Goal(ripple ** (1 - spare), 1.0, False, True)
-    if mask.ripple_db is None:
-        return Goal(1.0, sidelobes * (1 - spare), True, False)
-    return Goal(ripple, sidelobes, True, True)
+def _goal_of(problem: Problem, spare: float) -> Ratios:
+    floor, ceiling = problem.limit(Kind.RIPPLE), problem.limit(Kind.SIDELOBES)
+    assert floor is not None and ceiling is not None
+    ripple, sidelobes = 10 ** (floor.bound_db / 10), 10 ** (ceiling.bound_db / 10)
+    if ceiling.role is Role.GOAL:
+        return Ratios(ripple ** (1 - spare), 1.0, False, True)
+    if floor.role is Role.GOAL:
+        return Ratios(1.0, sidelobes * (1 - spare), True, False)
+    return Ratios(ripple, sidelobes, True, True)
 
 
-def _narrowest_gap(layout: Layout) -> float:
+def _narrowest_gap(layout: Arcs) -> float:
     """In θ, from a beam to the sidelobes."""
     beams, sidelobes = (np.ravel([arc[:2] for arc in arcs]) for arcs in layout[:2])
     return float(np.abs((beams[:, None] - sidelobes + math.pi) % TURN - math.pi).min())
 
 
-def _guess(goal: Goal, beamwidths: float) -> float:
+def _guess(goal: Ratios, beamwidths: float) -> float:
     """About the level that a transition band allows."""
     product = 10 ** (-(_FIRST_DB + _DB_PER_BEAMWIDTH * beamwidths) / 10)
-    if not goal.eases_ripple:
+    if not goal.relaxes_ripple:
         return min(2 * product / (1 - 1 / goal.ripple), 1.0)
     return (1 + min(2 * product / goal.sidelobes, 10.0)) / goal.ripple
 
 
-def _enough(goal: Goal) -> tuple[float, float]:
+def _enough(goal: Ratios) -> tuple[float, float]:
     """The level that is as good as any lower one, and the beamwidths of transition that give it."""
-    if goal.eases_ripple:
-        level, product = (
-            (1 + _LEAST_RIPPLE) / goal.ripple,
-            _LEAST_RIPPLE * goal.sidelobes / goal.ripple,
-        )
+    if goal.relaxes_ripple:
+        level = (1 + _LEAST_RIPPLE) / goal.ripple
+        product = _LEAST_RIPPLE * goal.sidelobes / goal.ripple
     else:
         level = 10 ** (LOWEST_SIDELOBE_DB / 10)
         product = level * (1 - 1 / goal.ripple)
@@ -99,19 +123,21 @@ def _enough(goal: Goal) -> tuple[float, float]:
     ) / _DB_PER_BEAMWIDTH
 
 
-def _null_arcs(request: Request, spacing: float, spare: float) -> list[Arc]:
-    limits = [limit for limit in limits_of(request) if limit.zone == Zone.NULL]
-    levels = (10 ** ((limit.bound_db or 0) / 10) * (1 - spare) for limit in limits)
-    return [arc_of(null, spacing, x) for null, x in zip(request.nulls, levels, strict=True)]
+def _null_arcs(problem: Problem, spacing: float, spare: float) -> list[Arc]:
+    return [
+        arc_of(limit.region, spacing, 10 ** (limit.ceiling_db / 10) * (1 - spare))
+        for limit in problem.limits
+        if limit.kind is Kind.NULL and isinstance(limit.region, Box)
+    ]
 
 
-def _price_of_nulls(found: Solution, layout: Layout, goal: Goal) -> float:
+def _multiplier_of_nulls(found: Alternation, layout: Arcs, goal: Ratios) -> float:
     """The dB of the level that a dB of all the nulls costs."""
     bands, (theta, entries, is_upper) = bands_of(layout, goal), found.reference
     own = bands.bounds.only(entries)
     deeper = own._replace(
         ceiling=np.where(
-            np.any([n.holds(theta) for n in layout.nulls], 0),
+            np.any([n.contains(theta) for n in layout.nulls], 0),
             own.ceiling * (1 - _SPARE),
             own.ceiling,
         )
@@ -121,16 +147,16 @@ def _price_of_nulls(found: Solution, layout: Layout, goal: Goal) -> float:
     )
 
 
-def optimum_of(request: Request, spacing: float, size: int) -> Optimum | None:
-    """None where the exchange finds no answer, or where a wish would cost too much."""
-    assert request.mask is not None
-    goal, nulls = _goal_of(request.mask, _SPARE), _null_arcs(request, spacing, _NULL_SPARE)
-    whole = layout_of(request, spacing, nulls)
+def _optimum_of(problem: Problem) -> Optimum | None:
+    """None where the exchange finds no answer, or where a soft null would cost too much."""
+    spacing, size = problem.sampled.line_spacing or 0.0, problem.sampled.size
+    goal, nulls = _goal_of(problem, _SPARE), _null_arcs(problem, spacing, _NULL_SPARE)
+    whole = arcs_of(problem, spacing, nulls)
     if whole is None or not whole.sidelobes or size < _LEAST_ELEMENTS:
         return None
     enough, beamwidths = _enough(goal)
     for widening in _WIDENINGS:
-        layout = layout_of(request, spacing, nulls, widening * beamwidths * TURN / size) or whole
+        layout = arcs_of(problem, spacing, nulls, widening * beamwidths * TURN / size) or whole
         is_narrowed = _narrowest_gap(layout) < _narrowest_gap(whole) - _SPARE / size
         layout = layout if is_narrowed else whole
         found = exchange(
@@ -143,88 +169,19 @@ def optimum_of(request: Request, spacing: float, size: int) -> Optimum | None:
             break
     if found is None or found.level <= 0:
         return None
-    has_wishes = any(null.depth_db is None for null in request.nulls)
-    price = WISH_RIPPLE_PRICE if goal.eases_ripple else cone_tuning.WISH_PRICE
-    if has_wishes and found.level > enough and _price_of_nulls(found, layout, goal) > price:
+    has_soft_nulls = any(null.weight is not None for null in problem.nulls)
+    cap = rules.SOFT_CAP / (RIPPLE_WORTH if goal.relaxes_ripple else 1)
+    if has_soft_nulls and found.level > enough and _multiplier_of_nulls(found, layout, goal) > cap:
         return None
 
-    bound = goal.least if goal.eases_ripple else enough
+    bound = goal.least if goal.relaxes_ripple else enough
     if not is_narrowed:
         stated = bands_of(
-            whole._replace(nulls=_null_arcs(request, spacing, 0)), _goal_of(request.mask, 0)
+            whole._replace(nulls=_null_arcs(problem, spacing, 0)), _goal_of(problem, 0)
         )
         _, entries, is_upper = found.reference
         bound = max(
             bound, level_of(stated.bounds.only(entries), is_upper, found.weights, found.level)[0]
         )
     weights = spectral_factor(found.samples, size)
-    weights /= np.linalg.norm(weights)
-    samples = np.abs(np.fft.fft(weights, found.samples.size)) ** 2
-    return Optimum(weights, float(to_db(bound)), samples, found.steps)
-
-
-def _readings(request: Request, spacing: float, samples: Floats) -> tuple[Reading, ...]:
-    layout, extrema = (
-        layout_of(request, spacing, _null_arcs(request, spacing, 0)),
-        extrema_of(samples),
-    )
-    assert layout is not None
-    beams, sidelobes, nulls = (
-        [range_over(samples, extrema, arc) for arc in arcs] for arcs in layout
-    )
-    shares = np.array(beams) / [[arc.level] for arc in layout.beams]
-    peak, highest = max(high for _, high in beams), float(extrema.values.max())
-    levels = {
-        Zone.BEAM: iter([shares.max() / shares.min()]),
-        Zone.SIDELOBE: iter([max(high for _, high in sidelobes) / peak]),
-        Zone.TRANSITION: iter([highest / peak]),
-        Zone.NULL: (high / highest for _, high in nulls),
-    }
-    return tuple(
-        Reading(limit, float(to_db(next(levels[limit.zone])))) for limit in limits_of(request)
-    )
-
-
-def gap_of(readings: tuple[Reading, ...], bound_db: float) -> float:
-    """How far the figure that a mask optimises is from its bound."""
-    ripple, sidelobes = (
-        next(r for r in readings if r.limit.zone == z) for z in (Zone.BEAM, Zone.SIDELOBE)
-    )
-    goals = [r.level_db for r in (ripple, sidelobes) if r.limit.role == Role.GOAL]
-    return max(goals or [ripple.excess_db, sidelobes.excess_db]) - bound_db
-
-
-def outcome_of(
-    request: Request, problem: Problem, optimum: Optimum, backend: str
-) -> Outcome | None:
-    """None unless the weights bear the bound out, as a beam narrower than its main lobe may not."""
-    scene, spacing = problem.scene, problem.scene.line_spacing or 0.0
-    readings = _readings(request, spacing, optimum.samples)
-    is_shared = all(r.limit.role != Role.GOAL for r in readings)
-    held = [
-        r
-        for r in readings
-        if r.limit.role != Role.GOAL
-        and not (is_shared and r.limit.zone in (Zone.BEAM, Zone.SIDELOBE))
-    ]
-    gap_db = gap_of(readings, optimum.bound_db)
-    if not gap_db <= (_DEEP_GAP_DB if optimum.bound_db < _DEEP_DB else PROVED_DB) or any(
-        r.excess_db > (r.limit.slack_db or 0) for r in held
-    ):
-        return None
-    on_grid, in_beams = (
-        np.abs(values_at(optimum.samples, TURN * spacing * np.sin(np.radians(table[:, AZIMUTH]))))
-        for table in (scene.directions, problem.beam)
-    )
-    field, proved = np.sqrt(in_beams), Status.OPTIMAL if gap_db <= PROVED_DB else Status.CONVERGED
-    return Outcome(
-        optimum.weights,
-        Status.INFEASIBLE if is_shared and optimum.bound_db > 0 else proved,
-        optimum.steps,
-        "numpy" if backend == "numpy" else "dense",
-        sum(problem.energies) - float(problem.target @ field) ** 2 / float(on_grid.sum()),
-        problem.gains(field),
-        floor=problem.floor(field),
-        readings=readings,
-        gap_db=max(gap_db, 0.0),
-    )
+    return Optimum(weights / np.linalg.norm(weights), float(to_db(bound)), found.steps)

@@ -13,21 +13,20 @@ from fastbf._kernels.operators.fourier import plan_fourier
 from fastbf._kernels.operators.points import locate
 from fastbf._kernels.operators.toeplitz import Toeplitz, factor_gram
 from fastbf.problem.sampling import sample
-from fastbf.problem.scene import scene_of
-from fastbf.request.options import Options
+from fastbf.problem.sampled import sampled_of
 from fastbf.request.request import make_request
-from fastbf.solvers.operators.dense import dense_operator
-from fastbf.solvers.operators.fourier import fourier_tables
-from fastbf.solvers.operators.toeplitz import line_tables
+from fastbf.operators.dense import dense_operator
+from fastbf.operators.fourier import fourier_tables
+from fastbf.operators.toeplitz import line_tables
 from tests.support import line_rows
 
 size, spacing, grid = 11, {spacing}, bf.Grid.sine(64)
 request = make_request(bf.ULA(size, spacing), [(-20, 30)], [bf.Null(50, weight=3)], grid, 1.0)
-problem = sample(request, scene_of(request))
-gram = line_tables(problem.scene).gram
+problem = sample(request, sampled_of(request))
+gram = line_tables(problem.sampled).gram
 line = LineProblem(gram, spacing, 0.5, problem.beam, problem.added, problem.offsets, 1e-13)
 points, factor = locate(problem.beam, spacing, size), factor_gram(line)
-tables = fourier_tables(problem, Options(backend="fft"))
+tables = fourier_tables(problem, "fft", "auto")
 
 angles = problem.beam[:, 0]
 centred = np.exp(1j * np.pi * spacing * (size - 1) * np.sin(np.radians(angles)))

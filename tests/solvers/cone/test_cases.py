@@ -1,4 +1,4 @@
-"""Focused beams against closed forms and known optima, on patterns that fastbf has no part in."""
+"""Pencil beams against closed forms and known optima, on patterns that fastbf has no part in."""
 
 import warnings
 

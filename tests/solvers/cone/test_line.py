@@ -4,21 +4,21 @@ import warnings
 
 import numpy as np
 import pytest
+from fastbf.problem.gauge import Gauge
 
 import fastbf as bf
-from fastbf.problem.gauge import Gauge
 from fastbf.problem.limits import worst_margin
 from fastbf.solvers.cone import solve
 
 CASES = {
     "plain": (32, 0.5, 20, -30, []),
     "odd": (21, 0.5, -35, -25, [-60, bf.Null((40, 50), depth_db=-60)]),
-    "a wish": (24, 0.5, 0, -25, [(30, 40)]),
-    "a wish that gives way": (16, 0.5, 0, -20, [(3, 8)]),
+    "a soft limit": (24, 0.5, 0, -25, [(30, 40)]),
+    "a soft limit that gives way": (16, 0.5, 0, -20, [(3, 8)]),
     "a grating lobe": (16, 0.7, 66, -49, []),
     "a grating lobe's skirt": (27, 0.5, -66, -40, []),
-    "a fence": (9, 0.4, 24, -44, []),
-    "a deep fence": (12, 0.45, 9.489, -87.93, []),
+    "a boundary": (9, 0.4, 24, -44, []),
+    "a deep boundary": (12, 0.45, 9.489, -87.93, []),
     "a pinned lobe": (37, 0.45, -57.5561, -71.4173, [bf.Null((37.64, 41.30), weight=118)]),
     "out of reach": (16, 0.5, 0, -30, [bf.Null((4, 9), depth_db=-50)]),
     "a very deep notch": (64, 0.5, 10, -30, [bf.Null((-50, -45), depth_db=-140)]),
@@ -33,7 +33,7 @@ def design(elements, spacing, azimuth, sidelobe_db, nulls):
         warnings.simplefilter("always")
         found = bf.design(*asked, mask=bf.Mask(sidelobe_db=sidelobe_db))
         notes = [str(each.message).split(" ")[:3] for each in warned]
-    gauge = Gauge(found.record.request, found.record.scene)
+    gauge = Gauge(found.record.request, found.record.sampled)
     return found, notes, worst_margin(gauge.read(found.weights))
 
 
@@ -92,7 +92,8 @@ def test_the_margin_counts_lobes_beside_an_edge(case, is_general, monkeypatch):
     levels = np.pad(found.pattern_db(angles), 1, constant_values=-np.inf)
     lobes = np.sort(levels[1:-1][(levels[1:-1] > levels[:-2]) & (levels[1:-1] >= levels[2:])])
     notches = [
-        n.depth_db - found.pattern_db(angles[n.patch.holds(angles, 0 * angles)]).max(initial=-999)
+        n.depth_db
+        - found.pattern_db(angles[n.region.contains(angles, 0 * angles)]).max(initial=-999)
         for n in case[4]
     ]
     assert min([case[3] - lobes[-2], *notches]) > found.margin_db - 0.005

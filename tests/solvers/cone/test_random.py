@@ -113,8 +113,8 @@ def main_lobe(field, azimuth, elevation, case):
     return (apart[upward] < 3) | (field.ravel()[upward] > 0.99) & (apart[upward] < 45)
 
 
-def clarabel(case, rows, bounds, eased, weights):
-    """The least norm; or, if some bounds ease, their least multiple within the guard."""
+def clarabel(case, rows, bounds, relaxed, weights):
+    """The least norm; or, if some bounds relax, their least multiple within the norm bound."""
     centre = np.array([case.azimuth]), np.array([case.elevation])
     toward, w, level = (
         case.rows(*centre)[0],
@@ -129,10 +129,10 @@ def clarabel(case, rows, bounds, eased, weights):
         if null.depth_db is None:
             fixed.append(case.rows(np.array([null.azimuth]), np.zeros(1))[0] @ w == 0)
     used, multiple, best = np.arange(len(rows)) % (len(rows) // 250) == 0, 1.0, None
-    if eased.any():
-        multiple = (np.abs(rows @ weights) / bounds)[eased].max()
+    if relaxed.any():
+        multiple = (np.abs(rows @ weights) / bounds)[relaxed].max()
     for _ in range(40):  # add the directions that press or miss, until none does
-        ratios = np.abs(rows @ weights) / (bounds * multiple**eased)
+        ratios = np.abs(rows @ weights) / (bounds * multiple**relaxed)
         if best is not None and ratios.max() < 1.002:
             return best
         peaks = (ratios >= np.roll(ratios, 1)) & (ratios >= np.roll(ratios, -1))
@@ -140,15 +140,15 @@ def clarabel(case, rows, bounds, eased, weights):
         order = order[np.argsort(-ratios[order])]
         _, firsts = np.unique(np.round(np.abs(rows[order] @ toward.conj()), 2), return_index=True)
         used[order[np.sort(firsts)[:100]]] = used[order[:30]] = True
-        allowed = level * eased[used] + ~eased[used]
+        allowed = level * relaxed[used] + ~relaxed[used]
         limits = [cp.abs(rows[used] / bounds[used, None] @ w) <= allowed]
-        problem = cp.Problem(cp.Minimize(level if eased.any() else cp.norm(w)), fixed + limits)
+        problem = cp.Problem(cp.Minimize(level if relaxed.any() else cp.norm(w)), fixed + limits)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             best = problem.solve(cp.CLARABEL)
         if w.value is None:
             return np.inf
-        weights, multiple = w.value, best if eased.any() else 1.0
+        weights, multiple = w.value, best if relaxed.any() else 1.0
     raise AssertionError("Clarabel's pattern does not settle")
 
 
@@ -166,7 +166,7 @@ def test_against_clarabel(seed):
     offset = np.maximum(abs(azimuth - case.azimuth), abs(elevation - case.elevation)).ravel()
     beyond = offset >= (case.transition or 360) - 1e-9
     lobes = ~main_lobe(field.reshape(azimuth.shape), azimuth, elevation, case)
-    left, right, bottom, top = design.record.outcome.main_lobe
+    left, right, bottom, top = design.record.solution.main_lobe
     past = ((azimuth < left) | (azimuth > right) | (elevation < bottom) | (elevation > top)).ravel()
     held = beyond if case.level is None else beyond | lobes
     parts = [(rows[held], 10 ** ((case.level or -20) / 20))]
@@ -197,8 +197,8 @@ def test_against_clarabel(seed):
     bounds = np.concatenate([np.full(len(part), bound) for part, bound in parts])
     sidelobes = np.arange(len(rows)) < held.sum()
     if design.status == "infeasible":
-        eased = (bounds < 1) & ~(sidelobes & (case.level is None))
-        best = clarabel(case, rows, np.where(eased, bounds, 1.001), eased, weights)
+        relaxed = (bounds < 1) & ~(sidelobes & (case.level is None))
+        best = clarabel(case, rows, np.where(relaxed, bounds, 1.001), relaxed, weights)
         assert best > 0.998
         assert max(stated) <= 2 * db(best) + 0.05
     elif case.level is None:

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fastbf as bf
-from fastbf.problem.scene import scene_on
-from fastbf.solvers.operators.folded import is_foldable
+from fastbf.operators.folded import is_foldable
+from fastbf.problem.sampled import sampled_on
 
 
 @pytest.mark.filterwarnings("ignore::fastbf.DesignWarning")
@@ -19,13 +19,13 @@ def test_the_reference_cannot_improve_it(rows, columns, left, has_null):
     array = bf.URA(rows, columns)
     found = bf.design(array, beams, nulls, loading=1e-3, starts=1)
     again = bf.design(array, beams, nulls, loading=1e-3, backend="numpy", start=found, starts=1)
-    assert found.record.outcome.objective == pytest.approx(found.objective, rel=1e-4)
+    assert found.record.solution.objective == pytest.approx(found.objective, rel=1e-4)
     assert found.objective == pytest.approx(again.objective, rel=1e-3)
 
 
 def test_only_symmetric_arrays_fold():
     def folds(array):
-        return is_foldable(scene_on(array, bf.Grid.uv(32), None))
+        return is_foldable(sampled_on(array, bf.Grid.uv(32), None))
 
     places = bf.URA(4, 5).positions
     assert folds(bf.URA(4, 5))

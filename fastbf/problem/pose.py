@@ -1,0 +1,219 @@
+"""From a request to its problem. What a request means is decided here, and nowhere else."""
+
+import functools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._kernels import cone_tuning, rules
+from ..base.errors import SpecError
+from ..base.sizes import LOWEST_SIDELOBE_DB, MAX_DB
+from ..base.types import Floats
+from ..geometry.samples import DirectionFunction, call_finite
+from ..request.constraints import Hardware, Mask, envelope_db
+from ..request.request import Request
+from ..request.sectors import AXES, Beam, Null
+from .allowed import FREE, Allowed
+from .limits import Kind, Limit, Role
+from .main_lobe import NO_MASK, MaskShape
+from .pointing import Probes
+from .problem import Goal, Problem
+from .regions import BesideNulls, Outside, Unavoidable, Union, Zones
+from .sampled import SampledArray, sampled_on
+from .targets import Notch, Target
+
+_GOALS = {"gain": Goal.GAIN, "eirp": Goal.EIRP}
+_EVERYWHERE = Outside(Union(()), has_inner_lobes=True)
+_TRANSITION_SLACK_DB = 0.01
+"""A transition band starts at a beam's edge, which may itself be the beam's highest value."""
+_EVEN_DB, _HOLE_DB = -8.0, 10 * math.log10(rules.HOLE)
+"""The floor that a fit with a hole is lifted toward, and the level from which a dip is a hole."""
+_MOST_FILLED = 256
+"""The most free weights for which that is done: with more it takes a hundred times the fit."""
+_DB_PER_PHASE_BIT, _PHASE_NOISE_DB = 6.0, 3.0
+"""Rounding the phases fills a null to about this far below the peak, so no soft one is deeper."""
+_DIFFERENCE_NULL_DB = -50.0
+"""What stands for a difference beam's zero, where the weights cannot make it exact."""
+_LIFTED_EFFICIENCY = 1e-6
+"""The least taper efficiency with no norm bound: as little as leaves the weights their digits."""
+_DEEPEST_DB, _STEP_ROUNDING = 80.0, 1e-9
+"""The greatest attenuation where the hardware states no range; and what keeps a range that is a
+whole number of steps from losing its last one."""
+
+
+def pose(request: Request, bounds_norm: bool = True) -> Problem:
+    """The problem that a request states. `bounds_norm` keeps it from superdirective weights."""
+    sampled = sampled_on(request.array, request.grid, request.polarisation)
+    beams = tuple(map(_target, request.beams))
+    nulls = tuple([Notch(null, null.region, null.weight) for null in request.nulls])
+    allowed = FREE if request.hardware is None else _allowed(request.hardware)
+    goal = _goal(request, allowed)
+    zones = Zones(sampled, beams, nulls, _mask_shape(request))
+    limits = (
+        *map(zones.placed, _mask_limits(request, goal, zones)),
+        *_null_limits(request, goal, allowed),
+        *_beam_limits(request, goal, allowed, zones),
+    )
+    efficiency = cone_tuning.LEAST_EFFICIENCY if bounds_norm else _LIFTED_EFFICIENCY
+    return Problem(
+        goal, limits, allowed, zones, request.bandwidth, efficiency, not request.has_papers_cost
+    )
+
+
+def _goal(request: Request, allowed: Allowed) -> Goal:
+    mask, beams = request.mask, request.beams
+    if request.goal is not None:
+        return Goal.GAIN if allowed.is_phase_only else _GOALS[request.goal]
+    if mask is None:
+        is_lone_pencil = len(beams) == 1 and beams[0].is_direction and not request.has_papers_cost
+        return Goal.GAIN if is_lone_pencil or beams[0].difference else Goal.FIT
+    if mask.sidelobe_db is None:
+        return Goal.LEVEL
+    if request.are_pencils:
+        return Goal.GAIN
+    return Goal.LEVEL if mask.ripple_db is None else Goal.MARGIN
+
+
+# Beams.
+
+
+def _target(beam: Beam) -> Target:
+    level_db, axis = beam.level_db, None if not beam.difference else AXES.index(beam.difference)
+    level = functools.partial(_field_of, beam) if callable(level_db) else 10 ** (level_db / 20)
+    return Target(beam, beam.region, level, beam.is_direction, axis)
+
+
+def _field_of(beam: Beam, azimuth: Floats, elevation: Floats) -> Floats:
+    assert callable(beam.level_db)
+    angles = (azimuth, elevation)[: 1 if beam.elevation is None else 2]
+    level = call_finite("level_db", beam.level_db, *angles)
+    if np.iscomplexobj(level) or (level.size and np.abs(level).max() > MAX_DB):
+        raise SpecError(f"level_db of {beam} must give real levels within ±{MAX_DB:g} dB")
+    return np.asarray(10 ** (level / 20))
+
+
+def _beam_limits(request: Request, goal: Goal, allowed: Allowed, zones: Zones) -> Iterator[Limit]:
+    """What any beam implies: a sector has no hole, and a pencil beam peaks in its direction.
+
+    With a goal a request's limits are all that is held, and the paper's cost holds none.
+    """
+    is_held = request.goal is None and not request.has_papers_cost
+    # A convex fit is the one best pattern, and has a hole only if its nulls leave no other way.
+    is_convex = goal is Goal.FIT and zones.sampled.convex and allowed is FREE
+    is_large = allowed is FREE and zones.sampled.working > _MOST_FILLED
+    is_filled = is_held and goal is Goal.FIT and not (is_convex or is_large)
+    for beam in zones.beams:
+        if not beam.is_pencil:
+            role = Role.SOFT if is_filled else Role.CHECKED
+            near_nulls = BesideNulls(zones) if zones.nulls else None
+            floor = _EVEN_DB, math.inf, _EVEN_DB - _HOLE_DB
+            yield Limit(Kind.HOLE, role, beam, beam.region, *floor, (beam,), None, near_nulls)
+        elif not beam.is_difference and request.goal is None:
+            role, probes = Role.SOFT if is_held else Role.CHECKED, Probes(beam, zones.sampled)
+            yield Limit(Kind.POINTING, role, beam, probes, ceiling_db=0.0, beams=(beam,))
+    # Only a limit could make a lobe above the beams worth having.
+    has_limits = any(null.depth_db is not None or goal is not Goal.FIT for null in request.nulls)
+    role = Role.SOFT if (has_limits or request.mask) and not is_convex else Role.CHECKED
+    ceiling = -math.inf, 0.0, rules.ABOVE_DB
+    yield Limit(
+        Kind.PEAK, role, "the highest lobe", _EVERYWHERE, *ceiling, (), None, Unavoidable(zones)
+    )
+
+
+# Masks.
+
+
+def _mask_shape(request: Request) -> MaskShape:
+    mask = request.mask
+    if mask is None:
+        return NO_MASK
+    if mask.sidelobe_db is None:
+        return MaskShape(mask.transition)
+    # One direction has no ripple, so without a goal that figure goes to lower the sidelobes.
+    is_lowered = request.goal is None and len(request.beams) == 1 and request.are_pencils
+    extra_db = (mask.ripple_db or 0.0) * is_lowered
+    if callable(mask.sidelobe_db):
+        return MaskShape(mask.transition, functools.partial(_envelope, mask.sidelobe_db), extra_db)
+    return MaskShape(mask.transition, mask.sidelobe_db, extra_db)
+
+
+def _envelope(function: DirectionFunction, azimuth: Floats, elevation: Floats) -> Floats:
+    return np.asarray(10 ** (envelope_db(function, azimuth, elevation) / 10))
+
+
+def _mask_limits(request: Request, goal: Goal, zones: Zones) -> Iterator[Limit]:
+    """`Zones.placed` gives them their regions."""
+    mask: Mask | None = request.mask
+    if mask is None:
+        return
+    sidelobes, nowhere = zones.mask.sidelobes, Union(())
+    if mask.ripple_db is not None:
+        yield Limit(Kind.RIPPLE, Role.HARD, "the ripple", nowhere, -mask.ripple_db)
+    elif goal is Goal.LEVEL and not zones.are_pencils:
+        yield Limit(Kind.RIPPLE, Role.GOAL, "the ripple", nowhere, 0.0)
+    highest = Limit(Kind.SIDELOBES, Role.HARD, "the highest sidelobe", nowhere)
+    if callable(sidelobes):
+        subject = "the highest sidelobe, over its envelope,"
+        yield highest._replace(subject=subject, ceiling_db=0.0, envelope=sidelobes)
+    elif sidelobes is not None:
+        yield highest._replace(ceiling_db=sidelobes)
+    elif goal is Goal.LEVEL:
+        yield highest._replace(role=Role.GOAL, ceiling_db=LOWEST_SIDELOBE_DB)
+    if sidelobes is None or not zones.are_pencils:
+        band = Limit(Kind.TRANSITION, Role.HARD, "a transition band", nowhere, ceiling_db=0.0)
+        yield band._replace(slack_db=_TRANSITION_SLACK_DB)
+
+
+# Nulls.
+
+
+def _null_limits(request: Request, goal: Goal, allowed: Allowed) -> Iterator[Limit]:
+    """A null's weight is part of a fit's cost. Under any other goal it sets a soft limit."""
+    may_be_exact = allowed is FREE and not request.bandwidth and request.are_pencils
+    for null in request.nulls:
+        if null.depth_db is not None:
+            yield Limit(Kind.NULL, Role.HARD, null, null.region, ceiling_db=null.depth_db)
+            continue
+        is_exact = may_be_exact and null.is_bare and null.is_direction
+        if goal is Goal.FIT and not (is_exact and not request.has_papers_cost):
+            ceiling_db = rules.shallowest_db(null.weight or 1.0)
+            yield Limit(Kind.NULL, Role.CHECKED, null, null.region, ceiling_db=ceiling_db)
+        else:
+            yield _soft_null(null, -20 * math.log10(null.weight or 1.0), allowed, is_exact)
+    beam = request.beams[0]
+    if beam.difference and allowed is not FREE:
+        centre = _soft_null(
+            Null(beam.azimuth, elevation=beam.elevation), _DIFFERENCE_NULL_DB, allowed, False
+        )
+        yield centre._replace(subject="the difference beam's own null")
+
+
+def _soft_null(null: Null, ceiling_db: float, allowed: Allowed, is_exact: bool) -> Limit:
+    if allowed.phases:
+        noise_db = -_DB_PER_PHASE_BIT * math.log2(allowed.phases) - _PHASE_NOISE_DB
+        ceiling_db = max(ceiling_db, noise_db)
+    slack_db = rules.tolerated_db(ceiling_db) - ceiling_db
+    limit = Limit(Kind.NULL, Role.SOFT, null, null.region, -math.inf, ceiling_db, slack_db)
+    return limit._replace(is_exact=is_exact)
+
+
+# Hardware.
+
+
+def _allowed(hardware: Hardware) -> Allowed:
+    phases = 2**hardware.phase_bits if hardware.phase_bits else 0
+    step_db, span_db, deepest = hardware.gain_step_db or 0.0, hardware.gain_range_db, 0
+    if step_db:
+        span_db = max(_DEEPEST_DB, step_db) if span_db is None else span_db
+        deepest = int(span_db / step_db + _STEP_ROUNDING)
+        span_db = deepest * step_db
+    if hardware.phase_only or hardware.peak_db == 0 or span_db == 0:
+        return Allowed(1.0, 1.0, phases, step_db)
+    least, mean = (0.0 if db is None else 10 ** (-db / 10) for db in (span_db, hardware.peak_db))
+    allowed = Allowed(least, mean, phases, step_db, deepest)
+    return FREE if allowed == FREE else allowed
+
+
+def sampled_of(request: Request) -> SampledArray:
+    return sampled_on(request.array, request.grid, request.polarisation)

@@ -1,1 +1,0 @@
-"""Weights under a mask or hardware limits: one descent, with interchangeable parts."""

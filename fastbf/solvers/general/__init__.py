@@ -1,0 +1,1 @@
+"""Any goal, any limits and any hardware, by an augmented Lagrangian on samples of the pattern."""

@@ -1,0 +1,63 @@
+"""A gain that no weights can beat, from the general solver's multipliers."""
+
+import numpy as np
+
+from ...base.algebra import nulled
+from ...base.types import Complexes
+from ...base.units import to_db
+from ...operators.folded import complex_rows
+from ...problem.problem import Goal
+from .model import STATED
+from .statement import Statement
+
+_MOST_SIDE = 1024
+"""Of the matrix whose highest eigenvalue is a bound."""
+
+
+def gain_bound_db(statement: Statement, weights: Complexes) -> float | None:
+    """In the units of `Check.gain_goal_db`. None unless the goal is the gain of free weights."""
+    problem = statement.problem
+    is_gain = problem.goal in (Goal.GAIN, Goal.EIRP) and not problem.beams[0].is_difference
+    if not (is_gain and problem.allowed.is_free) or problem.response.polarisations > 1:
+        return None
+    if problem.is_one_pencil and not problem.bandwidth:
+        return _for_a_pencil(statement, weights)
+    level = statement.levels.least_gain
+    if problem.goal is Goal.EIRP or level.samples is None:
+        return None
+    # The least gain is no more than any mean of the gains, and that is a quadratic form.
+    used = level.multipliers > 0
+    shares = level.multipliers[used] / level.multipliers.sum() / level.samples.shape[used]
+    rows = complex_rows(level.samples.rows[used, 0]) * np.sqrt(shares)[:, None]
+    if min(rows.shape) > _MOST_SIDE:
+        return None
+    gram = rows @ rows.conj().T if len(rows) < weights.size else rows.conj().T @ rows
+    return float(to_db(np.linalg.eigvalsh(gram)[-1] * problem.zones.highest_level**2))
+
+
+def _for_a_pencil(statement: Statement, weights: Complexes) -> float | None:
+    """With a field of 1 on the beam's row a, and at most cₖ on rows aₖ, any numbers yₖ give
+
+        1 − Σ cₖ·|yₖ|  ≤  Re (a − Σ yₖ·aₖ)·w  ≤  ‖a − Σ yₖ·aₖ‖* · ‖w‖,
+
+    where ‖·‖* is dual to the norm that the goal keeps low.
+    """
+    samples = statement.levels.least_gain.samples
+    assert samples is not None
+    rest = complex_rows(samples.rows[0, 0])
+    field, spent = complex(rest @ weights), 0.0
+    stated = [ratio for ratio in statement.ratios if ratio.tier == STATED and ratio.top.samples]
+    whole = 1 + sum(ratio.cap * ratio.share for ratio in stated)
+    for ratio in stated:
+        level = ratio.top
+        assert level.samples is not None
+        used = level.multipliers > 0
+        rows = complex_rows(level.samples.rows[used, 0])
+        y = ratio.cap * ratio.share / whole * level.multipliers[used] * field / (rows @ weights)
+        rest = rest - y @ rows
+        spent += float(np.abs(y) @ np.sqrt(np.exp(ratio.bound) * level.samples.shape[used]))
+    if spent >= 1:
+        return None
+    if statement.problem.goal is Goal.GAIN:
+        return float(2 * to_db(np.linalg.norm(nulled(rest.conj(), statement.zeros)) / (1 - spent)))
+    return float(2 * to_db(np.abs(rest).sum() / (1 - spent)))

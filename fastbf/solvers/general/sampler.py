@@ -1,0 +1,182 @@
+"""Where the general solver holds each limit: on a coarse mesh at first, and then at its peaks."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...base.types import Complexes, Floats
+from ...geometry.box import Box
+from ...geometry.directions import unit_vectors
+from ...geometry.polarisation import as_delivered
+from ...geometry.region import Directions
+from ...operators.folded import is_foldable, real_rows
+from ...pattern.mesh import Density, aperture_of, onto_view, view_of
+from ...pattern.peaks import Peaks
+from ...problem.band import frequencies_of, stretched_frequencies
+from ...problem.limits import Kind, Limit
+from ...problem.pointing import beam_rows
+from ...problem.problem import Problem
+from ...problem.regions import Outside
+from ...problem.targets import power_wanted
+from .model import SampleSet
+
+_IN_VIEW = Density((8, 33), (3, 7))
+_IN_A_BEAM, _IN_A_NULL = Density((8, 9), (3, 5)), Density((6, 13), (3, 5))
+_ON_OUTLINE = 4
+"""Directions a beamwidth, and the least. The exchange adds what these miss."""
+_IN_BAND = 3
+"""Frequencies for each beamwidth by which the pattern can move."""
+
+
+class Sampler:
+    """Makes a problem's samples. Their rows are real, if the array can be folded."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.sampled = problem, problem.sampled
+        self._folds, self._aperture = is_foldable(problem.sampled), aperture_of(problem.response)
+        self._at = {1.0: problem}
+
+    def at(self, frequency: float) -> Problem:
+        if frequency not in self._at:
+            self._at[frequency] = self.problem.at(frequency)
+        return self._at[frequency]
+
+    def packed(self, rows: Complexes) -> NDArray[Any]:
+        return real_rows(rows) if self._folds else rows
+
+    def _samples(
+        self, parts: Iterable[tuple[float, Directions, Floats]], in_beam: bool = False
+    ) -> SampleSet:
+        """From some directions at each of some frequencies, and their shape."""
+        response = self.sampled.response
+        rows = [np.zeros((0, response.polarisations, response.working), complex)]
+        shapes, places = [np.zeros(0)], [np.zeros((0, 3))]
+        for frequency, (azimuth, elevation), shape in parts:
+            if azimuth.size:
+                rows.append(response.at(frequency).rows(azimuth, elevation))
+                shapes.append(shape)
+                places.append(np.column_stack([azimuth, elevation, 0 * azimuth + frequency]))
+        whole = np.concatenate(rows)
+        whole = self.packed(as_delivered(whole) if in_beam else whole)
+        return SampleSet(whole, np.concatenate(shapes), np.concatenate(places))
+
+    def _over(self, box: Box, density: Density) -> Directions:
+        return box.points(self._aperture, *density.over(box))
+
+    # Beams.
+
+    @property
+    def beam_frequencies(self) -> list[float]:
+        """A sector's pattern moves with it, so on a line or a plane the centre stands for all."""
+        problem = self.problem
+        if problem.response.isotropic and len(self._stretched) == 3:
+            return [1.0]
+        return self._stretched
+
+    @property
+    def _stretched(self) -> list[float]:
+        return stretched_frequencies(self.problem.bandwidth, self.sampled, _IN_BAND)
+
+    def in_beams(self, found: dict[float, list[Directions]] | None = None) -> SampleSet:
+        """Over every beam; or at some directions of each, for each of some frequencies."""
+        if found is None:
+            found = {
+                f: [self._over(beam.region, _IN_A_BEAM) for beam in self.at(f).beams]
+                for f in self.beam_frequencies
+            }
+        parts = []
+        for frequency, each in found.items():
+            beams = self.at(frequency).beams
+            for beam, directions in zip(beams, each, strict=True):
+                if not beam.is_pencil or frequency == 1:
+                    parts.append((frequency, directions, power_wanted(beams, beam, *directions)))
+        return self._samples(parts, True)
+
+    def across_band(self) -> SampleSet:
+        """Toward the pencil beams, at the other frequencies at which their gain counts."""
+        frequencies = frequencies_of(self.problem.gain_bandwidth, self.sampled, _IN_BAND)[1:]
+        beams = [beam for beam in self.problem.beams if beam.is_pencil]
+        centres = [self._over(beam.region, _IN_A_BEAM) for beam in beams]
+        pairs = list(zip(beams, centres, strict=True))
+        return self._samples(
+            ((f, at, b.field(*at) ** 2) for f in frequencies for b, at in pairs), True
+        )
+
+    def slopes(self) -> SampleSet:
+        """A difference beam's, across the band. The centre frequency's comes first."""
+        response, rows = self.sampled.response, []
+        for frequency in frequencies_of(self.problem.gain_bandwidth, self.sampled, _IN_BAND):
+            own = beam_rows(
+                self.sampled, self.problem.beams[0], False, response.at(frequency).centred_rows
+            )
+            rows.append(own[1][:, response.active])
+        places = np.zeros((len(rows), 3))
+        places[0, 2] = 1
+        return SampleSet(self.packed(np.array(rows)), np.ones(len(rows)), places)
+
+    def toward(self, directions: Directions) -> SampleSet:
+        return self._samples([(1.0, directions, np.ones(directions[0].size))])
+
+    def in_floor(self, limit: Limit, directions: Directions | None = None) -> SampleSet:
+        """Over the one beam of a floor, or at some directions of it."""
+        (beam,) = limit.beams
+        azimuth, elevation = directions or self._over(beam.region, _IN_A_BEAM)
+        if (
+            limit.exempt is not None
+            and not (is_exempt := limit.exempt.contains(azimuth, elevation)).all()
+        ):
+            azimuth, elevation = azimuth[~is_exempt], elevation[~is_exempt]
+        shape = power_wanted(self.problem.beams, beam, azimuth, elevation)
+        return self._samples([(1.0, (azimuth, elevation), shape)], True)
+
+    # Ceilings.
+
+    def under(self, index: int) -> SampleSet:
+        """Over the region of a ceiling."""
+        limit, bandwidth = self.problem.limits[index], self.problem.bandwidth
+        if isinstance(limit.region, Box):
+            directions = self._over(limit.region, _IN_A_NULL)
+            frequencies = frequencies_of(bandwidth, self.sampled, _IN_BAND)
+            return self._samples((f, directions, np.ones(directions[0].size)) for f in frequencies)
+        frequencies = [1.0] if limit.kind is Kind.TRANSITION else self._stretched
+        each = {f: self._held(self.at(f), self.at(f).limits[index]) for f in frequencies}
+        return self.at_peaks(limit, {f: Peaks(*at, at[0]) for f, at in each.items()})
+
+    def at_peaks(self, limit: Limit, peaks: dict[float, Peaks]) -> SampleSet:
+        envelope = limit.envelope or (lambda azimuth, elevation: np.ones(azimuth.size))
+        found = (
+            (f, (each.azimuth, each.elevation)) for f, each in peaks.items() if each.azimuth.size
+        )
+        return self._samples((f, at, envelope(*at)) for f, at in found)
+
+    def _held(self, problem: Problem, limit: Limit) -> Directions:
+        """The view's points in a limit's region, and those on its outline.
+
+        Where lobes inside the region's outline count, a main lobe is first taken to end at its
+        usual first null.
+        """
+        view = view_of(self.sampled, _IN_VIEW)
+        region = limit.region
+        lobes = problem.zones.main_lobes
+        curves = [(view.azimuth, view.elevation)]
+        if isinstance(region, Outside):
+            step = math.degrees(1 / (_ON_OUTLINE * self._aperture))
+            horizon = self.sampled.coverage.view.outline(step)
+            curves += [*region.outline(step), *(c for c in horizon if np.abs(c[1]).min() < 90)]
+        (azimuth, elevation), is_held = onto_view(
+            self.sampled, *map(np.concatenate, zip(*curves, strict=True))
+        )
+        vectors, inside = unit_vectors(azimuth, elevation), region.contains(azimuth, elevation)
+        if isinstance(region, Outside) and region.has_inner_lobes:
+            inside |= np.all([lobe.extent(vectors) > lobe.null for lobe in lobes], axis=0)
+        elif not isinstance(region, Outside):
+            inside &= ~problem.zones.sectors.contains(azimuth, elevation)
+            for lobe in lobes:
+                inside &= lobe.extent(vectors) > lobe.core
+        is_held &= inside
+        if limit.exempt is not None:
+            is_held &= ~limit.exempt.contains(azimuth, elevation)
+        return azimuth[is_held], elevation[is_held]

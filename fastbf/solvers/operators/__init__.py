@@ -1,1 +1,0 @@
-"""The set-up of each kind of operator. The kernels hold their products."""

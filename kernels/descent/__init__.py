@@ -1,1 +1,0 @@
-"""Local descent under a mask or hardware limits."""

@@ -1,0 +1,1 @@
+"""The general solver: an augmented Lagrangian, minimised by L-BFGS, on any operator."""

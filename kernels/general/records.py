@@ -1,0 +1,123 @@
+"""What crosses between Python and the general solver. Like the other records, it needs no Numba.
+
+Every goal and every limit is a ratio of two levels. A level is a norm of the power at some samples,
+as a natural logarithm. Ratios belong to tiers, and each tier has one multiplier, with a cap.
+"""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..records import Array, Records, Rows
+
+
+class Norm(IntEnum):
+    """How a level follows from each sample's power p and its scale c."""
+
+    HIGHEST = 0  # of c·p
+    LOWEST = 1  # of p/c
+    TOTAL = 2  # Σ c·p
+    MATCH = 3  # (Σ c·√p)², the square of a fit's correlation with its target
+
+
+class LevelRow(NamedTuple):
+    """Its samples are `size` powers from `first`, with scales and multipliers from `slot`.
+
+    The powers are those of the operator's directions, then of the elements, and then, in two
+    polarisations, of the directions' co-polar parts. Padding has a scale of 0.
+    """
+
+    norm: int  # a Norm
+    first: int
+    slot: int
+    size: int
+    heavy: int  # a total's samples from this one on count with a stage's `null_share`
+    stiffness: float  # a factor on a stage's
+    penalty: float = 0.0  # on each sample, at a stiffness of 1: the sum of the squared multipliers
+    value: float = 0.0  # with its highest or lowest smoothed
+    exact: float = 0.0
+    slope: float = 0.0  # the Lagrangian's, in `value`
+    reference: float = (
+        0.0  # the reciprocal of the smoothed highest, of a total, or of a match's root
+    )
+    overshoot: float = 0.0  # the highest over the smoothed highest, where the next search starts
+
+
+class RatioRow(NamedTuple):
+    """Its excess is `scale` times (level `top` − level `bottom` − `bound`)."""
+
+    top: int
+    bottom: int
+    bound: float
+    scale: float
+    tier: int  # ratios of one tier are next to each other
+    cap: float  # on the tier's multiplier: the most of the goal that a unit of its excess may cost
+    log_odds: float  # of its multiplier, as a share of that cap
+    is_misfit: bool = False  # whether a ratio r stands for the least-squares cost, 1 − 1/r
+    excess: float = 0.0
+    exact: float = 0.0  # the excess with no smoothing
+    share: float = 0.0  # of the cap, which is its multiplier now
+
+
+class Model(NamedTuple):
+    """A problem on some samples. Its multipliers and tables are updated in place."""
+
+    operator: Rows
+    directions: int  # a multiple of WIDTH. In two polarisations, the cross-polar rows follow
+    levels: Records  # of LevelRow
+    ratios: Records  # of RatioRow
+    scales: Array
+    multipliers: Array  # those of one highest or lowest level sum to 1
+    zeros: Array  # orthonormal rows, as planes, on which the weights must give nothing
+
+
+class Variables(IntEnum):
+    """What may change in the weights."""
+
+    COMPLEX = 0
+    PHASES = 1
+    MAGNITUDES = 2
+
+
+class Stage(NamedTuple):
+    """Some rounds of minimising the Lagrangian and updating its multipliers."""
+
+    rounds: int
+    steps: int  # the most in each
+    tolerance: float  # the fall in the Lagrangian that is not worth a step
+    stiffness: float  # a highest level is smoothed over about 1/stiffness
+    sharpness: float  # likewise a tier's worst excess
+    cap: float = math.inf  # on every tier's multiplier
+    null_share: float = 1.0  # of their weight, with which a fit's nulls count
+
+
+class Memory(NamedTuple):
+    """L-BFGS's pairs of steps and changes of gradient, which outlive a change of the model.
+
+    Its first inverse Hessian is a multiple of `identity`·I + `sign`·Vᵀ·V, for V = `factor`.
+    """
+
+    steps: Array
+    changes: Array
+    stored: Array  # its one entry counts the pairs so far
+    factor: Array
+    identity: float = 1.0
+    sign: float = 1.0
+
+
+class Moves(NamedTuple):
+    """The steps between a transmitter's settings, with the strongest at a power of 1."""
+
+    factors: Array  # a move multiplies one element's weight by one of these
+    coupling: Array  # a fit's Gram matrix, to judge moves in pairs; empty for single moves
+    least: float  # the least power of any element
+    total: float  # the least power of all elements together
+
+
+class BatchedFit(NamedTuple):
+    """A fit with no limits, on folded rows: the beams', then the grid's, then the nulls'."""
+
+    matrix: Array
+    transposed: Array
+    target: Array  # with a norm of 1
+    nulls: int  # the first of their rows
