@@ -81,8 +81,8 @@ SOFT_CAP, FIRM_CAP = 0.17, 1.5
 """The dB of the goal that a dB of a soft limit may cost: toward its aim, and to avoid a warning."""
 
 GRATING_PROBES, ASKED_FOR, STRONG_LOBE = 257, 0.2, 0.2
-"""A beam's directions on a cut that are followed to their grating lobes. One within this many degrees
-of another beam was asked for. One with less of its beam's field is only a sidelobe."""
+"""A beam's directions on a cut that are followed to their grating lobes. One within this many
+degrees of another beam was asked for. One with less of its beam's field is only a sidelobe."""
 
 _REACH, _MOST_REACH, _PROBE_GAP = 0.25, 2.0, 0.5
 """A null lies on a lobe within a quarter of a beamwidth, up to 2°, plus 0.5° between probes."""

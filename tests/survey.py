@@ -72,14 +72,14 @@ def sector(rng):
     return Case(array, [bf.Beam(span)], width, _nulls(rng, span, width), options)
 
 
-def focused(rng):
+def pencil(rng):
     (array, width), angle = _line(rng), int(rng.integers(-50, 51))
     mask = bf.Mask(sidelobe_db=int(rng.integers(-35, -15))) if rng.random() < 0.7 else None
     return Case(array, [bf.Beam(angle)], width, _nulls(rng, [angle] * 2, width), {"mask": mask})
 
 
 def band(rng):
-    case = focused(rng) if rng.random() < 0.4 else sector(rng)
+    case = pencil(rng) if rng.random() < 0.4 else sector(rng)
     case.options = {"mask": None if case.options.get("hardware") else case.options.get("mask")}
     case.options["bandwidth"] = float(rng.choice([0.02, 0.05, 0.1]))
     return case
@@ -124,7 +124,7 @@ def simulated(rng):
     return case
 
 
-KINDS = [sector, focused, band, endfire, zenith, mast, simulated]
+KINDS = [sector, pencil, band, endfire, zenith, mast, simulated]
 
 
 def _ends(span):

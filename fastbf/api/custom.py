@@ -74,7 +74,7 @@ def solve(
     b : array_like, shape (N,)
         Target magnitudes: none negative, and not all zero.
     loading : float
-        δ in AᴴA + δ·N·I. "auto" is 0 here, as a matrix has no gain to guard.
+        δ in AᴴA + δ·N·I. "auto" is 0 here, as a matrix has no gain to keep.
     power, method, backend, tol, max_iter, start, starts, seed, history
         As for `design`. The backends "toeplitz" and "fft" do not apply.
 

@@ -37,7 +37,7 @@ _SURROUNDINGS, _TIE = 0.02, 1e-3
 agree there. And the share by which one must beat those listed before it."""
 
 _NAMED_SHARE, _JONES_DIGITS = 0.93, 2
-"""A polarisation that loses more than 0.3 dB gives way to the antenna's own, rounded so that
+"""A polarisation that loses more than 0.3 dB is replaced by the antenna's own, rounded so that
 neighbouring beams share their tables."""
 
 

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ _NEAREST = (8, 9)
 """Directions a beamwidth, and the least, among which a beam's nearest is looked for."""
 
 
-class Reading(NamedTuple):
+class LimitLevel(NamedTuple):
     """What some weights reach against a limit, at its worst over the band.
 
     `worst` has, for each frequency, the directions at or near that. For a floor they are its dips,
@@ -59,14 +60,14 @@ class Check:
     """Each figure is worked out when it is first read.
 
     `weights` are for every port, at any power. They may be rows whose patterns add. `share` is how
-    far under the worst lobe a reading still lists others.
+    far under the worst lobe a level still lists others.
     """
 
     def __init__(self, problem: Problem, weights: Complexes, share: float = NEAR_TOP) -> None:
         self.problem, self._share = problem, share
         self._given = weights
         self._patterns: dict[float, Pattern] = {}
-        self._readings: dict[int, Reading] = {}
+        self._levels: dict[int, LimitLevel] = {}
         self._missed: dict[int, bool] = {}
 
     @functools.cached_property
@@ -93,21 +94,19 @@ class Check:
 
     # Limits.
 
-    def reading(self, index: int) -> Reading:
+    def level(self, index: int) -> LimitLevel:
         """That of the limit with this place in the problem's list."""
-        if index not in self._readings:
-            self._readings[index] = self._read(index)
-        return self._readings[index]
+        if index not in self._levels:
+            self._levels[index] = self._read(index)
+        return self._levels[index]
 
-    def readings(self, *roles: Role) -> list[Reading]:
-        return [
-            self.reading(n) for n, limit in enumerate(self.problem.limits) if limit.role in roles
-        ]
+    def levels(self, *roles: Role) -> list[LimitLevel]:
+        return [self.level(n) for n, limit in enumerate(self.problem.limits) if limit.role in roles]
 
-    def reading_of(self, kind: Kind) -> Reading | None:
+    def level_of(self, kind: Kind) -> LimitLevel | None:
         """That of the first limit of a kind."""
         places = self.problem.places_of(kind)
-        return self.reading(places[0]) if places else None
+        return self.level(places[0]) if places else None
 
     def is_missed(self, index: int) -> bool:
         """Most limits that are only implied can be seen to hold at a glance."""
@@ -116,18 +115,18 @@ class Check:
             is_plain = (
                 limit.kind is Kind.PEAK and self.problem.has_mask and self._has_low_sidelobes()
             )
-            is_plain = is_plain or (index not in self._readings and self.glance.shows_met(limit))
-            self._missed[index] = not is_plain and self.reading(index).is_missed
+            is_plain = is_plain or (index not in self._levels and self.glance.shows_met(limit))
+            self._missed[index] = not is_plain and self.level(index).is_missed
         return self._missed[index]
 
-    def misses(self, kind: Kind, *roles: Role) -> list[Reading]:
-        """The readings of the missed limits of a kind, and of some roles if any are given."""
+    def misses(self, kind: Kind, *roles: Role) -> list[LimitLevel]:
+        """The levels of the missed limits of a kind, and of some roles if any are given."""
         limits = self.problem.limits
         places = [n for n in self.problem.places_of(kind) if not roles or limits[n].role in roles]
-        return [self.reading(index) for index in places if self.is_missed(index)]
+        return [self.level(index) for index in places if self.is_missed(index)]
 
     def _has_low_sidelobes(self) -> bool:
-        sidelobes = self.reading_of(Kind.SIDELOBES)
+        sidelobes = self.level_of(Kind.SIDELOBES)
         return bool(sidelobes and not sidelobes.limit.envelope and sidelobes.level_db < 0)
 
     def missed(self, *roles: Role) -> list[int]:
@@ -139,18 +138,18 @@ class Check:
         """The least room inside a stated limit: negative for a miss, and None without limits."""
         if not self.problem.has_hard_limits:
             return None
-        stated = (r for r in self.readings(Role.HARD) if r.is_missed or not r.limit.slack_db)
-        return min((0.0 - reading.excess_db for reading in stated), default=None)
+        stated = (r for r in self.levels(Role.HARD) if r.is_missed or not r.limit.slack_db)
+        return min((0.0 - reached.excess_db for reached in stated), default=None)
 
-    def _read(self, index: int) -> Reading:
+    def _read(self, index: int) -> LimitLevel:
         limit, problem = self.problem.limits[index], self.problem
         if isinstance(limit.region, Probes):
             azimuth, elevation = limit.region.directions
             power = self.pattern().power(azimuth, elevation)
-            return _reading(limit, {1.0: Peaks(azimuth, elevation, power / power[0])})
+            return _level(limit, {1.0: Peaks(azimuth, elevation, power / power[0])})
         if limit.kind is Kind.NULL:
             assert isinstance(limit.region, Box)
-            return _reading(limit, self.in_null(limit.region))
+            return _level(limit, self.in_null(limit.region))
         frequencies = [1.0] if limit.kind is Kind.HOLE else self.frequencies
         if limit.envelope is not None:  # it stays put as the lobes move under it
             frequencies = frequencies_of(problem.bandwidth, problem.sampled)
@@ -160,8 +159,8 @@ class Check:
         }
         worst, others = ({f: pair[n] for f, pair in each.items()} for n in (0, 1))
         if limit.is_floor:
-            return _reading(limit, worst)._replace(highest=others)
-        return _reading(limit, worst, others)
+            return _level(limit, worst)._replace(highest=others)
+        return _level(limit, worst, others)
 
     def _floor(self, pattern: Pattern, limit: Limit) -> tuple[Peaks, Peaks]:
         """The dips, each as the highest level over its own; and the peaks."""
@@ -175,8 +174,8 @@ class Check:
         """The lobes that it holds, and those that are exempt, over the peak in the beams."""
         exempt, peak = limit.exempt, pattern.beam_peaks.top
 
-        def over_peak(among: object) -> Peaks:
-            found = pattern.peaks_of(limit.region, limit.envelope, among, self._share)  # type: ignore[arg-type]
+        def over_peak(among: Callable[[Floats, Floats], Bools] | None) -> Peaks:
+            found = pattern.peaks_of(limit.region, limit.envelope, among, self._share)
             return found._replace(height=found.height / peak)
 
         found = over_peak(None)
@@ -184,13 +183,9 @@ class Check:
             found = found.only(~_are_own(pattern, found))
         if exempt is None or not (is_exempt := exempt.contains(*found[:2])).any():
             return found, NO_PEAKS
-
-        def is_held(azimuth: Floats, elevation: Floats) -> Bools:
-            return ~exempt.contains(azimuth, elevation)
-
-        return found.only(~is_exempt) if limit.kind is Kind.PEAK else over_peak(
-            is_held
-        ), found.only(is_exempt)
+        if limit.kind is Kind.PEAK:
+            return found.only(~is_exempt), found.only(is_exempt)
+        return over_peak(lambda az, el: ~exempt.contains(az, el)), found.only(is_exempt)
 
     def in_null(self, box: Box) -> dict[float, Peaks]:
         """Its peaks at each frequency, over that frequency's own peak."""
@@ -209,8 +204,8 @@ class Check:
     def mask_goal_db(self) -> float:
         """The figure that a mask with no other goal minimises: a level, or minus the margin."""
         if self.problem.goal is Goal.LEVEL:
-            return self.readings(Role.GOAL)[0].level_db
-        stated = self.readings(Role.HARD)
+            return self.levels(Role.GOAL)[0].level_db
+        stated = self.levels(Role.HARD)
         return max(r.excess_db for r in stated if r.limit.kind in (Kind.RIPPLE, Kind.SIDELOBES))
 
     @property
@@ -258,13 +253,13 @@ def _are_own(pattern: Pattern, lobes: Peaks) -> Bools:
     return is_own
 
 
-def _reading(
+def _level(
     limit: Limit, worst: dict[float, Peaks], exempt: dict[float, Peaks] | None = None
-) -> Reading:
+) -> LimitLevel:
     held, exempt = max(peaks.top for peaks in worst.values()), exempt or {}
     if limit.is_floor or limit.kind is Kind.POINTING:
         held = max(held, 1.0)
-    return Reading(
+    return LimitLevel(
         limit,
         float(to_db(max([held, *(peaks.top for peaks in exempt.values())]))),
         float(to_db(held)),

@@ -180,9 +180,9 @@ def _draw_limits(
     """Each stated limit at its bound, and a mask's goal at the level reached."""
     check, (upper, lower) = record.check, np.full((2, x.size), np.nan)
     problem, scale = check.problem, float(np.vdot(record.weights, record.weights).real) / peak
-    for reading in check.readings(Role.HARD, Role.GOAL):
-        limit = reading.limit
-        level = reading.held_db if limit.role is Role.GOAL else limit.bound_db
+    for reached in check.levels(Role.HARD, Role.GOAL):
+        limit = reached.limit
+        level = reached.held_db if limit.role is Role.GOAL else limit.bound_db
         if limit.kind is Kind.NULL:
             inside = limit.region.contains(*cut)
             upper[inside] = np.fmin(upper[inside], level + to_db(record.peak / peak))
@@ -190,7 +190,7 @@ def _draw_limits(
             for beam in (beam for beam in problem.beams if not beam.is_pencil):
                 inside = beam.region.contains(*cut)
                 shape = power_wanted(problem.beams, beam, cut[0][inside], cut[1][inside])
-                upper[inside] = to_db(shape * reading.highest[1.0].top * scale)
+                upper[inside] = to_db(shape * reached.highest[1.0].top * scale)
                 lower[inside] = upper[inside] - level
         elif limit.kind is Kind.SIDELOBES or not problem.zones.are_pencils:
             inside = _held_along(record, limit, cut) & np.isnan(upper)

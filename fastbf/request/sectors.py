@@ -167,7 +167,7 @@ class Null(_Sector):
 
     Notes
     -----
-    One direction with neither is an exact null, if the beams are focused, the weights are free
+    One direction with neither is an exact null, for pencil beams, if the weights are free
     and there is no bandwidth.
     """
 

@@ -61,8 +61,8 @@ class Metrics:
     beamwidth_deg, elevation_beamwidth_deg : float or None
         The half-power widths through the first beam.
     taper_efficiency : float or None
-        If the first beam is focused, its gain over the highest that the working elements have in
-        that direction, from 0 to 1.
+        For a first beam that is a pencil beam, its gain over the highest that the working elements
+        have in that direction, from 0 to 1.
     cross_pol_db : float or None
         The highest cross-polar level in the beams, over the co-polar peak. None with one
         polarisation.

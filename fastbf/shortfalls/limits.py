@@ -3,7 +3,7 @@
 import math
 
 from .._kernels import Status, cone_tuning, rules
-from ..pattern.check import Check, Reading
+from ..pattern.check import Check, LimitLevel
 from ..problem.limits import Kind, Role
 from ..problem.problem import Goal
 from ..solvers.solution import Solution
@@ -27,14 +27,14 @@ def stopped(solution: Solution) -> list[str]:
 def relaxed_nulls(check: Check) -> list[str]:
     """Those with no depth, which nothing else speaks for."""
     problem, notes = check.problem, []
-    for reading in check.misses(Kind.NULL, Role.SOFT, Role.CHECKED):
-        is_asked = any(null.subject is reading.limit.subject for null in problem.nulls)
+    for reached in check.misses(Kind.NULL, Role.SOFT, Role.CHECKED):
+        is_asked = any(null.subject is reached.limit.subject for null in problem.nulls)
         remedy = (
             "move it further off, or give it a depth_db" if is_asked else "relax the other limits"
         )
         notes.append(
-            f"{reading.limit.subject} is relaxed to keep the beams, and reaches only "
-            f"{reading.level_db:.1f} dB: {remedy}"
+            f"{reached.limit.subject} is relaxed to keep the beams, and reaches only "
+            f"{reached.level_db:.1f} dB: {remedy}"
         )
     return notes
 
@@ -57,8 +57,8 @@ def too_many_nulls(check: Check) -> list[str]:
 def missed_limits(check: Check, solution: Solution) -> list[str]:
     if not check.problem.has_hard_limits:
         return []
-    missed = [reading for reading in check.readings(Role.HARD) if reading.is_missed]
-    notes = [_miss(check, reading, solution) for reading in missed]
+    missed = [reached for reached in check.levels(Role.HARD) if reached.is_missed]
+    notes = [_miss(check, reached, solution) for reached in missed]
     if solution.status is Status.INFEASIBLE and check.problem.is_one_pencil:
         by = f". These miss by {-(check.margin_db or 0):.2f} dB" if missed else ""
         bound, remedy = _norm_bound(check)
@@ -66,22 +66,22 @@ def missed_limits(check: Check, solution: Solution) -> list[str]:
     return notes
 
 
-def _miss(check: Check, reading: Reading, solution: Solution) -> str:
-    limit, problem = reading.limit, check.problem
+def _miss(check: Check, reached: LimitLevel, solution: Solution) -> str:
+    limit, problem = reached.limit, check.problem
     remedy = "relax a limit, leave more room beside the beams, or use more elements"
-    if reading.held_db <= limit.bound_db + limit.slack_db:
-        remedy = remedy_for(check, reading)
+    if reached.held_db <= limit.bound_db + limit.slack_db:
+        remedy = remedy_for(check, reached)
     elif solution.loading and problem.goal is Goal.FIT and problem.allowed.is_free:
         remedy += (
-            f". A loading of {solution.loading:.2g} guards against superdirective weights, and "
+            f". A loading of {solution.loading:.2g} keeps weights from being superdirective, and "
             "loading=0 may go deeper, with less gain"
         )
     elif problem.is_one_pencil and solution.status is not Status.INFEASIBLE:
         efficiency = check.pattern().efficiency(problem.beams[0]) or 1
         remedy += _norm_bound(check)[1] * (efficiency < _AT_THE_BOUND * problem.least_efficiency)
-    digits = max(2, 1 - math.floor(math.log10(reading.excess_db) + 1))
+    digits = max(2, 1 - math.floor(math.log10(reached.excess_db) + 1))
     return (
-        f"{limit.subject} reaches {reading.level_db:.{min(digits, 12)}f} dB, short of the "
+        f"{limit.subject} reaches {reached.level_db:.{min(digits, 12)}f} dB, short of the "
         f"{limit.bound_db:g} dB asked for: {remedy}"
     )
 

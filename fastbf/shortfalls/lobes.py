@@ -5,7 +5,7 @@ import numpy as np
 from .._kernels import rules
 from ..base.types import Floats
 from ..geometry.directions import direction_text, unit_vectors
-from ..pattern.check import Check, Reading
+from ..pattern.check import Check, LimitLevel
 from ..pattern.peaks import NO_PEAKS
 from ..problem.aliases import may_repeat, port_spacing, repeats
 from ..problem.limits import Kind, Role
@@ -22,7 +22,7 @@ _NOTABLE_DB = 1.0
 def unavoidable_lobes(check: Check) -> list[str]:
     """Grating lobes, and any back lobe that breaks the sidelobe limit."""
     problem, notes = check.problem, []
-    sidelobes = check.reading_of(Kind.SIDELOBES)
+    sidelobes = check.level_of(Kind.SIDELOBES)
     if may_repeat(problem.beams, problem.sampled) and not (sidelobes and problem.zones.are_pencils):
         notes = [note for beam in problem.beams if (note := _grating_lobe(check, beam))]
     if (
@@ -40,14 +40,14 @@ def unavoidable_lobes(check: Check) -> list[str]:
     return notes
 
 
-def is_back_lobe(check: Check, sidelobes: Reading) -> bool:
+def is_back_lobe(check: Check, sidelobes: LimitLevel) -> bool:
     """Whether that is what the highest exempt lobe is."""
     frequency = max(sidelobes.exempt, key=lambda frequency: sidelobes.exempt[frequency].top)
     azimuth, elevation = (np.array([angle]) for angle in sidelobes.exempt[frequency].where)
     return not check.pattern(frequency).problem.zones.on_grating_lobes(azimuth, elevation)[0]
 
 
-def remedy_for(check: Check, sidelobes: Reading) -> str:
+def remedy_for(check: Check, sidelobes: LimitLevel) -> str:
     if is_back_lobe(check, sidelobes):
         return "shield the back"
     return _closer(check.problem.beams[0], check.problem.sampled)
@@ -108,20 +108,20 @@ def _lies_on(null: Notch, sampled: SampledArray, azimuth: Floats, elevation: Flo
 def high_lobes(check: Check, is_repeated: bool) -> list[str]:
     """`is_repeated` says that a grating lobe or a back lobe is already warned of."""
     problem, notes = check.problem, []
-    for reading in check.misses(Kind.PEAK):
-        if is_repeated and reading.level_db < rules.BESIDE_DB:
+    for reached in check.misses(Kind.PEAK):
+        if is_repeated and reached.level_db < rules.BESIDE_DB:
             continue
-        lobes = NO_PEAKS.joined(*reading.worst.values(), *reading.exempt.values())
+        lobes = NO_PEAKS.joined(*reached.worst.values(), *reached.exempt.values())
         remedy = "move nulls away from them, steer nearer to boresight, or use more elements"
-        if is_repeated and reading.level_db > reading.held_db:
-            remedy = remedy_for(check, reading)
+        if is_repeated and reached.level_db > reached.held_db:
+            remedy = remedy_for(check, reached)
         notes.append(
-            f"the pattern peaks at {direction_text(*lobes.where)}, {reading.level_db:.2f} dB above "
+            f"the pattern peaks at {direction_text(*lobes.where)}, {reached.level_db:.2f} dB above "
             f"the beams: {remedy}"
         )
-    sidelobes, inner = check.reading_of(Kind.SIDELOBES), None
+    sidelobes, inner = check.level_of(Kind.SIDELOBES), None
     if sidelobes and sidelobes.limit.role is Role.GOAL and problem.zones.are_pencils:
-        inner = check.reading_of(Kind.TRANSITION)
+        inner = check.level_of(Kind.TRANSITION)
     if sidelobes and inner and inner.level_db > sidelobes.held_db + _NOTABLE_DB and not notes:
         notes.append(
             f"a lobe of {inner.level_db:.1f} dB lies at {direction_text(*inner.where)}, inside the "

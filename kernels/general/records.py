@@ -37,9 +37,7 @@ class LevelRow(NamedTuple):
     value: float = 0.0  # with its highest or lowest smoothed
     exact: float = 0.0
     slope: float = 0.0  # the Lagrangian's, in `value`
-    reference: float = (
-        0.0  # the reciprocal of the smoothed highest, of a total, or of a match's root
-    )
+    reference: float = 0.0  # 1 over the smoothed highest, a total, or a match's root
     overshoot: float = 0.0  # the highest over the smoothed highest, where the next search starts
 
 

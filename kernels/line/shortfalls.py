@@ -40,7 +40,7 @@ from .sampling import count_over, fitted_span, spread_over
 from .verdict import best_gain, has_sound_levels
 
 
-class Scan(NamedTuple):
+class SectorScan(NamedTuple):
     """A pattern at unit power, from end to end of a sector."""
 
     azimuths: Array
@@ -50,14 +50,14 @@ class Scan(NamedTuple):
 @setup
 def cut_over(
     line: Line, weights: Array, sector: Array, sampling: tuple[int, int], crowding: float
-) -> Scan:
+) -> SectorScan:
     table = np.empty((count_over(line, sector, sampling[0], sampling[1]), COLUMNS))
     spread_over(sector, 1.0, crowding, table)
     field, azimuths = blank(2, len(table)), np.empty(len(table))
     sizes_at(weights, line.gram.size, locate(table, line.spacing, 0), field)
     for i in range(len(table)):
         azimuths[i] = table[i, AZIMUTH]
-    return Scan(azimuths, field[0][: len(table)])
+    return SectorScan(azimuths, field[0][: len(table)])
 
 
 @setup

@@ -29,7 +29,7 @@ def test_a_null_between_two_beams_under_a_mask():
 
 
 def test_a_null_that_gives_way_warns():
-    with pytest.warns(bf.DesignWarning, match="gives way"):
+    with pytest.warns(bf.DesignWarning, match="is relaxed"):
         bf.design(bf.ULA(32), [(-15, 15)], [(16, 20)], mask=bf.Mask(6, ripple_db=0.5))
 
 

@@ -51,7 +51,7 @@ def test_a_notch_over_an_area():
 
 
 @pytest.mark.parametrize("toward", [(0, 0), (17, -8), (-12, 14)])
-def test_a_focused_mask_holds_over_the_sphere(toward):
+def test_a_pencil_mask_holds_over_the_sphere(toward):
     beam = bf.Beam(toward[0], elevation=toward[1])
     design = bf.design(ON_PANEL, beam, mask=bf.Mask(45, sidelobe_db=-22))
     gain = PANEL.gain(design.excitations, AZIMUTH, ELEVATION)

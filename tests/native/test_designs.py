@@ -120,7 +120,7 @@ def test_the_papers_jammer_cost(build):
 
 
 @given(st.integers(16, 96), st.floats(-45, 0), st.floats(-50, -20), st.floats(-80, -40))
-def test_a_focused_beam_holds_its_limits(generic, elements, azimuth, sidelobe_db, depth_db):
+def test_a_pencil_beam_holds_its_limits(generic, elements, azimuth, sidelobe_db, depth_db):
     nulls = [(35, 40, 0, depth_db), (50, 50, 0, 0)]
     answer = alone(generic, elements, 0.5, "focus", (azimuth, sidelobe_db), nulls)
     angles = np.append(SWEEP, [50, azimuth])

@@ -4,7 +4,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import fastbf as bf
-from fastbf.problem.sampled import sampled_of
+from fastbf.problem.pose import pose
 from fastbf.problem.sampling import sample
 from fastbf.request.request import make_request
 from tests.support import db
@@ -18,14 +18,14 @@ def test_the_quick_route_samples_as_the_general_one_does(edges, points, point_be
     a, b, c, d, e, f = edges
     beams = [bf.Beam(a if point_beam else (a, b), level_db=-3), (e, f)]
     request = make_request(bf.ULA(16), beams, [(c, d)], bf.Grid.angle(points), 1.0)
-    sampled = sampled_of(request)
+    zones = pose(request).zones
     try:
-        general = sample(request, sampled, [1000.0])
+        general = sample(zones, weights=[1000.0])
     except bf.SpecError:
         with pytest.raises(bf.SpecError):
-            sample(request, sampled)
+            sample(zones)
         return
-    quick = sample(request, sampled)
+    quick = sample(zones)
     for name in "beam", "added", "offsets", "energies":
         assert getattr(quick, name) == pytest.approx(getattr(general, name))
 

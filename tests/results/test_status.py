@@ -34,7 +34,7 @@ CASES = {
     ),
     "depth": ("converged", lambda: bf.design(bf.ULA(16), WIDE, [bf.Null(50, depth_db=-50)])),
     "stopped": ("stopped", lambda: bf.design(bf.ULA(16), BEAMS, NOTCH, max_iter=2)),
-    "stopped descent": (
+    "stopped general solver": (
         "stopped",
         lambda: bf.design(bf.ULA(16), WIDE, mask=bf.Mask(10, ripple_db=1), max_iter=2),
     ),

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 import fastbf as bf
+from fastbf.problem.limits import Role
 from tests.support import db, mask_figures
 
 
@@ -55,13 +56,13 @@ def test_long_lines(elements):
     beam, transition = (-12.0, 31.0), 250 / elements
     found = bf.design(bf.ULA(elements), [beam], mask=bf.Mask(transition, ripple_db=1))
     ripple, sidelobes, _ = mask_figures(found, beam, transition)
-    (goal,) = (r for r in found.record.readings if r.limit.bound_db is None)
+    (goal,) = found.record.check.levels(Role.GOAL)
     assert found.status == "optimal"
     assert ripple <= 1
     assert sidelobes == pytest.approx(goal.level_db, abs=0.02)
 
 
-def test_a_descent_is_held_to_the_same_bound():
+def test_the_general_solver_is_held_to_the_same_bound():
     asked = {"array": bf.ULA(16), "beams": [(-20, 20)], "mask": bf.Mask(10, ripple_db=1)}
     designs = bf.design(**asked), bf.design(**asked, history=True)
     bounds = [mask_figures(d, (-20, 20), 10)[1] - d.gap_db for d in designs]

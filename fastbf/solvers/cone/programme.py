@@ -256,14 +256,14 @@ class Programme:
         for limit, index in enumerate(held):
             if index is None:
                 continue
-            reading = check.reading(index)
-            for frequency, peaks in reading.worst.items():
+            reached = check.level(index)
+            for frequency, peaks in reached.worst.items():
                 if self._strict:
-                    peaks = peaks.joined(reading.exempt.get(frequency, NO_PEAKS))
+                    peaks = peaks.joined(reached.exempt.get(frequency, NO_PEAKS))
                 worst[limit] = max(worst[limit], math.sqrt(peaks.top))
                 if peaks.top > bounds[limit] ** 2:
                     near = peaks.only(peaks.height > (_NEAR_BOUND * bounds[limit]) ** 2)[:2]
-                    envelope = reading.limit.envelope
+                    envelope = reached.limit.envelope
                     self._add_cones(limit, frequency, *near, envelope(*near) if envelope else 1.0)
                     is_mended = True
         has_moved = self.has_references and self._move_references(check, solution.weights)

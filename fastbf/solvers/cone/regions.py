@@ -87,7 +87,7 @@ class RegionMaker:
         self._curves: list[Curve] = []
 
     def _left_out(self, vectors: Floats) -> Floats | None:
-        """Negative on the copies of the main lobe that are left out, if there may be any."""
+        """Negative on the grating lobes that are left out, if there may be any."""
         lobe, clearance = self._lobe, None
         if self._shifts:
             clearance = lobe.grating_extent(vectors, self._shifts) - lobe.null

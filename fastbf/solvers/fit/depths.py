@@ -33,7 +33,7 @@ def fit_to_depths(
         report("seeking the weights that give the nulls their depths")
         weights[searched] = 10**nulls.decades
         fitted = fit(weighted := problem.fit_with(weights.tolist()))
-        nulls.spare = [-r.excess_db for r in Check(problem, fitted.weights).readings(Role.HARD)]
+        nulls.spare = [-r.excess_db for r in Check(problem, fitted.weights).levels(Role.HARD)]
         share = sum(weighted.energies) - fitted.objective
         goes_on = multipliers.advance(search, nulls, share, _WINDOW)
         if search.improved or best is None:

@@ -46,7 +46,7 @@ def examine(statement: Statement, weights: Complexes, releases: bool = False) ->
     for index in problem.places_of(Kind.PEAK):
         limit = problem.limits[index]
         is_unheld = limit.role is Role.SOFT and index not in statement.held
-        if is_unheld and check.is_missed(index) and check.reading(index).held_db > limit.slack_db:
+        if is_unheld and check.is_missed(index) and check.level(index).held_db > limit.slack_db:
             statement.hold(index)
     statement.follow(check, releases)
     return check

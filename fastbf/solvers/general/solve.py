@@ -68,7 +68,7 @@ def _holes(statement: Statement, check: Check) -> dict[int, bool]:
     for index in problem.places_of(Kind.HOLE):
         limit = problem.limits[index]
         if limit.role is Role.SOFT and index not in statement.held and check.is_missed(index):
-            box, (azimuth, elevation) = limit.beams[0].region, check.reading(index).where
+            box, (azimuth, elevation) = limit.beams[0].region, check.level(index).where
             reach = math.degrees(_BY_THE_EDGE / aperture_of(problem.response))
             sides = zip(box.sides, (box.unwrapped(azimuth), elevation), strict=True)
             found[index] = all(a + reach < x < b - reach for (a, b), x in sides if b > a)

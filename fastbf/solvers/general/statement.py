@@ -150,7 +150,7 @@ class Statement:
             self._add_limit(index, (levels.highest(samples), levels.lowest(samples)))
         elif limit.kind is Kind.PEAK:
             self.held[index] = samples = sampler.at_peaks(limit, {})
-            bound = max(levels.check_of_start.reading(index).held_db, 0) * NEPER
+            bound = max(levels.check_of_start.level(index).held_db, 0) * NEPER
             self._add((levels.highest(samples), levels.peak), bound, IMPLIED, _WELL_INSIDE)
         elif len((samples := sampler.under(index)).rows):
             self.held[index], pair = samples, (levels.highest(samples), levels.peak)
@@ -222,11 +222,11 @@ class Statement:
         for index, samples in self.held.items():
             if samples is None:
                 continue
-            limit, reading, kept = self.problem.limits[index], check.reading(index), None
+            limit, reached, kept = self.problem.limits[index], check.level(index), None
             if limit.is_floor:
-                new = sampler.in_floor(limit, reading.worst[1.0].joined(reading.highest[1.0])[:2])
+                new = sampler.in_floor(limit, reached.worst[1.0].joined(reached.highest[1.0])[:2])
             else:
-                new = sampler.at_peaks(limit, _near_worst(reading.worst))
+                new = sampler.at_peaks(limit, _near_worst(reached.worst))
             has_inner_lobes = isinstance(limit.region, Outside) and limit.region.has_inner_lobes
             if releases and has_inner_lobes and limit.kind is Kind.SIDELOBES:
                 kept = ~_on_main_lobes(check, index, samples)

@@ -74,7 +74,7 @@ def solve_by_remez(problem: Problem, options: Options) -> Answer | None:
         problem.allowed.admits(optimum.weights)
         and not problem.allowed.is_quantised
         and gap_db <= (_DEEP_GAP_DB if optimum.bound_db < _DEEP_DB else PROVED_DB)
-        and not any(r.is_missed and r.limit.kind in held for r in check.readings(Role.HARD))
+        and not any(r.is_missed and r.limit.kind in held for r in check.levels(Role.HARD))
         and not (options.history or options.tol or options.max_iter)
         and (start is None or abs(np.vdot(start, optimum.weights)) > _NEAR * np.linalg.norm(start))
     )

@@ -29,6 +29,6 @@ def test_its_objective_is_the_cost_of_its_weights():
     found = bf.design(bf.ULA(40).without(3, 21), BEAMS, NOTCH)
     angles = found.grid.azimuth
     rows = line_rows(40, angles) * np.where(inside(angles, NOTCH), 1000, 1)[:, None]
-    assert found.record.solution.objective == pytest.approx(
+    assert found.objective == pytest.approx(
         cost_of(rows, 1.0 * inside(angles, BEAMS), found.weights), rel=1e-5
     )

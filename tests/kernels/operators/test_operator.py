@@ -12,8 +12,7 @@ from fastbf._kernels.operators import operator
 from fastbf._kernels.operators.fourier import plan_fourier
 from fastbf._kernels.operators.points import locate
 from fastbf._kernels.operators.toeplitz import Toeplitz, factor_gram
-from fastbf.problem.sampling import sample
-from fastbf.problem.sampled import sampled_of
+from fastbf.problem.pose import pose
 from fastbf.request.request import make_request
 from fastbf.operators.dense import dense_operator
 from fastbf.operators.fourier import fourier_tables
@@ -22,7 +21,7 @@ from tests.support import line_rows
 
 size, spacing, grid = 11, {spacing}, bf.Grid.sine(64)
 request = make_request(bf.ULA(size, spacing), [(-20, 30)], [bf.Null(50, weight=3)], grid, 1.0)
-problem = sample(request, sampled_of(request))
+problem = pose(request._replace(has_papers_cost=True)).fit
 gram = line_tables(problem.sampled).gram
 line = LineProblem(gram, spacing, 0.5, problem.beam, problem.added, problem.offsets, 1e-13)
 points, factor = locate(problem.beam, spacing, size), factor_gram(line)

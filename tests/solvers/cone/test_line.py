@@ -4,22 +4,20 @@ import warnings
 
 import numpy as np
 import pytest
-from fastbf.problem.gauge import Gauge
 
 import fastbf as bf
-from fastbf.problem.limits import worst_margin
 from fastbf.solvers.cone import solve
 
 CASES = {
     "plain": (32, 0.5, 20, -30, []),
     "odd": (21, 0.5, -35, -25, [-60, bf.Null((40, 50), depth_db=-60)]),
     "a soft limit": (24, 0.5, 0, -25, [(30, 40)]),
-    "a soft limit that gives way": (16, 0.5, 0, -20, [(3, 8)]),
+    "a soft limit that is relaxed": (16, 0.5, 0, -20, [(3, 8)]),
     "a grating lobe": (16, 0.7, 66, -49, []),
     "a grating lobe's skirt": (27, 0.5, -66, -40, []),
     "a boundary": (9, 0.4, 24, -44, []),
     "a deep boundary": (12, 0.45, 9.489, -87.93, []),
-    "a pinned lobe": (37, 0.45, -57.5561, -71.4173, [bf.Null((37.64, 41.30), weight=118)]),
+    "a lobe with an added constraint": (37, 0.45, -57.5561, -71.4173, [bf.Null((37.64, 41.30), weight=118)]),
     "out of reach": (16, 0.5, 0, -30, [bf.Null((4, 9), depth_db=-50)]),
     "a very deep notch": (64, 0.5, 10, -30, [bf.Null((-50, -45), depth_db=-140)]),
     "two elements": (2, 0.5, 12, -23, []),
@@ -33,8 +31,7 @@ def design(elements, spacing, azimuth, sidelobe_db, nulls):
         warnings.simplefilter("always")
         found = bf.design(*asked, mask=bf.Mask(sidelobe_db=sidelobe_db))
         notes = [str(each.message).split(" ")[:3] for each in warned]
-    gauge = Gauge(found.record.request, found.record.sampled)
-    return found, notes, worst_margin(gauge.read(found.weights))
+    return found, notes, found.record.check.margin_db
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -42,7 +39,7 @@ def test_it_agrees_with_the_general_route(case, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(solve, "Designer", None)
         quick, notes, measured = design(*CASES[case])
-    monkeypatch.setattr(solve, "focus_on_line", lambda *_: None)
+    monkeypatch.setattr(solve, "solve_on_line", lambda *_: None)
     general, general_notes, _ = design(*CASES[case])
     assert (quick.status, notes) == (general.status, general_notes)
     assert min(quick.margin_db, 99) == pytest.approx(min(measured, 99), abs=0.02)
@@ -58,12 +55,12 @@ def test_it_agrees_with_the_general_route(case, monkeypatch):
         (8, 0.4, -46.908, -44.669, [bf.Null((2.42, 9.65), weight=15.47), (-84.68, -82.11)]),
     ],
 )
-def test_a_wish_gives_way_before_a_deep_limit_does(case):
+def test_a_soft_limit_is_relaxed_before_a_deep_limit(case):
     _, notes, measured = design(*case)
     assert measured >= 0 and notes == [["the", "null", "at"]] * len(notes) != []
 
 
-def test_a_fence_hides_no_lobe_at_the_end_of_the_view():
+def test_a_boundary_hides_no_lobe_at_the_end_of_the_view():
     _, notes, measured = design(25, 0.45, -61.9402, -44.9862, [])
     assert measured >= 0 and not notes
 
@@ -86,7 +83,7 @@ def test_a_null_that_takes_every_digit_leaves_a_beam(elements):
 )
 def test_the_margin_counts_lobes_beside_an_edge(case, is_general, monkeypatch):
     if is_general:
-        monkeypatch.setattr(solve, "focus_on_line", lambda *_: None)
+        monkeypatch.setattr(solve, "solve_on_line", lambda *_: None)
     found, _, _ = design(*case)
     angles = np.linspace(-90, 90, 90_001)
     levels = np.pad(found.pattern_db(angles), 1, constant_values=-np.inf)

@@ -174,7 +174,7 @@ def test_against_clarabel(seed):
         angles = np.linspace(*np.broadcast_to(null.azimuth, 2), 201)
         if null.depth_db is not None:
             parts.append((case.rows(angles, 0 * angles), 10 ** (null.depth_db / 20)))
-        elif "gives way" not in said:
+        elif "is relaxed" not in said:
             assert abs(case.rows(angles, 0 * angles)[0] @ weights) < 1e-7
     excess = [2 * db(np.abs(part @ weights).max() / bound) for part, bound in parts]
     stated = excess[case.level is None :]
@@ -185,7 +185,7 @@ def test_against_clarabel(seed):
         assert design.margin_db <= 0.05 - max(stated)
     if case.level is None and field[lobes].max() > 1.25 * field[held].max():
         assert "inside the transition" in said or "copies" in said
-    if design.status not in ("optimal", "infeasible") or "copies" in said or "gives way" in said:
+    if design.status not in ("optimal", "infeasible") or "copies" in said or "is relaxed" in said:
         return
     assert field.max() < 1.002 or "above the beams" in said
 

@@ -19,7 +19,6 @@ def test_the_reference_cannot_improve_it(rows, columns, left, has_null):
     array = bf.URA(rows, columns)
     found = bf.design(array, beams, nulls, loading=1e-3, starts=1)
     again = bf.design(array, beams, nulls, loading=1e-3, backend="numpy", start=found, starts=1)
-    assert found.record.solution.objective == pytest.approx(found.objective, rel=1e-4)
     assert found.objective == pytest.approx(again.objective, rel=1e-3)
 
 

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fastbf as bf
+from fastbf.problem.allowed import Allowed
 from tests.support import BEAMS, NOTCH, db
 
 WIDE, PHASE_ONLY = [(-25, 25)], bf.Hardware(phase_only=True)
@@ -107,12 +108,8 @@ def test_phase_bits_leave_the_magnitudes_free():
 
 
 def test_codes_wrap():
-    from fastbf.solvers.descent.amplitudes import bounds_of
-    from fastbf.solvers.descent.states import States
-
-    hardware = bf.Hardware(phase_bits=7)
     weights = np.exp(-1j * np.radians([359.9, 180, -180, -2.8125]))
-    assert States(hardware, bounds_of(hardware)).codes(weights)[0].tolist() == [0, 64, 64, 127]
+    assert Allowed(phases=128).codes(weights)[0].tolist() == [0, 64, 64, 127]
 
 
 def test_a_warm_start_stays_near():
