@@ -5,7 +5,7 @@ import tomllib
 
 from tests.support import ROOT
 
-TUPLE_METHODS = {"_replace", "_asdict", "_make"}
+TUPLE_METHODS = {"_replace", "_asdict", "_make", "_fields"}
 
 
 def nodes(folder, kind):

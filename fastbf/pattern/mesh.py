@@ -122,7 +122,7 @@ def lobe_mesh(lobe: MainLobe, extent: float) -> Mesh:
         box = Box(
             min(left, azimuth), max(right, azimuth), min(bottom, elevation), max(top, elevation)
         )
-        return box_mesh(box, 0, Density((0, 4 * count), FINE.on_area))
+        return box_mesh(box, 1, Density((0, 2 * count), FINE.on_area))
     sideways = tangents(azimuth, elevation)
     offsets = ring @ sideways.T
     low, high = offsets.min(axis=0), offsets.max(axis=0)

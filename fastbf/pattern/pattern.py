@@ -199,7 +199,8 @@ class Pattern:
             wanted[wanted] = ~self.in_beams(*found.only(wanted)[:2])
             return wanted
 
-        maxima, found = self._maxima(envelope), NO_PEAKS
+        maxima, found = self._maxima(envelope), self._ends_by_main_lobes(envelope)
+        found = found.only(are_wanted(found)) if found.height.size else found
         guesses, is_left = maxima.guessed.height, are_wanted(maxima.guessed)
         while (highest := guesses[is_left].max(initial=0)) > share * found.top:
             chosen = is_left & (guesses >= share * highest)
@@ -208,6 +209,18 @@ class Pattern:
                 placed = placed.only(are_wanted(placed))  # a climb may have crossed an edge
             found = found.joined(placed)
         return found
+
+    def _ends_by_main_lobes(self, envelope: Shape | None) -> Peaks:
+        """Where a cut ends just past a first null, it leaves a lobe too narrow for any mesh."""
+        coverage, lobes = self.sampled.coverage, self.problem.zones.main_lobes
+        if not (lobes and coverage.is_cut) or coverage.view.all_round:
+            return NO_PEAKS
+        ends = np.array(coverage.view.azimuths), np.array(coverage.view.elevations)
+        vectors = unit_vectors(*ends)
+        is_near = np.any([lobe.extent(vectors) < lobe.widest for lobe in lobes], axis=0)
+        return (
+            Peaks(*ends, self._height(envelope)(*ends)).only(is_near) if is_near.any() else NO_PEAKS
+        )
 
     def peaks_of(
         self,

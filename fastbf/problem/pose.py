@@ -10,6 +10,7 @@ from .._kernels import cone_tuning, rules
 from ..base.errors import SpecError
 from ..base.sizes import LOWEST_SIDELOBE_DB, MAX_DB
 from ..base.types import Floats
+from ..geometry.directions import unit_vectors
 from ..geometry.samples import DirectionFunction, call_finite
 from ..request.constraints import Hardware, Mask, envelope_db
 from ..request.request import Request
@@ -18,7 +19,7 @@ from .allowed import FREE, Allowed
 from .limits import Kind, Limit, Role
 from .main_lobe import NO_MASK, MaskShape
 from .pointing import Probes
-from .problem import Goal, Problem
+from .problem import LIFTED_EFFICIENCY, Goal, Problem
 from .regions import BesideNulls, Outside, Unavoidable, Union, Zones
 from .sampled import SampledArray, sampled_on
 from .targets import Notch, Target
@@ -35,8 +36,9 @@ _DB_PER_PHASE_BIT, _PHASE_NOISE_DB = 6.0, 3.0
 """Rounding the phases fills a null to about this far below the peak, so no soft one is deeper."""
 _DIFFERENCE_NULL_DB = -50.0
 """What stands for a difference beam's zero, where the weights cannot make it exact."""
-_LIFTED_EFFICIENCY = 1e-6
-"""The least taper efficiency with no norm bound: as little as leaves the weights their digits."""
+_PUSHING, _PUSHED_EFFICIENCY = {True: 0.6, False: 1.2}, 0.1
+"""The extent from a pencil beam within which a null at one direction, or a wider one, moves its
+peak; and the least taper efficiency then."""
 _DEEPEST_DB, _STEP_ROUNDING = 80.0, 1e-9
 """The greatest attenuation where the hardware states no range; and what keeps a range that is a
 whole number of steps from losing its last one."""
@@ -50,12 +52,14 @@ def pose(request: Request, bounds_norm: bool = True) -> Problem:
     allowed = FREE if request.hardware is None else _allowed(request.hardware)
     goal = _goal(request, allowed)
     zones = Zones(sampled, beams, nulls, _mask_shape(request))
+    is_pushed = _is_pushed(request, zones)
     limits = (
         *map(zones.placed, _mask_limits(request, goal, zones)),
         *_null_limits(request, goal, allowed),
-        *_beam_limits(request, goal, allowed, zones),
+        *_beam_limits(request, goal, allowed, zones, is_pushed),
     )
-    efficiency = cone_tuning.LEAST_EFFICIENCY if bounds_norm else _LIFTED_EFFICIENCY
+    efficiency = _PUSHED_EFFICIENCY if is_pushed else cone_tuning.LEAST_EFFICIENCY
+    efficiency = efficiency if bounds_norm else LIFTED_EFFICIENCY
     return Problem(
         goal, limits, allowed, zones, request.bandwidth, efficiency, not request.has_papers_cost
     )
@@ -93,7 +97,19 @@ def _field_of(beam: Beam, azimuth: Floats, elevation: Floats) -> Floats:
     return np.asarray(10 ** (level / 20))
 
 
-def _beam_limits(request: Request, goal: Goal, allowed: Allowed, zones: Zones) -> Iterator[Limit]:
+def _is_pushed(request: Request, zones: Zones) -> bool:
+    """Whether a lone pencil beam, with no mask, can have a null only by peaking elsewhere."""
+    if request.mask or not (zones.nulls and zones.are_pencils) or len(zones.beams) > 1:
+        return False
+    lobe = zones.main_lobes[0]
+    nearest = (null.region.clipped(*map(np.array, lobe.angles)) for null in zones.nulls)
+    pairs = zip(request.nulls, nearest, strict=True)
+    return any(lobe.extent(unit_vectors(*at)) < _PUSHING[null.is_direction] for null, at in pairs)
+
+
+def _beam_limits(
+    request: Request, goal: Goal, allowed: Allowed, zones: Zones, is_pushed: bool
+) -> Iterator[Limit]:
     """What any beam implies: a sector has no hole, and a pencil beam peaks in its direction.
 
     With a goal a request's limits are all that is held, and the paper's cost holds none.
@@ -110,7 +126,8 @@ def _beam_limits(request: Request, goal: Goal, allowed: Allowed, zones: Zones) -
             floor = _EVEN_DB, math.inf, _EVEN_DB - _HOLE_DB
             yield Limit(Kind.HOLE, role, beam, beam.region, *floor, (beam,), None, near_nulls)
         elif not beam.is_difference and request.goal is None:
-            role, probes = Role.SOFT if is_held else Role.CHECKED, Probes(beam, zones.sampled)
+            role = Role.SOFT if is_held and not is_pushed else Role.CHECKED
+            probes = Probes(beam, zones.sampled)
             yield Limit(Kind.POINTING, role, beam, probes, ceiling_db=0.0, beams=(beam,))
     # Only a limit could make a lobe above the beams worth having.
     has_limits = any(null.depth_db is not None or goal is not Goal.FIT for null in request.nulls)

@@ -23,6 +23,8 @@ from .targets import Notch, Target
 
 RIPPLE_WORTH = 6.0
 """Where the goal is the ripple, a dB of it is worth this many of a gain or of sidelobes."""
+LIFTED_EFFICIENCY = 1e-6
+"""The least taper efficiency with no norm bound: as little as leaves the weights their digits."""
 _SKIRT, _LEAST_SQUINT = 0.6, 0.3
 """The share of a main lobe's usual half-width that its skirt takes; and an extent by which any
 beam can squint and still be on target."""

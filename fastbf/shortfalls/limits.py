@@ -2,10 +2,10 @@
 
 import math
 
-from .._kernels import Status, cone_tuning, rules
+from .._kernels import Status, rules
 from ..pattern.check import Check, LimitLevel
 from ..problem.limits import Kind, Role
-from ..problem.problem import Goal
+from ..problem.problem import LIFTED_EFFICIENCY, Goal
 from ..solvers.solution import Solution
 from .lobes import remedy_for
 
@@ -88,9 +88,9 @@ def _miss(check: Check, reached: LimitLevel, solution: Solution) -> str:
 
 def _norm_bound(check: Check) -> tuple[str, str]:
     """What a proof assumes, and how to lift that; or nothing, if it is lifted."""
-    if check.problem.least_efficiency != cone_tuning.LEAST_EFFICIENCY:
+    if check.problem.least_efficiency == LIFTED_EFFICIENCY:
         return "", ""
     return (
-        f" at a taper efficiency of {cone_tuning.LEAST_EFFICIENCY} or more",
+        f" at a taper efficiency of {check.problem.least_efficiency} or more",
         "; loading=0 lifts the bound that keeps weights from being superdirective",
     )

@@ -47,13 +47,14 @@ def design_pencil(
     ending, lobes = solve_pencil(beam, limits, weights, worst, np.zeros(1, np.int64))
 
     excess, is_relaxed = max(worst[0], lobes.grating) / level, False
+    peak = max(worst[0], lobes.grating, 1.0)
     for k in range(len(nulls)):
-        share = worst[k + 1] / limits[k, cone.BOUND]
+        share = worst[k + 1] / peak / limits[k, cone.BOUND]
         if limits[k, cone.KIND] == cone.STATED:
             excess = max(excess, share)
         else:
             tolerated = 10 ** (tolerated_db(20 * math.log10(limits[k, cone.BOUND])) / 20)
-            is_relaxed |= worst[k + 1] > tolerated
+            is_relaxed |= worst[k + 1] > tolerated * peak
     remark = 0
     if is_too_small(size * line.spacing, size):
         remark = Shortfall.TOO_SMALL.value

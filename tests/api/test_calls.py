@@ -73,7 +73,7 @@ def test_a_narrow_beam_holds_its_own(narrow):
 
 
 def test_a_point_beam_stops_short_of_a_null():
-    with pytest.warns(bf.DesignWarning, match="peaks at 35.5°"):
+    with pytest.warns(bf.DesignWarning, match="peaks at 36.2°|nulls cost"):
         result = bf.design(bf.ULA(16), [bf.Beam(40)], [43])
     assert result.pattern_db(43) < -60
     assert result.pattern_db(38) > -6

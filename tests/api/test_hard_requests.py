@@ -28,7 +28,7 @@ def test_a_null_between_two_beams_under_a_mask():
     assert gain_db(design, 16) < gain_db(design, np.linspace(10, 22, 500)).max() - 40
 
 
-def test_a_null_that_gives_way_warns():
+def test_a_null_that_is_relaxed_warns():
     with pytest.warns(bf.DesignWarning, match="is relaxed"):
         bf.design(bf.ULA(32), [(-15, 15)], [(16, 20)], mask=bf.Mask(6, ripple_db=0.5))
 
@@ -119,6 +119,9 @@ def test_figures_are_those_of_the_sector_as_given(sector, grid):
         (bf.UCA(9), [(9, 43), bf.Beam(142, level_db=-6)], (-47, -38)),
     ],
 )
-def test_a_beam_on_a_plateau_is_warned_of(array, beams, null):
+def test_a_beam_on_a_plateau_is_lifted_or_warned_of(array, beams, null):
     with pytest.warns(bf.DesignWarning, match="does not stand out"):
-        bf.design(array, beams, [null])
+        bf.design(array, beams, [null], method="accelerated")
+    angles = beams[1].azimuth + np.linspace(-15, 15, 301)
+    levels = gain_db(bf.design(array, beams, [null]), angles)
+    assert angles[levels.argmax()] == pytest.approx(beams[1].azimuth, abs=1.5)

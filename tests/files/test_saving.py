@@ -71,6 +71,8 @@ def test_files_of_version_1_still_open():
     )
     today = vars(bf.evaluate(design.array, design.weights, design.beams, design.nulls))
     on_its_grid = {"psl_db": -20.188179, "ripple_db": 6.034875, "min_gain_db": -0.2074418}
+    on_its_grid["null_depth_db"] = -35.557953
+    on_its_grid["min_eirp_db"] = -0.2074418 + today["eirp_db"] - today["gain_db"]
     assert vars(design.metrics) == pytest.approx(today | on_its_grid)
     book = bf.load(ROOT / "tests" / "data" / "codebook-v1.json")
     assert [aim(x) for x in book.excitations] == pytest.approx([-20, 30], abs=1.5)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fastbf as bf
-from tests.support import BEAMS, NOTCH
+from tests.support import BEAMS, NOTCH, SWEEP, radiated
 
 
 def notes(*arguments, **options):
@@ -75,11 +75,14 @@ def test_slips_of_unit():
 
 
 def test_a_beam_pushed_off_its_angle():
-    assert "pushes the beam at 10° aside" in notes(bf.ULA(16), [bf.Beam(10)], [8])
+    assert "the beam at 10° peaks at 13" in notes(bf.ULA(16), [bf.Beam(10)], [8])
     assert not notes(bf.ULA(16), [bf.Beam(10)], [-8])
 
 
-def test_a_mask_that_leaves_the_peak_outside_the_beam():
+def test_no_limit_buys_a_lobe_above_the_beam():
     null, hardware = bf.Null((40, 45), depth_db=-70), bf.Hardware(phase_only=True)
-    found = notes(bf.ULA(16), [(-20, 20)], [null], mask=bf.Mask(6, ripple_db=2), hardware=hardware)
-    assert "above the beams" in found
+    with pytest.warns(bf.DesignWarning, match="short of"):
+        found = bf.design(
+            bf.ULA(16), [(-20, 20)], [null], mask=bf.Mask(6, ripple_db=2), hardware=hardware
+        )
+    assert abs(SWEEP[radiated(found.excitations, SWEEP).argmax()]) <= 20

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 import fastbf as bf
-from tests.support import BEAMS, NOTCH
+from tests.support import BEAMS, NOTCH, SWEEP, db
 
 
 @pytest.mark.parametrize("array", [bf.ULA(16), bf.ULA(64), bf.ULA(24).without(5)])
 @pytest.mark.parametrize("depth", [-40, -60, -80, -100])
 def test_depths(array, depth):
     result = bf.design(array, BEAMS, [bf.Null(NOTCH[0], depth_db=depth)])
-    reached = result.pattern_db(np.linspace(-5, 5, 2001)).max()
+    reached = db(result.pattern(np.linspace(-5, 5, 2001)).max() / result.pattern(SWEEP).max())
     assert depth - 6 < reached <= depth
     assert result.margin_db == pytest.approx(depth - reached, abs=0.01)
 

@@ -47,11 +47,12 @@ def solve_by_cone(problem: Problem, options: Options) -> Answer | None:
 def _is_plainly_sound(problem: Problem, found: Attempt) -> bool:
     """Whether the kernel has scanned the whole pattern exactly, and met only stated limits."""
     programme, cone, sampled = found.programme, found.solution, problem.sampled
-    if cone.check or cone.ending.status != Status.CONVERGED or found.level > 1 or problem.bandwidth:
+    if cone.check or cone.ending.status != Status.CONVERGED or found.level > 1:
         return False
     limits = [limit for limit in problem.limits if limit.kind in (Kind.SIDELOBES, Kind.NULL)]
     return (
         problem.has_mask
+        and problem.gain_bandwidth == problem.bandwidth
         and all(limit.role is Role.HARD for limit in limits)
         and bool((cone.worst <= found.bounds).all())
         and programme.is_pointed

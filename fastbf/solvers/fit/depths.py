@@ -1,4 +1,4 @@
-"""Depths on a whole line, whose multipliers are the squares of the nulls' weights.
+"""Depths on a uniform line, whose multipliers are the squares of the nulls' weights.
 
 This is the search of the line's kernel, for the options and sizes that the kernel does not take.
 """
@@ -22,8 +22,11 @@ _WINDOW = multipliers.Window(least=0.2, aim=1.5, most=3.5)
 
 def fit_to_depths(
     problem: Problem, fit: Callable[[FitProblem], Fitted]
-) -> tuple[Fitted, tuple[float, ...]]:
-    """The fit that just meets every depth, or comes nearest and keeps its beam; and the weights."""
+) -> tuple[Fitted, tuple[float, ...], Check]:
+    """The fit that just meets every depth, or comes nearest and keeps its beam.
+
+    Returns it with the nulls' weights, and its check.
+    """
     searched = np.array([null.weight is None for null in problem.nulls])
     weights = np.array([null.weight or 1.0 for null in problem.nulls])
     search = table_of(multipliers.Search, 1)[0]
@@ -33,10 +36,11 @@ def fit_to_depths(
         report("seeking the weights that give the nulls their depths")
         weights[searched] = 10**nulls.decades
         fitted = fit(weighted := problem.fit_with(weights.tolist()))
-        nulls.spare = [-r.excess_db for r in Check(problem, fitted.weights).levels(Role.HARD)]
+        check = Check(problem, fitted.weights)
+        nulls.spare = [-level.excess_db for level in check.levels(Role.HARD)]
         share = sum(weighted.energies) - fitted.objective
         goes_on = multipliers.advance(search, nulls, share, _WINDOW)
         if search.improved or best is None:
-            best = fitted, tuple(weights.tolist())
+            best = fitted, tuple(weights.tolist()), check
     assert best is not None
     return best

@@ -35,28 +35,31 @@ _SADDLE = 2e-6
 def solve_by_least_squares(problem: Problem, options: Options) -> Answer:
     """The fit with no limits, which is the answer if it meets them.
 
-    On a whole line it meets depths itself, as only its own operators reach the longest lines.
+    On a uniform line it meets depths itself, as its own operators are several times faster.
     """
     sampled, null_weights = problem.sampled, None
     check_dense_size(problem)
-    holds_depths = problem.has_hard_limits and is_structured(sampled, options.backend)
+    holds_depths = problem.has_hard_limits and (
+        is_structured(sampled, options.backend) or is_nearly_whole(sampled, options.backend)
+    )
     if holds_depths:
-        fitted, null_weights = fit_to_depths(problem, functools.partial(fit, options=options))
+        fitted, null_weights, check = fit_to_depths(
+            problem, functools.partial(fit, options=options)
+        )
     else:
-        fitted = fit(problem.fit, options)
+        check = Check(problem, (fitted := fit(problem.fit, options)).weights)
     weights, response = fitted.weights, problem.response
     if any(limit.is_exact for limit in problem.limits):
         exact = response.on_all_ports(nulled(weights[response.active], problem.zeros))
-        weights = (
-            exact if np.linalg.norm(exact) > _NEARLY_NULLED * np.linalg.norm(weights) else weights
-        )
+        if np.linalg.norm(exact) > _NEARLY_NULLED * np.linalg.norm(weights):
+            weights, check = exact, Check(problem, exact)
     _, status, iterations, backend, _, _, loading, history, _ = fitted
     solution = Solution(
         weights, status, iterations, backend, loading, history, None, None, null_weights
     )
-    check, roles = Check(problem, weights), [] if holds_depths else [Role.HARD]
-    if is_plainly_sound(problem, fitted):
+    if not problem.has_hard_limits and is_plainly_sound(problem, fitted):
         return Answer(solution, check, is_sound=True)
+    roles = [] if holds_depths else [Role.HARD]
     roles += [Role.SOFT] * (sampled.working <= MAX_CONSTRAINED_ELEMENTS and options.starts != 1)
     return Answer(solution, check, not (fitted.converged and check.missed(*roles)))
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import VALUE, cone_tuning
+from ..._kernels import VALUE
 from ...base.algebra import nulled
 from ...base.types import Complexes
 from ...geometry.box import Box
 from ...problem.allowed import Allowed
 from ...problem.fit import FitProblem
-from ...problem.problem import Goal, Problem
+from ...problem.problem import LIFTED_EFFICIENCY, Goal, Problem
 from ...problem.regions import Zones
 from ...problem.sampling import sample
 from ..fit.loading import is_safe, off_cut_loading
@@ -136,7 +136,7 @@ def _for_a_mask(problem: Problem, options: Options, rng: np.random.Generator) ->
         for beam in problem.beams
     )
     rows = sample(Zones(sampled, beams), 0.0, True)
-    is_bounded = problem.least_efficiency == cone_tuning.LEAST_EFFICIENCY and not (
+    is_bounded = problem.least_efficiency > LIFTED_EFFICIENCY and not (
         options.loading is None
         and is_safe(sampled, options.backend)
         and (sampled.line_spacing or 0) >= 0.5

@@ -27,6 +27,8 @@ _IN_VIEW = Density((8, 33), (3, 7))
 _IN_A_BEAM, _IN_A_NULL = Density((8, 9), (3, 5)), Density((6, 13), (3, 5))
 _ON_OUTLINE = 4
 """Directions a beamwidth, and the least. The exchange adds what these miss."""
+_IN_A_FLOOR, _MOST_IN_A_FLOOR = 9, 6000
+"""A zero on an area only moves away from an added sample, so a floor's must all be close."""
 _IN_BAND = 3
 """Frequencies for each beamwidth by which the pattern can move."""
 
@@ -123,11 +125,11 @@ class Sampler:
     def in_floor(self, limit: Limit, directions: Directions | None = None) -> SampleSet:
         """Over the one beam of a floor, or at some directions of it."""
         (beam,) = limit.beams
-        azimuth, elevation = directions or self._over(beam.region, _IN_A_BEAM)
-        if (
-            limit.exempt is not None
-            and not (is_exempt := limit.exempt.contains(azimuth, elevation)).all()
-        ):
+        area = math.prod(beam.region.beamwidths(self._aperture)) + 1
+        each = min(max(math.sqrt(_MOST_IN_A_FLOOR / area), _IN_A_BEAM.on_area[0]), _IN_A_FLOOR)
+        density = _IN_A_BEAM._replace(on_area=(each, _IN_A_BEAM.on_area[1]))
+        azimuth, elevation = directions or self._over(beam.region, density)
+        if limit.exempt and not (is_exempt := limit.exempt.contains(azimuth, elevation)).all():
             azimuth, elevation = azimuth[~is_exempt], elevation[~is_exempt]
         shape = power_wanted(self.problem.beams, beam, azimuth, elevation)
         return self._samples([(1.0, (azimuth, elevation), shape)], True)

@@ -32,8 +32,8 @@ from .model import (
 
 _CAPS = {GOAL: 1.0, STATED: 30.0, IMPLIED: 150.0, HARDWARE: 600.0}
 """The most of the goal that a dB in each tier may cost. Each is far more than the last is worth."""
-_MILD_CAP = 0.1
-"""The same for a dip that is shallower than a hole, and for the pointing of a fit."""
+_MILD_CAP, _FLOOR_CAP = 0.1, 0.6
+"""The same for the pointing of a fit, and for the dips in a beam that had a hole."""
 _FAR = 30.0
 """Nepers past any goal, which is a limit that cannot be met."""
 _LEAST_RIPPLE, _FIRST_RIPPLE = 0.005, 0.3
@@ -166,10 +166,12 @@ class Statement:
             self._add(levels, bound, GOAL if limit.role is Role.GOAL else STATED, _WELL_INSIDE)
             return
         # A soft limit is worth little as far as its bound, and more to avoid a shortfall.
-        cap = _MILD_CAP if limit.is_floor else rules.SOFT_CAP
+        cap = _FLOOR_CAP if limit.is_floor else rules.SOFT_CAP
         firm = bound + max(limit.slack_db - rules.SOFT_SLACK_DB, 0) * NEPER
         self._add(levels, bound, index, _WELL_INSIDE, cap)
-        self._add(levels, firm, (index, "firm"), _WELL_INSIDE, rules.FIRM_CAP - cap)
+        # Bounded amplitudes leave high sidelobes at best, which that would raise to the beams.
+        if not (self.problem.goal is Goal.LEVEL and self.problem.allowed.mean):
+            self._add(levels, firm, (index, "firm"), _WELL_INSIDE, rules.FIRM_CAP - cap)
 
     def _add_margin(self, levels: tuple[Level, Level], bound: float) -> Ratio:
         ripple = self.problem.limit(Kind.RIPPLE)

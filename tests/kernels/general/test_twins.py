@@ -76,7 +76,10 @@ def test_the_solver_with_a_preconditioner(name):
 @pytest.mark.parametrize("name", REQUESTS)
 @pytest.mark.parametrize("array", ["complex", "polarised"])
 def test_the_gradient(name, variables, array):
-    at = Iterate(statement_of(name, array).packed().model, variables, START)
+    model = statement_of(name, array).packed().model
+    if variables != Variables.COMPLEX:  # only free weights have exact nulls
+        model = model._replace(zeros=model.zeros[:0])
+    at = Iterate(model, variables, START)
     stage, size = Stage(1, 0, 0, 2, 2), blank_memory(variables, START.size).steps.shape[1]
     x = np.random.default_rng(2).normal(size=size) * 0.1
     differences = [

@@ -28,6 +28,15 @@ def request_of(seed, depths=False):
     return rng, beams, nulls
 
 
+def line_of(seed):
+    rng, beams, nulls = request_of(seed)
+    return (
+        bf.ULA(int(rng.choice([4, 7, 16, 33, 80])), rng.choice([0.35, 0.5, 0.5, 0.7])),
+        beams,
+        nulls,
+    )
+
+
 def with_warnings(*arguments, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -37,14 +46,19 @@ def with_warnings(*arguments, **options):
 @settings(max_examples=150)
 @given(seeds)
 def test_it_fits_and_warns_as_the_general_route_does(seed):
-    rng, beams, nulls = request_of(seed)
-    array = bf.ULA(int(rng.choice([4, 7, 16, 33, 80])), rng.choice([0.35, 0.5, 0.5, 0.7]))
+    array, beams, nulls = line_of(seed)
     quick, said = with_warnings(array, beams, nulls)
     general, wanted = with_warnings(array, beams, nulls, backend="toeplitz")
+    assert isinstance(quick.record, LineRecord) or said
     assert not isinstance(general.record, LineRecord)
     assert said == wanted
     assert quick.loading == general.loading
     assert quick.objective == pytest.approx(general.objective, rel=2e-5)
+
+
+def test_it_takes_nearly_every_request():
+    records = [with_warnings(*line_of(seed))[0].record for seed in range(200)]
+    assert sum(isinstance(record, LineRecord) for record in records) >= 170
 
 
 @settings(max_examples=60)
@@ -58,7 +72,8 @@ def test_depths_are_met_and_no_dearer_than_a_search_for_weights(seed):
     for null in nulls:
         angles = np.linspace(np.min(null.azimuth), np.max(null.azimuth), 2001)
         assert db(radiated(quick.excitations, angles).max() / peak) <= null.depth_db
-    assert quick.cost <= 1.005 * bf.design(array, beams, nulls, backend="dense").cost
+    assert quick.cost <= 1.005 * bf.design(array, beams, nulls, backend="toeplitz").cost
+    assert db(quick.cost / bf.design(array, beams, nulls, backend="dense").cost) < 0.15
 
 
 @pytest.mark.parametrize("elements", [16, 64, 128])

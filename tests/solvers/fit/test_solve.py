@@ -41,7 +41,8 @@ def test_kernels_agree_with_the_reference(case):
         result = bf.design(*request, grid=grid, method="accelerated", backend=backend, power=3)
         assert result.cost == pytest.approx(reference.cost, rel=1e-7)
         assert np.linalg.norm(result.weights) ** 2 == pytest.approx(3, rel=1e-12)
-        assert bf.design(*request, grid=grid, backend=backend).cost <= reference.cost * (1 + 1e-5)
+        own = bf.design(*request, grid=grid, backend=backend)  # it leaves grating lobes alone
+        assert own.objective <= own.record.fit.objective(reference.weights) * (1 + 1e-5)
     assert reference.lower_bound <= reference.cost
 
 
