@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +65,13 @@ def mask_figures(design, beam, transition):
     side = power[(angles <= low - transition) | (angles >= high + transition)]
     assert power.max() <= max(main.max(), side.max()) * 1.003
     return db(main.max() / main.min()), db(side.max() / main.max()), db(main.min() / design.power)
+
+
+def warned(call, *arguments, **options):
+    """What a call returns, and the texts of its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return call(*arguments, **options), [str(each.message) for each in caught]
 
 
 def python(code, cwd=ROOT, **environment):

@@ -1,6 +1,6 @@
 """Random requests of each kind, and a judge that has a dense pattern of its own."""
 
-import warnings
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter
 
 import fastbf as bf
 from tests.antennas import PHI, THETA, Panel
-from tests.support import db
+from tests.support import db, warned
 
 FIGURE_DB, LIMIT_DB = 0.1, 0.05
 
@@ -180,39 +180,42 @@ def _wrong_figures(design, each):
 
 
 def _misses(case, views, each):
+    """Each with the words that a warning of it has."""
     (beam,), mask = case.beams, case.options.get("mask")
     level, mesh, inside, _ = views[0]
     for null in case.nulls:
         depth_db = max(figures["null_depth_db"] for figures in each)
         if depth_db > (null.depth_db or -20) + LIMIT_DB:
-            yield f"the null is at {depth_db:.2f}"
+            yield f"the null is at {depth_db:.2f}", "the null at .* (reaches|lies on)"
     for limit, name in ("ripple_db", "ripple_db"), ("sidelobe_db", "psl_db"):
         if (bound := getattr(mask, limit, None)) and max(f[name] for f in each) > bound + LIMIT_DB:
-            yield f"{limit} is missed"
+            yield f"{limit} is missed", f"{limit[:-3]} reaches"
     if db(np.mean(10 ** (level[inside] / 10))) < -6:
-        yield "the gain is low"
+        yield "the gain is low", "gain|hardly radiates"
     if each[0]["ripple_db"] > 20:
-        yield "there is a hole"
+        yield "there is a hole", "has a hole"
     at = toward(*(x.flat[level.argmax()] for x in mesh))
     at[0] = abs(at[0]) if case.azimuth[1] == 90 else at[0]
     apart = np.degrees(np.linalg.norm(toward(mesh[0][inside], mesh[1][inside]) - at, axis=1).min())
     allowed = case.width * (0.15 if beam.is_direction else 1)
     if apart > allowed and level.max() > level[inside].max() + 0.3:
-        yield f"the peak is {apart:.1f}° from the beam"
+        yield f"the peak is {apart:.1f}° from the beam", "peaks at|lobe copies"
 
 
 def faults_of(case):
     """What is wrong with the design, and its warnings."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", bf.DesignWarning)
-        design = bf.design(case.array, case.beams, case.nulls, **case.options)
+    design, caught = warned(bf.design, case.array, case.beams, case.nulls, **case.options)
     half = case.options.get("bandwidth", 0) / 2
     frequencies = [1.0, *np.linspace(1 - half, 1 + half, 61 if half else 0)]
     views = [_view(case, design, frequency) for frequency in frequencies]
     each = [_figures(case, *view) for view in views]
-    faults = list(_misses(case, views, each)) if not caught else []
+    faults = [
+        miss
+        for miss, words in _misses(case, views, each)
+        if not re.search(words, "\n".join(caught))
+    ]
     if case.beams[0].is_direction:
         # Those of one direction say nothing, and a beam that was warned of may not be the peak.
         names = ["null_depth_db"] + ["psl_db"] * (not caught)
         each = [{name: figures[name] for name in names} for figures in each]
-    return [*_wrong_figures(design, each), *faults], [str(w.message) for w in caught]
+    return [*_wrong_figures(design, each), *faults], caught

@@ -198,6 +198,11 @@ class Check:
             found[frequency] = lobes._replace(height=lobes.height / peak)
         return found
 
+    @property
+    def imbalance_db(self) -> float:
+        """A difference beam's higher lobe, over the level as far to its other side."""
+        return float(np.ptp(to_db(self.pattern().power(*self.pattern().peak_directions()))))
+
     # Goals.
 
     @property

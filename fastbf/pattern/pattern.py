@@ -118,12 +118,13 @@ class Pattern:
     def lobe_of(self, beam: Target) -> MainLobe:
         return next(lobe for lobe in self.problem.zones.main_lobes if lobe.beam is beam)
 
-    def efficiency(self, beam: Target) -> float | None:
-        """The co-polar gain toward a sum pencil beam, over the most that any weights have."""
+    def efficiency(self, beam: Target, is_uniform: bool = False) -> float | None:
+        """The co-polar gain toward a sum pencil beam, over the most that weights or phases give."""
         if not beam.is_pencil or beam.is_difference:
             return None
         row = self.response.rows(*(np.array([angle]) for angle in beam.region.centre))[0, 0]
         fields, best = self.weights[..., self.response.active] @ row, np.vdot(row, row).real
+        best = np.abs(row).sum() ** 2 / row.size if is_uniform else best
         return min(float(np.vdot(fields, fields).real / best), 1.0) if best else None
 
     def _main_peak(self, beam: Target, extent: float) -> Peaks:

@@ -39,6 +39,8 @@ _DIFFERENCE_NULL_DB = -50.0
 _PUSHING, _PUSHED_EFFICIENCY = {True: 0.6, False: 1.2}, 0.1
 """The extent from a pencil beam within which a null at one direction, or a wider one, moves its
 peak; and the least taper efficiency then."""
+_BOUNDED_EFFICIENCY = 0.45
+"""The same where amplitudes are bounded, as all the power that nulls take then goes to sidelobes."""
 _DEEPEST_DB, _STEP_ROUNDING = 80.0, 1e-9
 """The greatest attenuation where the hardware states no range; and what keeps a range that is a
 whole number of steps from losing its last one."""
@@ -58,7 +60,9 @@ def pose(request: Request, bounds_norm: bool = True) -> Problem:
         *_null_limits(request, goal, allowed),
         *_beam_limits(request, goal, allowed, zones, is_pushed),
     )
-    efficiency = _PUSHED_EFFICIENCY if is_pushed else cone_tuning.LEAST_EFFICIENCY
+    is_bounded = allowed.mean and zones.are_pencils and not request.mask
+    efficiency = _BOUNDED_EFFICIENCY if is_bounded else cone_tuning.LEAST_EFFICIENCY
+    efficiency = _PUSHED_EFFICIENCY if is_pushed else efficiency
     efficiency = efficiency if bounds_norm else LIFTED_EFFICIENCY
     return Problem(
         goal, limits, allowed, zones, request.bandwidth, efficiency, not request.has_papers_cost

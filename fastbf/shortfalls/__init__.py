@@ -18,9 +18,8 @@ from .lobes import high_lobes, unavoidable_lobes
 
 def shortfalls(check: Check, solution: Solution) -> tuple[str, ...]:
     """Each as a sentence that names its cause and a remedy."""
-    repeated, poor = unavoidable_lobes(check), poor_beams(check)
-    poor = poor or high_lobes(check, bool(repeated))
-    poor += relaxed_nulls(check)
+    repeated = unavoidable_lobes(check)
+    poor = [*poor_beams(check), *high_lobes(check, bool(repeated)), *relaxed_nulls(check)]
     return (
         *stopped(solution),
         *unsuitable(check),

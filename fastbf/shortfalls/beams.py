@@ -9,7 +9,7 @@ from ..base.units import TINY, to_db
 from ..geometry.directions import direction_text, tangents, unit_vectors
 from ..pattern.check import Check
 from ..problem.limits import Kind
-from ..problem.problem import Problem
+from ..problem.problem import Goal, Problem
 from ..problem.targets import Target, power_wanted
 
 _FAINT = 0.4
@@ -105,16 +105,21 @@ def _hole(problem: Problem, beam: Target, where: tuple[float, float], depth_db: 
 
 
 def _inefficient(check: Check) -> list[str]:
-    """One pencil beam that has far less gain than its elements can give."""
-    problem, beam = check.problem, check.problem.beams[0]
-    efficiency = (
-        None
-        if problem.bandwidth or not problem.allowed.is_free
-        else check.pattern().efficiency(beam)
-    )
+    """One pencil beam that has far less gain than its elements can give, or has lost a lobe."""
+    problem, beam, allowed = check.problem, check.problem.beams[0], check.problem.allowed
+    if beam.is_difference and (imbalance_db := check.imbalance_db) > -to_db(rules.WEAK):
+        return [
+            f"the two lobes of {beam} differ by {imbalance_db:.1f} dB: move nulls away from it, or "
+            "steer it nearer to boresight"
+        ]
+    is_nulled = bool(problem.nulls) and not problem.has_mask
+    if problem.bandwidth or not (is_nulled or allowed.is_free):
+        return []
+    efficiency = check.pattern().efficiency(beam, bool(allowed.mean) or problem.goal is Goal.EIRP)
     if efficiency is None:
         return []
-    if problem.nulls and not problem.has_mask and efficiency < _NOTABLE_LOSS:
+    efficiency /= np.sinc(1 / allowed.phases) ** 2 if allowed.phases else 1
+    if is_nulled and efficiency < _NOTABLE_LOSS:
         return [f"the nulls cost {beam} {-to_db(efficiency):.1f} dB of gain: move them further off"]
     if efficiency < _LOW_EFFICIENCY:
         return [

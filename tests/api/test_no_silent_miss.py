@@ -4,8 +4,6 @@ import os
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from tests.survey import KINDS, faults_of, sector
 
@@ -13,11 +11,10 @@ REQUESTS = int(os.environ.get("FASTBF_RANDOM_REQUESTS", 15))
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=REQUESTS)
-@given(seed=st.integers(0, 2**32))
-def test_a_beam_is_right_or_says_so(kind, seed):
-    faults, _ = faults_of(kind(np.random.default_rng(seed)))
-    assert not faults
+def test_a_beam_is_right_or_says_so(kind):
+    found = {seed: faults_of(kind(np.random.default_rng(seed))) for seed in range(REQUESTS)}
+    assert not {seed: faults for seed, (faults, _) in found.items() if faults}
+    assert np.mean([bool(said) for _, said in found.values()]) <= 0.27
 
 
 def test_the_judge_notices_a_mirrored_beam():

@@ -34,7 +34,6 @@ AZIMUTH, ELEVATION = np.meshgrid(np.arange(-180.0, 180), np.arange(-90.0, 91))
     ids=["free", "numpy", "limited"],
 )
 @pytest.mark.parametrize("beam", [bf.Beam((10, 40)), bf.Beam(25)])
-@pytest.mark.filterwarnings("ignore:.*has a hole")  # a null in two polarisations is dear
 def test_a_notch_holds_in_total_power(beam, options):
     design = bf.design(ON_LINE.without(3), beam, bf.Null((-35, -28), depth_db=-45), **options)
     gain = LINE.gain(design.excitations, SWEEP)
@@ -42,7 +41,6 @@ def test_a_notch_holds_in_total_power(beam, options):
     assert db(gain.max()) == pytest.approx(design.metrics.gain_db, abs=0.05)
 
 
-@pytest.mark.filterwarnings("ignore:.*has a hole")  # a null in two polarisations is dear
 def test_a_notch_over_an_area():
     null = bf.Null((-50, -40), elevation=(-8, 8), depth_db=-45)
     design = bf.design(ON_PANEL, bf.Beam((0, 30), elevation=(-15, 15)), null)

@@ -59,10 +59,10 @@ def test_under_a_mask_every_null_is_held():
 
 def test_a_soft_limit_is_checked_but_leaves_the_margin_alone():
     options = {"mask": bf.Mask(6, ripple_db=2), "hardware": bf.Hardware(phase_only=True)}
-    with pytest.warns(bf.DesignWarning, match="null at 40° to 45° is relaxed"):
-        result = bf.design(bf.ULA(16), [(-20, 20)], [(40, 45)], **options)
+    with pytest.warns(bf.DesignWarning, match="null at 35° to 45° is relaxed"):
+        result = bf.design(bf.ULA(16), [(-20, 20)], [(35, 45)], **options)
     null = result.record.check.level_of(Kind.NULL)
     assert null.level_db == pytest.approx(
-        result.pattern_db(np.linspace(40, 45, 2001)).max(), abs=0.01
+        result.pattern_db(np.linspace(35, 45, 2001)).max(), abs=0.01
     )
     assert null.excess_db > 0 <= result.margin_db

@@ -8,7 +8,6 @@ import numpy as np
 from ..._kernels import Stage
 from ...base.types import Complexes, Floats
 from ...pattern.check import Check
-from ...problem.limits import Kind, Role
 from ...runtime import NO_HISTORY, report
 from ..settings import Options
 from .engine import Candidate, Engine
@@ -43,11 +42,6 @@ def examine(statement: Statement, weights: Complexes, releases: bool = False) ->
     """Check some weights, and take their worst directions into the statement."""
     problem = statement.problem
     check = Check(problem, problem.response.on_all_ports(weights), NEAR_WORST)
-    for index in problem.places_of(Kind.PEAK):
-        limit = problem.limits[index]
-        is_unheld = limit.role is Role.SOFT and index not in statement.held
-        if is_unheld and check.is_missed(index) and check.level(index).held_db > limit.slack_db:
-            statement.hold(index)
     statement.follow(check, releases)
     return check
 

@@ -172,12 +172,12 @@ class Sampler:
             self.sampled, *map(np.concatenate, zip(*curves, strict=True))
         )
         vectors, inside = unit_vectors(azimuth, elevation), region.contains(azimuth, elevation)
-        if isinstance(region, Outside) and region.has_inner_lobes:
-            inside |= np.all([lobe.extent(vectors) > lobe.null for lobe in lobes], axis=0)
-        elif not isinstance(region, Outside):
+        if limit.kind is not Kind.SIDELOBES:
             inside &= ~problem.zones.sectors.contains(azimuth, elevation)
             for lobe in lobes:
                 inside &= lobe.extent(vectors) > lobe.core
+        elif isinstance(region, Outside) and region.has_inner_lobes:
+            inside |= np.all([lobe.extent(vectors) > lobe.null for lobe in lobes], axis=0)
         is_held &= inside
         if limit.exempt is not None:
             is_held &= ~limit.exempt.contains(azimuth, elevation)

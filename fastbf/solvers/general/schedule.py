@@ -31,6 +31,8 @@ _RAMPS = (3, 100), (1e3, 1e4), (1e3, 1e4, 1e5, 1e6), (1e3, 1e4, 1e5, 1e6, 1e8, 1
 
 _STARTS, _PHASE_ONLY_STARTS, _FIT_STARTS = 24, 96, 40
 """Pencil beams need a quarter as many, and a fit twice as many with a heavy null."""
+BATCHED_ELEMENTS, _SQUARES_PER_START = 32, 9
+"""Up to here a fit's phases go in batches, which affords M²/9 starts. More would leave the cache."""
 _WORK, NUMPY_SLOWER = 1.5e9, 30
 """The multiply-adds that a first round may take, and how many times less NumPy can afford."""
 
@@ -80,7 +82,9 @@ def usual_starts(statement: Statement, first: Sequence[Stage], is_compiled: bool
     problem, size = statement.problem, statement.problem.sampled.working
     usual = _PHASE_ONLY_STARTS if problem.allowed.is_phase_only else _STARTS
     if cost := statement.cost:
-        usual = _FIT_STARTS * (2 if cost.heaviest >= HEAVY_NULL else 1)
+        is_cheap = size <= BATCHED_ELEMENTS and problem.allowed.is_phase_only
+        usual = max(_FIT_STARTS, size * size // _SQUARES_PER_START * is_cheap)
+        usual *= 2 if cost.heaviest >= HEAVY_NULL else 1
     elif problem.zones.are_pencils:
         usual //= 4
     sets = {level.samples for level in levels_of(statement.ratios)}

@@ -20,14 +20,13 @@ from .converge import Converged, converge
 from .engine import Candidate, Engine
 from .preparation import prepare
 from .rounding import rounded
-from .schedule import schedule_of, usual_starts
+from .schedule import BATCHED_ELEMENTS, schedule_of, usual_starts
 from .search import in_batches, one_by_one, search
 from .starts import chirps, steering
 from .statement import Statement
 
-_RANDOM_ELEMENTS, _BATCHED_ELEMENTS = 16, 32
-"""Up to here a fit starts from random phases, as its best minimum lies far from any chirp; and up
-to here its starts go in batches, as more would leave the cache."""
+_RANDOM_ELEMENTS = 16
+"""Up to here a fit starts from random phases, as its best minimum lies far from any chirp."""
 _BY_THE_EDGE = 0.25
 """Beamwidths from a beam's edge within which a small change can push a hole out."""
 _ROUNDING_DB = 1e-6
@@ -41,19 +40,19 @@ def solve_general(problem: Problem, options: Options, partial: Answer | None = N
     engine = Engine(variables, compiled(options.backend))
     ordinary, seeds, is_settled, zeros, fit, loading = prepare(problem, options, partial, rng)
     statement = Statement(problem, ordinary, fit, zeros)
-    holes = _holes(statement, partial.check) if partial else {}
-    while True:  # holes are rare, so their limits are held only once they are broken
-        for index in holes:
+    broken = _broken(statement, partial.check) if partial else {}
+    while True:
+        for index in broken:
             statement.hold(index)
-        is_trapped = any(holes.values())
+        is_trapped = any(broken.values())
         count = options.starts or int(is_settled and not is_trapped)
         first, *others = _search(statement, engine, seeds, count, is_trapped, rng)
         found = converge(statement, first, options, engine)
         if allowed.is_quantised:
             weights = [other.weights for other in others]
             found = rounded(statement, found, weights, engine.is_compiled, rng)
-        seeds, holes = [found.weights], _holes(statement, found.check)
-        if not (holes and found.converged) or options.starts == 1:
+        seeds, broken = [found.weights], _broken(statement, found.check)
+        if not (broken and found.converged) or options.starts == 1:
             break
     gap_db = _gap_db(statement, found, partial)
     is_proved = found.converged and gap_db is not None and gap_db <= PROVED_DB
@@ -62,16 +61,23 @@ def solve_general(problem: Problem, options: Options, partial: Answer | None = N
     return Answer(Solution(problem.response.on_all_ports(found.weights), status, *ran), found.check)
 
 
-def _holes(statement: Statement, check: Check) -> dict[int, bool]:
-    """The places of those that are not yet held, and whether each lies well inside its beam."""
+def _broken(statement: Statement, check: Check) -> dict[int, bool]:
+    """Holes, and lobes above the beams, are rare. So their limits are held only once broken.
+
+    Gives the places of those, and whether the weights are trapped: too far from mending it.
+    """
     problem, found = statement.problem, {}
-    for index in problem.places_of(Kind.HOLE):
+    for index in *problem.places_of(Kind.HOLE), *problem.places_of(Kind.PEAK):
         limit = problem.limits[index]
-        if limit.role is Role.SOFT and index not in statement.held and check.is_missed(index):
+        if limit.role is not Role.SOFT or index in statement.held or not check.is_missed(index):
+            continue
+        if limit.kind is Kind.HOLE:
             box, (azimuth, elevation) = limit.beams[0].region, check.level(index).where
             reach = math.degrees(_BY_THE_EDGE / aperture_of(problem.response))
             sides = zip(box.sides, (box.unwrapped(azimuth), elevation), strict=True)
             found[index] = all(a + reach < x < b - reach for (a, b), x in sides if b > a)
+        elif check.level(index).held_db > limit.slack_db:
+            found[index] = not problem.allowed.is_free
     return found
 
 
@@ -83,7 +89,7 @@ def _search(
     is_trapped: bool,
     rng: np.random.Generator,
 ) -> list[Candidate]:
-    """From `count` starts, or for 0 from the usual number. A trapped hole needs smooth ones."""
+    """From `count` starts, or for 0 from the usual number. Smooth ones lead out of a trap."""
     problem, cost, rounds = statement.problem, statement.cost, schedule_of(statement).qualifying
     allowed, size = problem.allowed, problem.sampled.working
     count = count or usual_starts(statement, rounds[0], engine.is_compiled)
@@ -106,7 +112,7 @@ def _search(
         return [Candidate(seeds[0] if seeds else fresh(1)[0])]
     if cost:
         cost.coarsen(True)
-    is_small = engine.is_compiled and size <= _BATCHED_ELEMENTS and count >= WIDTH
+    is_small = engine.is_compiled and size <= BATCHED_ELEMENTS and count >= WIDTH
     if cost and is_small and statement.is_plain_fit and allowed.is_phase_only and cost.is_folded:
         found = search(in_batches(cost), rounds, seeds, fresh, count, size, rng)
     else:

@@ -30,8 +30,12 @@ from .model import (
     levels_of,
 )
 
-_CAPS = {GOAL: 1.0, STATED: 30.0, IMPLIED: 150.0, HARDWARE: 600.0}
-"""The most of the goal that a dB in each tier may cost. Each is far more than the last is worth."""
+_CAPS = {GOAL: 1.0, STATED: 30.0, IMPLIED: 60.0, HARDWARE: 600.0}
+"""The most of the goal that a dB in each tier may cost."""
+_PENCIL_CAP = 8.0
+"""The same for a stated limit and a pencil beam's gain. More would let a deep null ruin the beam."""
+_IMPLIED_SCALE = 5.0
+"""A dB of what keeps the beams counts five times, so that it leads in the softest stage too."""
 _MILD_CAP, _FLOOR_CAP = 0.1, 0.6
 """The same for the pointing of a fit, and for the dips in a beam that had a hole."""
 _FAR = 30.0
@@ -42,6 +46,8 @@ _POINTING_SCALE = 50.0
 """A pencil beam is only hundredths of a dB lower at its probes."""
 _INSIDE, _WELL_INSIDE = 0.003 * NEPER, 0.015 * NEPER
 """How far inside a bound the solver aims: where a dB is dear, and under a ceiling."""
+_IMBALANCE_DB, _BETWEEN_LOBES_DB = 1.0, -20.0
+"""How much more unequal than usual a difference beam's lobes may be, and its null if it is rounded."""
 _SECTOR_SHARE = 0.5
 """With no limits, a sector's least gain is about this share of a smooth start's mean."""
 _ROOM, _MOST_ROOM = 0.7, 0.5
@@ -93,7 +99,14 @@ class Statement:
         inside: float = 0.0,
         cap: float = 0.0,
     ) -> Ratio:
-        self.ratios.append(Ratio(*levels, bound, tier, cap or _CAPS[str(tier)], inside))
+        scale = _IMPLIED_SCALE if tier == IMPLIED else 1.0
+        if (
+            tier == STATED
+            and self.problem.zones.are_pencils
+            and self.problem.goal is not Goal.LEVEL
+        ):
+            cap = _PENCIL_CAP
+        self.ratios.append(Ratio(*levels, bound, tier, cap or _CAPS[str(tier)], inside, scale))
         return self.ratios[-1]
 
     def _add_goal(self) -> None:
@@ -132,6 +145,23 @@ class Statement:
             gain = Level(Norm.LOWEST, samples, lambda: samples.shape * (samples.places[:, 2] == 1))
             gain.is_co_polar = True
             self._add((levels.power, gain), -math.log(least + TINY), IMPLIED)
+        if problem.beams[0].is_difference:
+            self._keep_both_lobes()
+
+    def _keep_both_lobes(self) -> None:
+        """A difference beam has two of about one height, and a null between them."""
+        levels, beam = self.levels, self.problem.beams[0]
+        sides = (
+            Level(n, levels.peak.samples, lambda: np.ones(2)) for n in (Norm.HIGHEST, Norm.LOWEST)
+        )
+        imbalance_db = levels.check_of_start.imbalance_db + _IMBALANCE_DB
+        self._add((next(sides), next(sides)), imbalance_db * NEPER, IMPLIED)
+        if not len(self.zeros):
+            centre = levels.highest(levels.sampler.toward(beam.region.points(0, 0, 1)))
+            depth_db = (
+                _BETWEEN_LOBES_DB if self.problem.allowed.is_quantised else rules.FIRM_NULL_DB
+            )
+            self._add((centre, levels.peak), depth_db * NEPER, IMPLIED)
 
     def hold(self, index: int) -> None:
         """Add one of the problem's limits."""
@@ -149,7 +179,7 @@ class Statement:
             self.held[index] = samples = sampler.in_floor(limit)
             self._add_limit(index, (levels.highest(samples), levels.lowest(samples)))
         elif limit.kind is Kind.PEAK:
-            self.held[index] = samples = sampler.at_peaks(limit, {})
+            self.held[index] = samples = sampler.under(index)
             bound = max(levels.check_of_start.level(index).held_db, 0) * NEPER
             self._add((levels.highest(samples), levels.peak), bound, IMPLIED, _WELL_INSIDE)
         elif len((samples := sampler.under(index)).rows):

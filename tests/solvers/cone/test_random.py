@@ -152,6 +152,12 @@ def clarabel(case, rows, bounds, relaxed, weights):
     raise AssertionError("Clarabel's pattern does not settle")
 
 
+def test_nearly_every_answer_is_proved():
+    designs = [Case(seed).design() for seed in range(100)]
+    proofs = [d.status in ("optimal", "infeasible") for d, said in designs if "copies" not in said]
+    assert len(proofs) >= 70 and np.mean(proofs) >= 0.9
+
+
 @pytest.mark.parametrize("seed", range(int(os.environ.get("FASTBF_RANDOM_REQUESTS", 18))))
 def test_against_clarabel(seed):
     case = Case(seed)

@@ -121,7 +121,7 @@ def test_hf_radar_across_its_band(megahertz, failed):
 
 def test_a_plain_null_is_relaxed():
     options = {"mask": bf.Mask(6, ripple_db=2), "hardware": bf.Hardware(phase_only=True)}
-    with pytest.warns(bf.DesignWarning, match="null at 40° to 45° is relaxed"):
-        result = bf.design(bf.ULA(16), [(-20, 20)], [(40, 45)], **options)
-    assert mask_figures(result, (-20, 20), 6)[1] < -4
-    assert result.metrics.null_depth_db < -20
+    with pytest.warns(bf.DesignWarning, match="null at 35° to 45° is relaxed"):
+        result = bf.design(bf.ULA(16), [(-20, 20)], [(35, 45)], **options)
+    assert mask_figures(result, (-20, 20), 6)[1] < -3
+    assert result.metrics.null_depth_db < -30
