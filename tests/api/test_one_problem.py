@@ -34,7 +34,7 @@ def test_no_notch_buys_a_ruined_difference_beam(size, angle, notch):
     beam, null = bf.Beam(angle, difference="azimuth"), bf.Null(notch, depth_db=-40)
     design, said = warned(bf.design, bf.ULA(size), [beam], [null], hardware=PHASES)
     offsets = np.sin(np.radians(SWEEP)) - np.sin(np.radians(angle))
-    sides = [(0 < sign * offsets) & (sign * offsets < 4 / size) for sign in (1, -1)]
+    sides = [(sign * offsets > 0) & (sign * offsets < 4 / size) for sign in (1, -1)]
     lobes = [levels(design, SWEEP[side]).max() for side in sides]
     assert max(lobes) > -0.1 and min(lobes) > -3
     assert db(radiated(design.excitations, SWEEP).max()) > db(size) - 6

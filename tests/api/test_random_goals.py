@@ -52,10 +52,16 @@ class Antenna:
         return self.rows(*np.meshgrid(*map(np.unique, spans)))
 
     def beyond(self, beam, transition):
-        azimuth, elevation = np.meshgrid(self.azimuth, self.elevation)
+        def with_edges(axis, span):
+            edges = np.clip([np.min(span) - transition, np.max(span) + transition], *axis[[0, -1]])
+            return np.union1d(axis, edges)
+
+        azimuth, elevation = np.meshgrid(
+            with_edges(self.azimuth, beam.azimuth), with_edges(self.elevation, beam.elevation or 0)
+        )
         pairs = (azimuth, beam.azimuth), (elevation, beam.elevation or 0)
         past = np.maximum(*(abs(x - np.mean(span)) - np.ptp(span) / 2 for x, span in pairs))
-        return self.rows(azimuth[past >= transition], elevation[past >= transition])
+        return self.rows(*(x[past > transition - 1e-9] for x in (azimuth, elevation)))
 
 
 def request_of(seed):

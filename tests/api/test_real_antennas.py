@@ -8,7 +8,7 @@ import pytest
 
 import fastbf as bf
 from tests.antennas import PHI, THETA, Panel, spherical
-from tests.support import ROOT, SWEEP, db, inside
+from tests.support import ROOT, SWEEP, db, inside, warned
 
 LINE, PANEL = Panel(1, 12), Panel(4, 6)
 BAND = np.linspace(2.7e9, 3.3e9, 4)
@@ -28,6 +28,13 @@ ON_LINE, ON_PANEL = faced(LINE), faced(PANEL)
 AZIMUTH, ELEVATION = np.meshgrid(np.arange(-180.0, 180), np.arange(-90.0, 91))
 
 
+def assert_only_true_holes(said, in_beam):
+    """A notch in two polarisations takes most of a small antenna's freedom, and narrows its beam."""
+    depth_db = np.ptp(db(in_beam))
+    assert depth_db < 23
+    assert [f"{depth_db:.0f} dB under" in note for note in said] == [True] * (depth_db > 19)
+
+
 @pytest.mark.parametrize(
     "options",
     [{}, {"backend": "numpy"}, {"hardware": bf.Hardware(peak_db=8)}],
@@ -35,15 +42,20 @@ AZIMUTH, ELEVATION = np.meshgrid(np.arange(-180.0, 180), np.arange(-90.0, 91))
 )
 @pytest.mark.parametrize("beam", [bf.Beam((10, 40)), bf.Beam(25)])
 def test_a_notch_holds_in_total_power(beam, options):
-    design = bf.design(ON_LINE.without(3), beam, bf.Null((-35, -28), depth_db=-45), **options)
+    null = bf.Null((-35, -28), depth_db=-45)
+    design, said = warned(bf.design, ON_LINE.without(3), beam, null, **options)
     gain = LINE.gain(design.excitations, SWEEP)
+    assert_only_true_holes(said, LINE.gain(design.excitations, np.linspace(*beam.region.azimuths)))
     assert db(gain[inside(SWEEP, [(-35, -28)])].max() / gain.max()) < -44.9
     assert db(gain.max()) == pytest.approx(design.metrics.gain_db, abs=0.05)
 
 
 def test_a_notch_over_an_area():
     null = bf.Null((-50, -40), elevation=(-8, 8), depth_db=-45)
-    design = bf.design(ON_PANEL, bf.Beam((0, 30), elevation=(-15, 15)), null)
+    design, said = warned(bf.design, ON_PANEL, bf.Beam((0, 30), elevation=(-15, 15)), null)
+    assert_only_true_holes(
+        said, PANEL.gain(design.excitations, *np.meshgrid(range(31), range(-15, 16)))
+    )
     notch = PANEL.gain(design.excitations, *np.meshgrid(range(-50, -39), range(-8, 9)))
     assert db(notch.max() / PANEL.gain(design.excitations, AZIMUTH, ELEVATION).max()) < -44.9
 
