@@ -225,6 +225,11 @@ def view_of(sampled: SampledArray, density: Density, widening: float = 1.0) -> V
     return View(sampled, density, widening)
 
 
+def horizon_of(sampled: SampledArray, step: float) -> list[Directions]:
+    """The curves on which the view ends. A lobe that they cut off peaks on them."""
+    return [curve for curve in sampled.coverage.view.outline(step) if np.abs(curve[1]).min() < 90]
+
+
 def onto_view(
     sampled: SampledArray, azimuth: Floats, elevation: Floats
 ) -> tuple[Directions, Bools]:

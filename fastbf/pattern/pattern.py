@@ -16,7 +16,18 @@ from ..problem.main_lobe import MainLobe
 from ..problem.problem import Problem
 from ..problem.regions import Outside
 from ..problem.targets import Shape, Target, power_wanted
-from .mesh import FINE, Mesh, View, aperture_of, box_mesh, curve_mesh, lobe_mesh, onto_view, view_of
+from .mesh import (
+    FINE,
+    Mesh,
+    View,
+    aperture_of,
+    box_mesh,
+    curve_mesh,
+    horizon_of,
+    lobe_mesh,
+    onto_view,
+    view_of,
+)
 from .peaks import NO_PEAKS, Height, Maxima, Peaks, maxima_on
 
 NEAR_TOP = 0.8
@@ -258,14 +269,14 @@ class Pattern:
             heights[is_seen] = inner(az[is_seen], el[is_seen])
             return heights
 
-        curves = region.outline(math.degrees(1 / (_ON_OUTLINE * self._aperture)))
-        if not curves:
+        step = math.degrees(1 / (_ON_OUTLINE * self._aperture))
+        if not (curves := region.outline(step)):
             return NO_PEAKS
         if self.sampled.coverage.is_cut:
             azimuth, elevation = map(np.concatenate, zip(*curves, strict=True))
             found = Peaks(azimuth, elevation, height(azimuth, elevation))
         else:
-            mesh, is_on = curve_mesh(curves)
+            mesh, is_on = curve_mesh([*curves, *horizon_of(self.sampled, step)])
             heights = np.where(is_on, height(*mesh.directions()), -np.inf)
             found = Maxima(mesh, heights, height).placed()
         found = found.only(found.height > 0)

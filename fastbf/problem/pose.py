@@ -40,7 +40,7 @@ _PUSHING, _PUSHED_EFFICIENCY = {True: 0.6, False: 1.2}, 0.1
 """The extent from a pencil beam within which a null at one direction, or a wider one, moves its
 peak; and the least taper efficiency then."""
 _BOUNDED_EFFICIENCY = 0.45
-"""The same where amplitudes are bounded, as all the power that nulls take then goes to sidelobes."""
+"""The same where amplitudes are bounded, as the power that nulls take then goes to sidelobes."""
 _DEEPEST_DB, _STEP_ROUNDING = 80.0, 1e-9
 """The greatest attenuation where the hardware states no range; and what keeps a range that is a
 whole number of steps from losing its last one."""

@@ -81,7 +81,7 @@ def test_a_miss_is_neither_met_nor_optimal():
 
 
 def test_a_bad_goal():
-    with pytest.raises(bf.SpecError, match="goal.*'power'.*eirp"):
+    with pytest.raises(bf.SpecError, match=r"goal.*'power'.*eirp"):
         bf.design(bf.ULA(8), SECTOR, goal="power")
     with pytest.raises(bf.SpecError, match="method"):
         bf.design(bf.ULA(8), SECTOR, goal="gain", method="projected")

@@ -92,7 +92,7 @@ def solved(problem):
         return problem.solve(cp.CLARABEL)
 
 
-def best_pencil_db(row, limits, goal):
+def best_pencil(row, limits, goal):
     """By a cone programme, to which the worst directions are added until none is missed."""
     rows = np.vstack([np.zeros((1, row.size)), *(r / 10 ** (level / 20) for r, level in limits)])
     w, used = (
@@ -103,7 +103,7 @@ def best_pencil_db(row, limits, goal):
         norm = cp.norm(w, 2 if goal == "gain" else "inf")
         best = solved(cp.Problem(cp.Minimize(norm), [row @ w == 1, cp.abs(rows[used] @ w) <= 1]))
         if w.value is None or (levels := np.abs(rows @ w.value)).max() < 1.002:
-            return -2 * db(best)
+            return -2 * db(best), w.value
         peaks = np.flatnonzero((levels >= np.roll(levels, 1)) & (levels >= np.roll(levels, -1)))
         used[peaks[np.argsort(-levels[peaks])[:80]]] = True
     raise AssertionError("Clarabel's pattern does not settle")
@@ -152,7 +152,9 @@ def test_limits_hold_and_convex_problems_are_solved(seed):
     if "hardware" in options or "efficiency" in said:
         return
     if beam.is_direction:
-        assert figure_db >= best_pencil_db(inside[0], limits, options["goal"]) - BEHIND_DB
+        best_db, theirs = best_pencil(inside[0], limits, options["goal"])
+        if figure_db < best_db - BEHIND_DB:  # a mask also limits any lobe inside its transition
+            assert bf.evaluate(antenna.array, theirs, [beam]).psl_db > mask.sidelobe_db + 1
     elif options["goal"] == "gain" and isinstance(antenna.array, bf.ULA):
         assert figure_db >= best_sector_db(inside, limits, mask and mask.ripple_db) - BEHIND_DB
 

@@ -29,10 +29,10 @@ AZIMUTH, ELEVATION = np.meshgrid(np.arange(-180.0, 180), np.arange(-90.0, 91))
 
 
 def assert_only_true_holes(said, in_beam):
-    """A notch in two polarisations takes most of a small antenna's freedom, and narrows its beam."""
+    """A notch in two polarisations takes most of a small antenna's freedom, so its beam narrows."""
     depth_db = np.ptp(db(in_beam))
     assert depth_db < 23
-    assert [f"{depth_db:.0f} dB under" in note for note in said] == [True] * (depth_db > 19)
+    assert [f"{depth_db:.0f} dB under" in note for note in said] == [True] * int(depth_db > 19)
 
 
 @pytest.mark.parametrize(

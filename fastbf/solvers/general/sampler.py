@@ -13,7 +13,7 @@ from ...geometry.directions import unit_vectors
 from ...geometry.polarisation import as_delivered
 from ...geometry.region import Directions
 from ...operators.folded import is_foldable, real_rows
-from ...pattern.mesh import Density, aperture_of, onto_view, view_of
+from ...pattern.mesh import Density, aperture_of, horizon_of, onto_view, view_of
 from ...pattern.peaks import Peaks
 from ...problem.band import frequencies_of, stretched_frequencies
 from ...problem.limits import Kind, Limit
@@ -166,8 +166,7 @@ class Sampler:
         curves = [(view.azimuth, view.elevation)]
         if isinstance(region, Outside):
             step = math.degrees(1 / (_ON_OUTLINE * self._aperture))
-            horizon = self.sampled.coverage.view.outline(step)
-            curves += [*region.outline(step), *(c for c in horizon if np.abs(c[1]).min() < 90)]
+            curves += [*region.outline(step), *horizon_of(self.sampled, step)]
         (azimuth, elevation), is_held = onto_view(
             self.sampled, *map(np.concatenate, zip(*curves, strict=True))
         )

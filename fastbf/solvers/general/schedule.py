@@ -32,7 +32,7 @@ _RAMPS = (3, 100), (1e3, 1e4), (1e3, 1e4, 1e5, 1e6), (1e3, 1e4, 1e5, 1e6, 1e8, 1
 _STARTS, _PHASE_ONLY_STARTS, _FIT_STARTS = 24, 96, 40
 """Pencil beams need a quarter as many, and a fit twice as many with a heavy null."""
 BATCHED_ELEMENTS, _SQUARES_PER_START = 32, 9
-"""Up to here a fit's phases go in batches, which affords M²/9 starts. More would leave the cache."""
+"""Up to here a fit's phases go in batches, which affords M²/9 starts. More leave the cache."""
 _WORK, NUMPY_SLOWER = 1.5e9, 30
 """The multiply-adds that a first round may take, and how many times less NumPy can afford."""
 

@@ -33,7 +33,7 @@ from .model import (
 _CAPS = {GOAL: 1.0, STATED: 30.0, IMPLIED: 60.0, HARDWARE: 600.0}
 """The most of the goal that a dB in each tier may cost."""
 _PENCIL_CAP = 8.0
-"""The same for a stated limit and a pencil beam's gain. More would let a deep null ruin the beam."""
+"""The same for a stated limit and a pencil beam's gain. More lets a deep null ruin the beam."""
 _IMPLIED_SCALE = 5.0
 """A dB of what keeps the beams counts five times, so that it leads in the softest stage too."""
 _MILD_CAP, _FLOOR_CAP = 0.1, 0.6
@@ -47,7 +47,7 @@ _POINTING_SCALE = 50.0
 _INSIDE, _WELL_INSIDE = 0.003 * NEPER, 0.015 * NEPER
 """How far inside a bound the solver aims: where a dB is dear, and under a ceiling."""
 _IMBALANCE_DB, _BETWEEN_LOBES_DB = 1.0, -20.0
-"""How much more unequal than usual a difference beam's lobes may be, and its null if it is rounded."""
+"""How much more unequal than usual a difference beam's lobes may be; and its null, if rounded."""
 _SECTOR_SHARE = 0.5
 """With no limits, a sector's least gain is about this share of a smooth start's mean."""
 _ROOM, _MOST_ROOM = 0.7, 0.5
