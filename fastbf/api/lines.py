@@ -109,7 +109,7 @@ def line_request(array: Any, beams: Any, nulls: Any, grid: Any, power: Any) -> L
     """None for a request that the kernel does not take, or that needs checking."""
     if not (isinstance(array, Array) and (grid is None or type(grid) is Grid)):
         return None
-    rows = rows_of(beams, nulls, power)
+    rows = array.response.line_spacing and rows_of(beams, nulls, power)
     line = rows and whole_line(array, grid)
     return LineRequest(line, [*beams], [*nulls], power, rows) if rows and line else None
 

@@ -79,6 +79,7 @@ class Response(ABC):
 
     def __init__(self, places: Floats, active: Bools, reference: Floats = _ORIGIN) -> None:
         self.places, self.active, self.reference = places, active, reference
+        self.at_origin = not reference.any()
         self.sources = places
         self.ports, self.working = active.size, int(active.sum())
         self._grids: dict[bool | None, Grid] = {}
@@ -218,17 +219,23 @@ class Response(ABC):
     def steering(self, azimuth: Floats, elevation: Floats) -> Complexes:
         """The beams' polarisation, with phases from the caller's origin: (directions, ports)."""
         vectors = self(azimuth, elevation)[:, 0]
-        if not self.reference.any():
+        if self.at_origin:
             return vectors
         return vectors * phasors(unit_vectors(azimuth, elevation) @ self.reference % 1)[:, None]
 
     def toward(self, azimuth: float, elevation: float) -> Complexes:
         """`steering`, for one direction."""
-        if not self.isotropic or self.reference.any():
+        if not (self.isotropic and self.at_origin):
             return np.asarray(self.steering(np.array([azimuth]), np.array([elevation]))[0])
         az, el = math.radians(azimuth), math.radians(elevation)
-        vector = math.cos(el) * math.cos(az), math.cos(el) * math.sin(az), math.sin(el)
-        return np.asarray(np.exp(self.places.dot(vector) * (2j * math.pi)))
+        across = math.tau * math.cos(el)
+        phases = self.places.dot(
+            (across * math.cos(az), across * math.sin(az), math.tau * math.sin(el))
+        )
+        vector = np.empty(self.ports, complex)
+        np.cos(phases, vector.real)
+        np.sin(phases, vector.imag)
+        return vector
 
     def rows(self, azimuth: Floats, elevation: Floats) -> Complexes:
         """Rows aᴴ of the paper's matrix A, shape (directions, polarisations, working ports)."""

@@ -58,10 +58,12 @@ class Pattern:
         return self.response.power(self.weights, azimuth, elevation) + TINY
 
     def _height(self, envelope: Shape | None) -> Height:
+        response, weights, centre = self.response, self.weights, self.sampled.response
+
         def height(azimuth: Floats, elevation: Floats) -> Floats:
-            power = self.power(azimuth, elevation)
-            if self.sampled.response.known is not None:
-                power[~self.sampled.response.covers(azimuth, elevation)] = -np.inf
+            power = response.power(weights, azimuth, elevation) + TINY
+            if centre.known is not None:
+                power[~centre.covers(azimuth, elevation)] = -np.inf
             return power if envelope is None else power / envelope(azimuth, elevation)
 
         return height

@@ -33,7 +33,13 @@ _OFFSETS = np.geomspace(1e-4, 90, 300)
 
 def covers(sampled: SampledArray, box: Box, slack: float = 0.0) -> bool:
     """Whether a box is in the grid's view, give or take `slack` degrees."""
-    seen = sampled.coverage.view.grown(
+    view = sampled.coverage.view
+    if (
+        view.left <= box.left <= box.right <= view.right
+        and view.bottom <= box.bottom <= box.top <= view.top
+    ):
+        return True
+    seen = view.grown(
         slack + ANGLE_ROUNDING, slack if sampled.coverage.varies[1] else ANGLE_ROUNDING
     )
     left = float(seen.unwrapped(box.centre[0])) - (box.right - box.left) / 2
@@ -97,6 +103,8 @@ def _out_of_view(sector: Target | Notch, seen: Box) -> str:
 
 
 def _overlap(a: Box, b: Box) -> bool:
+    if b.right < a.left <= a.right < b.left + 360 or a.right < b.left <= b.right < a.left + 360:
+        return False
     across = any(
         rules.meet(a.left, a.right, b.left + turn, b.right + turn) for turn in (-360, 0, 360)
     )

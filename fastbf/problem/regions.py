@@ -72,6 +72,12 @@ class Mirrored(NamedTuple):
 
     def contains(self, azimuth: Floats, elevation: Floats) -> Bools:
         inside, response = self.box.contains(azimuth, elevation), self.sampled.response
+        if (
+            self.sampled.cut
+            and self.box.on_horizon
+            and -90 <= self.box.left <= self.box.right <= 90
+        ):
+            return inside  # its images are out of view
         image = self.box.images(response.layout, azimuth, elevation)[0] & ~inside
         if image.any():
             inside[image] = ~lie_behind(self.beam, response, azimuth[image], elevation[image])
@@ -132,13 +138,13 @@ class Zones:
 
     def placed(self, limit: Limit) -> Limit:
         """A mask's limit, with its regions among these zones. Any other is left as it is."""
-        if limit.kind is Kind.RIPPLE:
+        if (kind := limit.kind) is Kind.RIPPLE:
             return limit._replace(region=Union([b.region for b in self.beams]), beams=self.beams)
-        if limit.kind is Kind.TRANSITION:
+        if kind is Kind.TRANSITION:
             return limit._replace(region=self.skirts)
-        if limit.kind is Kind.PEAK:
+        if kind is Kind.PEAK:
             return limit._replace(exempt=Unavoidable(self))
-        if limit.kind is Kind.SIDELOBES:
+        if kind is Kind.SIDELOBES:
             has_inner_lobes = self.are_pencils and self.mask.sidelobes is not None
             region = Outside(self.skirts, has_inner_lobes)
             return limit._replace(region=region, exempt=Unavoidable(self))

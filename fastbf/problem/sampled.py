@@ -46,8 +46,6 @@ class SampledArray:
         Whether that cut is `Grid.sine`, on which a line's products are FFTs.
     coarse : bool
         Whether lobes can hide between the grid's points.
-    at_origin : bool
-        Whether the response takes its phases from the caller's origin.
     convex : bool
         Whether the fit of free weights has no local minima but the best.
     """
@@ -59,7 +57,6 @@ class SampledArray:
         self.coverage = coverage_of(grid)
         self.size, self.working, self.points = len(array), self.response.working, len(grid)
         self.convex = response.has_line_patterns  # by the Fejér–Riesz theorem
-        self.at_origin = not self.response.reference.any()
         self.directions: Floats = np.column_stack(
             [grid.azimuth, grid.elevation, np.ones(self.points), np.arange(self.points)]
         )

@@ -16,7 +16,9 @@ from .solution import Answer, Solution
 
 def has_closed_form(problem: Problem) -> bool:
     allowed = problem.allowed
-    if not problem.is_one_pencil or problem.beams[0].difference is not None or problem.bandwidth:
+    if problem.has_hard_limits or problem.bandwidth or not problem.is_one_pencil:
+        return False
+    if problem.beams[0].is_difference:
         return False
     limits = [limit for limit in problem.limits if limit.kind not in (Kind.POINTING, Kind.PEAK)]
     if problem.goal is Goal.GAIN and allowed.is_free:

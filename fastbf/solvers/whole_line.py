@@ -57,7 +57,10 @@ def whole_line(array: Array, grid: Grid | None) -> WholeLine | None:
     if not 1 < len(grid) <= _MOST_ENTRIES / len(array):
         return None
     sampled = sampled_on(array, grid, None)
-    if not (sampled.cut and sampled.at_origin and is_structured(sampled, "auto")) or sampled.coarse:
+    if (
+        not (sampled.cut and sampled.response.at_origin and is_structured(sampled, "auto"))
+        or sampled.coarse
+    ):
         return None
     if sampled.on_sines and sampled.size > _MOST_ON_SINES:
         return None

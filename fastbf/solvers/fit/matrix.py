@@ -125,7 +125,7 @@ def check_dense_size(problem: Problem) -> None:
     """Refuse at once what would run out of memory after its tables are made."""
     response, grid = problem.response, problem.sampled.grid
     is_dense = response.line_spacing is None or not problem.allowed.is_free
-    if is_dense and len(grid) * response.ports > _MODEST:
+    if is_dense and problem.sampled.points * response.ports > _MODEST:
         boxes = [beam.region for beam in problem.beams] + [null.region for null in problem.nulls]
         rows = sum(int(box.contains(grid.azimuth, grid.elevation).sum()) for box in boxes)
         _check_rows(rows * response.polarisations, response.working)

@@ -42,8 +42,8 @@ class FitLevels:
         self.energy = Level(Norm.TOTAL, energy, lambda: energy.shape, heavy=padded(len(grid)))
         self.is_folded = not np.iscomplexobj(self.rows)
         self._target = fit.target / math.sqrt(math.fsum(fit.energies))
-        self.beam = SampleSet(self._exact[:, None], self._target)
-        self.match = Level(Norm.MATCH, self.beam, lambda: self.beam.shape)
+        self.beam = beam = SampleSet(self._exact[:, None], self._target)
+        self.match = Level(Norm.MATCH, beam, lambda: beam.shape)
 
     def coarsen(self, is_coarse: bool) -> None:
         """On a cut, match the target on fewer rows; or on all of them again."""

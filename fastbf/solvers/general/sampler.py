@@ -122,12 +122,14 @@ class Sampler:
     def toward(self, directions: Directions) -> SampleSet:
         return self._samples([(1.0, directions, np.ones(directions[0].size))])
 
-    def in_floor(self, limit: Limit, directions: Directions | None = None) -> SampleSet:
+    def in_floor(
+        self, limit: Limit, directions: Directions | None = None, is_dense: bool = False
+    ) -> SampleSet:
         """Over the one beam of a floor, or at some directions of it."""
         (beam,) = limit.beams
         area = math.prod(beam.region.beamwidths(self._aperture)) + 1
-        each = min(max(math.sqrt(_MOST_IN_A_FLOOR / area), _IN_A_BEAM.on_area[0]), _IN_A_FLOOR)
-        density = _IN_A_BEAM._replace(on_area=(each, _IN_A_BEAM.on_area[1]))
+        each = min(math.sqrt(_MOST_IN_A_FLOOR / area), _IN_A_FLOOR) * is_dense
+        density = _IN_A_BEAM._replace(on_area=(max(each, 1), _IN_A_BEAM.on_area[1]))
         azimuth, elevation = directions or self._over(beam.region, density)
         if limit.exempt and not (is_exempt := limit.exempt.contains(azimuth, elevation)).all():
             azimuth, elevation = azimuth[~is_exempt], elevation[~is_exempt]

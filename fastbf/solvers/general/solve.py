@@ -42,8 +42,8 @@ def solve_general(problem: Problem, options: Options, partial: Answer | None = N
     statement = Statement(problem, ordinary, fit, zeros)
     broken = _broken(statement, partial.check) if partial else {}
     while True:
-        for index in broken:
-            statement.hold(index)
+        for index, is_trapped in broken.items():
+            statement.hold(index, is_trapped)
         is_trapped = any(broken.values())
         count = options.starts or int(is_settled and not is_trapped)
         first, *others = _search(statement, engine, seeds, count, is_trapped, rng)

@@ -37,7 +37,7 @@ _PENCIL_CAP = 8.0
 _IMPLIED_SCALE = 5.0
 """A dB of what keeps the beams counts five times, so that it leads in the softest stage too."""
 _MILD_CAP, _FLOOR_CAP = 0.1, 0.6
-"""The same for the pointing of a fit, and for the dips in a beam that had a hole."""
+"""The same for a fit's pointing and the dips at its edges; and for those round a trapped hole."""
 _FAR = 30.0
 """Nepers past any goal, which is a limit that cannot be met."""
 _LEAST_RIPPLE, _FIRST_RIPPLE = 0.005, 0.3
@@ -163,8 +163,8 @@ class Statement:
             )
             self._add((centre, levels.peak), depth_db * NEPER, IMPLIED)
 
-    def hold(self, index: int) -> None:
-        """Add one of the problem's limits."""
+    def hold(self, index: int, is_trapped: bool = False) -> None:
+        """Add one of the problem's limits. A hole that `is_trapped` takes a dense, firm floor."""
         limit, levels, sampler = self.problem.limits[index], self.levels, self.levels.sampler
         is_shared = self.problem.goal is Goal.MARGIN and limit.kind in (Kind.RIPPLE, Kind.SIDELOBES)
         if not self.held:
@@ -176,8 +176,9 @@ class Statement:
         elif isinstance(limit.region, Probes):
             self._add_pointing(index, limit.region)
         elif limit.kind is Kind.HOLE:
-            self.held[index] = samples = sampler.in_floor(limit)
-            self._add_limit(index, (levels.highest(samples), levels.lowest(samples)))
+            self.held[index] = samples = sampler.in_floor(limit, is_dense=is_trapped)
+            cap = _FLOOR_CAP if is_trapped else _MILD_CAP
+            self._add_limit(index, (levels.highest(samples), levels.lowest(samples)), cap)
         elif limit.kind is Kind.PEAK:
             self.held[index] = samples = sampler.under(index)
             bound = max(levels.check_of_start.level(index).held_db, 0) * NEPER
@@ -189,14 +190,15 @@ class Statement:
             else:
                 self._add_limit(index, pair)
 
-    def _add_limit(self, index: int, levels: tuple[Level, Level]) -> None:
+    def _add_limit(
+        self, index: int, levels: tuple[Level, Level], cap: float = rules.SOFT_CAP
+    ) -> None:
         limit = self.problem.limits[index]
         bound = limit.bound_db * NEPER
         if limit.role is not Role.SOFT:
             self._add(levels, bound, GOAL if limit.role is Role.GOAL else STATED, _WELL_INSIDE)
             return
         # A soft limit is worth little as far as its bound, and more to avoid a shortfall.
-        cap = _FLOOR_CAP if limit.is_floor else rules.SOFT_CAP
         firm = bound + max(limit.slack_db - rules.SOFT_SLACK_DB, 0) * NEPER
         self._add(levels, bound, index, _WELL_INSIDE, cap)
         # Bounded amplitudes leave high sidelobes at best, which that would raise to the beams.
