@@ -16,7 +16,7 @@ from .results.record import Record
 from .results.result import Result
 from .shortfalls.beams import poor_covariance
 from .solvers.covariance import PROVED_GAP, best_covariance, covariance_signals
-from .solvers.solution import Solution, normalised
+from .solvers.solution import Answer, Solution, normalised
 
 __all__ = ["MimoDesign", "design"]
 
@@ -46,7 +46,8 @@ class MimoDesign(Result):
     def rank_one(self) -> Design:
         """Give the SDR beamformer: the covariance's principal eigenvector, at full power."""
         request, signals = self.record.request, self.record.solution.weights
-        weights = normalised(signals[-1], self.record.problem, request.power, None)
+        found = Answer(Solution(signals[-1], Status.CONVERGED), self.record.check)
+        weights = normalised(found, request.power, None)
         return Design(Record(request, Solution(weights, Status.CONVERGED)))
 
     def __repr__(self) -> str:

@@ -19,7 +19,7 @@ from ..runtime import NO_START, has_kernels
 from ..shortfalls import shortfalls
 from ..solvers.choose import solve
 from ..solvers.settings import DEFAULTS, Options
-from ..solvers.solution import Answer, normalised
+from ..solvers.solution import Answer, Solution, normalised
 from .lines import design_on_line, line_request
 
 
@@ -42,9 +42,7 @@ def fulfil(request: Request, options: Options) -> Record:
 def record_of(request: Request, answer: Answer, start: Complexes | None = None) -> Record:
     """With the request's power, and a note of each way in which it falls short."""
     solution, check = answer.solution, answer.check
-    scaled = solution._replace(
-        weights=normalised(solution.weights, check.problem, request.power, start)
-    )
+    scaled = Solution(normalised(answer, request.power, start), *solution[1:])
     if answer.is_sound:
         return Record(request, scaled)
     return Record(request, scaled, shortfalls(check, solution), {"margin_db": check.margin_db})

@@ -228,14 +228,13 @@ class Response(ABC):
         if not (self.isotropic and self.at_origin):
             return np.asarray(self.steering(np.array([azimuth]), np.array([elevation]))[0])
         az, el = math.radians(azimuth), math.radians(elevation)
-        across = math.tau * math.cos(el)
-        phases = self.places.dot(
-            (across * math.cos(az), across * math.sin(az), math.tau * math.sin(el))
-        )
-        vector = np.empty(self.ports, complex)
-        np.cos(phases, vector.real)
-        np.sin(phases, vector.imag)
-        return vector
+        vector = math.cos(el) * math.cos(az), math.cos(el) * math.sin(az), math.sin(el)
+        steering: Complexes = np.exp(self._phases.dot(vector))
+        return steering
+
+    @functools.cached_property
+    def _phases(self) -> Complexes:
+        return self.places * (2j * math.pi)
 
     def rows(self, azimuth: Floats, elevation: Floats) -> Complexes:
         """Rows aᴴ of the paper's matrix A, shape (directions, polarisations, working ports)."""

@@ -22,7 +22,7 @@ from .mesh import COARSE, Density, view_of
 _DIP, _PARABOLA_ERROR, _ABOVE_A_HOLE = 0.08, 0.007, 1.1
 """Of the highest level: the most at the sample nearest to a zero, and what a parabola may miss of
 a dip on a cut. Then the room that is left besides."""
-_NEIGHBOURS, _SAME = np.array([[-1], [0], [1]]), 1e-9
+_SAME = 1e-9
 _UNSEEN = 10**0.4
 """How much higher a null may be between its samples."""
 _SAMPLED_SHARE = 0.45
@@ -38,6 +38,33 @@ def _cut_of(sampled: SampledArray) -> list[float] | None:
     if sampled.cut is None or not (view := view_of(sampled, COARSE)).is_quick:
         return None
     return [float(azimuth) for azimuth in view.azimuth]
+
+
+def _is_even(levels: Floats) -> bool:
+    """Whether they are well above a hole, at each point and on the parabolas through each dip."""
+    highest, columns = float(levels.max()), levels.shape[1]
+    floor = _ABOVE_A_HOLE * rules.HOLE * highest
+    for cell in (levels.ravel() < _DIP * highest).nonzero()[0].tolist():
+        (row, column), here = divmod(cell, columns), levels.item(cell)
+        drop = _drop(levels[row], column) + _drop(levels[:, column], row)
+        # Where the pattern only falls away toward an edge, the sample there is exact.
+        doubt = _PARABOLA_ERROR * highest if drop > _SAME * here else 0.0
+        if here - max(drop, 0) * (2 if min(levels.shape) > 1 else 1) - doubt <= floor:
+            return False
+    return True
+
+
+def _drop(line: Floats, at: int) -> float:
+    """How far under a sample its parabola dips, or −∞ if a neighbour is lower."""
+    if line.size < 3:
+        return 0.0
+    middle = min(max(at, 1), line.size - 2)
+    before, centre, after = three = line[middle - 1 : middle + 2].tolist()
+    if (here := line.item(at)) > min(three):
+        return -math.inf
+    slope, bend = (after - before) / 2, abs(before + after - 2 * centre) + TINY
+    offset = min(max(-slope / bend, -1), 1)
+    return float(here - centre - offset * (slope + offset * bend / 2))
 
 
 class Glance:
@@ -80,7 +107,7 @@ class Glance:
 
     def shows_met(self, limit: Limit) -> bool:
         if limit.kind is Kind.HOLE:
-            return self._is_even(self.levels(limit.beams[0]))
+            return _is_even(self.levels(limit.beams[0]))
         if limit.kind is Kind.PEAK:
             return not self._problem.bandwidth and self._peaks_in_beams()
         if limit.kind is not Kind.NULL or limit.role is Role.HARD or self._problem.bandwidth:
@@ -114,27 +141,6 @@ class Glance:
             angles = beam.region.points(0, 0, _FEW)
             return float(self._sampled.response.power(self._weights, *angles).max()) + TINY
         return float(self.levels(beam).max() * beam.level**2) + TINY
-
-    @staticmethod
-    def _is_even(levels: Floats) -> bool:
-        """Whether they are well above a hole, at each point and on the parabola through a dip."""
-        lowest, highest = levels.min(), levels.max()
-        if lowest > _DIP * highest:
-            return True
-        floor = _ABOVE_A_HOLE * rules.HOLE * highest
-        row, column = np.nonzero(levels < _DIP * highest)
-        here, is_dip, drop = levels[row, column], True, 0.0
-        for lines, line, at in (levels, row, column), (levels.T, column, row):
-            if (count := lines.shape[1]) > 2:
-                middle = np.minimum(np.maximum(at, 1), count - 2)
-                before, centre, after = lines[line, middle + _NEIGHBOURS]
-                slope, bend = (after - before) / 2, np.abs(before + after - 2 * centre) + TINY
-                offset = np.minimum(np.maximum(-slope / bend, -1), 1)
-                is_dip &= here <= np.minimum(centre, np.minimum(before, after))
-                drop += here - centre - offset * (slope + offset * bend / 2)
-        # Where the pattern only falls away toward an edge, the sample there is exact.
-        doubt = drop * (min(levels.shape) > 1) + _PARABOLA_ERROR * highest * (drop > _SAME * here)
-        return bool(lowest > floor and ((here - drop - doubt)[is_dip] > floor).all())
 
     def _peaks_in_beams(self) -> bool:
         """Whether the pattern is plainly highest in the beams."""

@@ -31,6 +31,7 @@ class FitProblem(NamedTuple):
     offsets: Ints  # beam n owns rows offsets[n] to offsets[n + 1] of `beam`
     energies: list[float]  # each beam's Σb²
     added_weight: float  # the sum of the added VALUEs
+    aim: float  # the cosine to the y-axis of the first beam's centre
     direct: Bools | None = None  # False for rows of `beam` that are mirror images, if any are
     band: tuple[Band, ...] = ()
 

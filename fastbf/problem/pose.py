@@ -1,4 +1,4 @@
-"""From a request to its problem. What a request means is decided here, and nowhere else."""
+"""From a request to its problem. What a request means is decided here, and _NOWHERE else."""
 
 import functools
 import math
@@ -25,11 +25,14 @@ from .sampled import SampledArray, sampled_on
 from .targets import Notch, Target
 
 _GOALS = {"gain": Goal.GAIN, "eirp": Goal.EIRP}
-_EVERYWHERE = Outside(Union(()), has_inner_lobes=True)
+_NOWHERE = Union(())
+_EVERYWHERE = Outside(_NOWHERE, has_inner_lobes=True)
+_SIDELOBES = Limit(Kind.SIDELOBES, Role.HARD, "the highest sidelobe", _NOWHERE)
 _TRANSITION_SLACK_DB = 0.01
 """A transition band starts at a beam's edge, which may itself be the beam's highest value."""
-_EVEN_DB, _HOLE_DB = -8.0, 10 * math.log10(rules.HOLE)
-"""The floor that a fit with a hole is lifted toward, and the level from which a dip is a hole."""
+_EVEN_DB = -8.0
+_FLOOR = _EVEN_DB, math.inf, _EVEN_DB - 10 * math.log10(rules.HOLE)
+"""The floor that a fit with a hole is lifted toward, no ceiling, and the slack down to a hole."""
 _MOST_FILLED = 256
 """The most free weights for which that is done: with more it takes a hundred times the fit."""
 _DB_PER_PHASE_BIT, _PHASE_NOISE_DB = 6.0, 3.0
@@ -49,14 +52,14 @@ whole number of steps from losing its last one."""
 def pose(request: Request, bounds_norm: bool = True) -> Problem:
     """The problem that a request states. `bounds_norm` keeps it from superdirective weights."""
     sampled = sampled_on(request.array, request.grid, request.polarisation)
-    beams = tuple(map(_target, request.beams))
+    beams = tuple([_target(beam) for beam in request.beams])
     nulls = tuple([Notch(null, null.region, null.weight) for null in request.nulls])
     allowed = FREE if request.hardware is None else _allowed(request.hardware)
     goal = _goal(request, allowed)
     zones = Zones(sampled, beams, nulls, _mask_shape(request))
     is_pushed = _is_pushed(request, zones)
     limits = (
-        *map(zones.placed, _mask_limits(request, goal, zones)),
+        *(map(zones.placed, _mask_limits(request.mask, goal, zones)) if request.mask else ()),
         *_null_limits(request, goal, allowed),
         *_beam_limits(request, goal, allowed, zones, is_pushed),
     )
@@ -123,19 +126,18 @@ def _beam_limits(
     is_convex = goal is Goal.FIT and zones.sampled.convex and allowed is FREE
     is_large = allowed is FREE and zones.sampled.working > _MOST_FILLED
     is_filled = is_held and goal is Goal.FIT and not (is_convex or is_large)
+    hole = Kind.HOLE, Role.SOFT if is_filled else Role.CHECKED
+    near_nulls = BesideNulls(zones) if zones.nulls else None
     for beam in zones.beams:
         if not beam.is_pencil:
-            role = Role.SOFT if is_filled else Role.CHECKED
-            near_nulls = BesideNulls(zones) if zones.nulls else None
-            floor = _EVEN_DB, math.inf, _EVEN_DB - _HOLE_DB
-            yield Limit(Kind.HOLE, role, beam, beam.region, *floor, (beam,), None, near_nulls)
+            yield Limit(*hole, beam, beam.region, *_FLOOR, (beam,), None, near_nulls)
         elif not beam.is_difference and request.goal is None:
             role = Role.SOFT if is_held and not is_pushed else Role.CHECKED
             probes = Probes(beam, zones.sampled)
             yield Limit(Kind.POINTING, role, beam, probes, ceiling_db=0.0, beams=(beam,))
     # Only a limit could make a lobe above the beams worth having.
-    has_limits = any(null.depth_db is not None or goal is not Goal.FIT for null in request.nulls)
-    role = Role.SOFT if (has_limits or request.mask) and not is_convex else Role.CHECKED
+    has_limits = request.mask or [n for n in request.nulls if n.depth_db or goal is not Goal.FIT]
+    role = Role.SOFT if has_limits and not is_convex else Role.CHECKED
     ceiling = -math.inf, 0.0, rules.ABOVE_DB
     yield Limit(
         Kind.PEAK, role, "the highest lobe", _EVERYWHERE, *ceiling, (), None, Unavoidable(zones)
@@ -152,8 +154,8 @@ def _mask_shape(request: Request) -> MaskShape:
     if mask.sidelobe_db is None:
         return MaskShape(mask.transition)
     # One direction has no ripple, so without a goal that figure goes to lower the sidelobes.
-    is_lowered = request.goal is None and len(request.beams) == 1 and request.are_pencils
-    extra_db = (mask.ripple_db or 0.0) * is_lowered
+    is_lowered = mask.ripple_db and request.goal is None and len(request.beams) == 1
+    extra_db = (mask.ripple_db or 0.0) if is_lowered and request.are_pencils else 0.0
     if callable(mask.sidelobe_db):
         return MaskShape(mask.transition, functools.partial(_envelope, mask.sidelobe_db), extra_db)
     return MaskShape(mask.transition, mask.sidelobe_db, extra_db)
@@ -163,26 +165,22 @@ def _envelope(function: DirectionFunction, azimuth: Floats, elevation: Floats) -
     return np.asarray(10 ** (envelope_db(function, azimuth, elevation) / 10))
 
 
-def _mask_limits(request: Request, goal: Goal, zones: Zones) -> Iterator[Limit]:
+def _mask_limits(mask: Mask, goal: Goal, zones: Zones) -> Iterator[Limit]:
     """`Zones.placed` gives them their regions."""
-    mask: Mask | None = request.mask
-    if mask is None:
-        return
-    sidelobes, nowhere = zones.mask.sidelobes, Union(())
+    sidelobes = zones.mask.sidelobes
     if mask.ripple_db is not None:
-        yield Limit(Kind.RIPPLE, Role.HARD, "the ripple", nowhere, -mask.ripple_db)
+        yield Limit(Kind.RIPPLE, Role.HARD, "the ripple", _NOWHERE, -mask.ripple_db)
     elif goal is Goal.LEVEL and not zones.are_pencils:
-        yield Limit(Kind.RIPPLE, Role.GOAL, "the ripple", nowhere, 0.0)
-    highest = Limit(Kind.SIDELOBES, Role.HARD, "the highest sidelobe", nowhere)
+        yield Limit(Kind.RIPPLE, Role.GOAL, "the ripple", _NOWHERE, 0.0)
     if callable(sidelobes):
         subject = "the highest sidelobe, over its envelope,"
-        yield highest._replace(subject=subject, ceiling_db=0.0, envelope=sidelobes)
+        yield _SIDELOBES._replace(subject=subject, ceiling_db=0.0, envelope=sidelobes)
     elif sidelobes is not None:
-        yield highest._replace(ceiling_db=sidelobes)
+        yield Limit(*_SIDELOBES[:5], sidelobes)
     elif goal is Goal.LEVEL:
-        yield highest._replace(role=Role.GOAL, ceiling_db=LOWEST_SIDELOBE_DB)
+        yield _SIDELOBES._replace(role=Role.GOAL, ceiling_db=LOWEST_SIDELOBE_DB)
     if sidelobes is None or not zones.are_pencils:
-        band = Limit(Kind.TRANSITION, Role.HARD, "a transition band", nowhere, ceiling_db=0.0)
+        band = Limit(Kind.TRANSITION, Role.HARD, "a transition band", _NOWHERE, ceiling_db=0.0)
         yield band._replace(slack_db=_TRANSITION_SLACK_DB)
 
 
@@ -191,12 +189,12 @@ def _mask_limits(request: Request, goal: Goal, zones: Zones) -> Iterator[Limit]:
 
 def _null_limits(request: Request, goal: Goal, allowed: Allowed) -> Iterator[Limit]:
     """A null's weight is part of a fit's cost. Under any other goal it sets a soft limit."""
-    may_be_exact = allowed is FREE and not request.bandwidth and request.are_pencils
     for null in request.nulls:
         if null.depth_db is not None:
             yield Limit(Kind.NULL, Role.HARD, null, null.region, ceiling_db=null.depth_db)
             continue
-        is_exact = may_be_exact and null.is_bare and null.is_direction
+        is_exact = null.is_direction and null.is_bare and request.are_pencils
+        is_exact = is_exact and allowed is FREE and not request.bandwidth
         if goal is Goal.FIT and not (is_exact and not request.has_papers_cost):
             ceiling_db = rules.shallowest_db(null.weight or 1.0)
             yield Limit(Kind.NULL, Role.CHECKED, null, null.region, ceiling_db=ceiling_db)

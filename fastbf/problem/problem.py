@@ -47,6 +47,10 @@ class Problem:
     ----------
     zones : Zones
         The beams, and the regions that they divide the view into.
+    response : Response
+        The array's, at this problem's frequency.
+    is_pointed : bool
+        Whether a pencil beam's peak is to be held in its direction.
     least_efficiency : float
         The share of their usual gain that the beams keep, even if a limit is missed for that.
     fits_grating_lobes : bool
@@ -66,29 +70,25 @@ class Problem:
         self.goal, self.limits, self.allowed, self.zones = goal, limits, allowed, zones
         self.bandwidth, self.fits_grating_lobes = bandwidth, fits_grating_lobes
         self.least_efficiency = least_efficiency
-        self.has_hard_limits = Role.HARD in [limit.role for limit in limits]
+        self.has_hard_limits = self.is_pointed = False
+        for limit in limits:
+            self.has_hard_limits |= limit.role is Role.HARD
+            self.is_pointed |= limit.kind is Kind.POINTING and limit.role is Role.SOFT
+        self.is_one_pencil = zones.are_pencils and len(zones.beams) == 1
         self.has_mask = zones.mask is not NO_MASK
         self.sampled: SampledArray = zones.sampled
+        self.response: Response = zones.sampled.response.at(zones.frequency)
         self.beams: tuple[Target, ...] = zones.beams
         self.nulls: tuple[Notch, ...] = zones.nulls
 
     @functools.cached_property
-    def response(self) -> Response:
-        """The array's, at this problem's frequency."""
-        return self.sampled.response.at(self.zones.frequency)
-
-    @functools.cached_property
     def fit(self) -> FitProblem:
         """Its least-squares cost, sampled on the grid. Every problem has one, whatever its goal."""
-        return self.fit_with(None)
+        return sample(self.zones, self.bandwidth, self.fits_grating_lobes)
 
     def fit_with(self, null_weights: Sequence[float] | None) -> FitProblem:
         """The same, with any other weights for the nulls."""
         return sample(self.zones, self.bandwidth, self.fits_grating_lobes, null_weights)
-
-    @property
-    def is_one_pencil(self) -> bool:
-        return len(self.beams) == 1 and self.beams[0].is_pencil
 
     @functools.cached_property
     def zeros(self) -> Complexes:
@@ -116,11 +116,6 @@ class Problem:
             if lobe.extent(moved) * (1 + self.bandwidth / 2) > max(reach - skirt, _LEAST_SQUINT):
                 return 0.0
         return self.bandwidth
-
-    @property
-    def is_pointed(self) -> bool:
-        """Whether a pencil beam's peak is to be held in its direction."""
-        return any(x.kind is Kind.POINTING and x.role is Role.SOFT for x in self.limits)
 
     def held_to(self, sidelobe_db: float) -> "Problem":
         """The highest gain under a sidelobe level, in place of the lowest sidelobes."""

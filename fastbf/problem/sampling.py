@@ -1,5 +1,6 @@
 """The least-squares cost of some beams and nulls, sampled on the grid."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
@@ -94,7 +95,13 @@ def sample(
     added = np.concatenate([added, own[own[:, VALUE] > 0]])
     table, total = np.concatenate(parts), float(added[:, VALUE].sum())
     band = _band_rows(zones, bandwidth, weights)
-    return FitProblem(sampled, table, added, offsets, energies, total, np.concatenate(flags), band)
+    totals = offsets, energies, total, _aim(zones)
+    return FitProblem(sampled, table, added, *totals, np.concatenate(flags), band)
+
+
+def _aim(zones: Zones) -> float:
+    azimuth, elevation = zones.beams[0].region.centre
+    return math.cos(math.radians(elevation)) * math.sin(math.radians(azimuth))
 
 
 def _band_rows(zones: Zones, bandwidth: float, weights: Sequence[float]) -> tuple[Band, ...]:
@@ -237,7 +244,9 @@ def _sample_cut(zones: Zones, sampled: SampledArray, cut: list[float]) -> FitPro
     added = (
         notches[0] if len(notches) == 1 else np.concatenate(notches) if notches else NO_DIRECTIONS
     )
-    return FitProblem(sampled, rows, added, np.array(offsets, np.int64), energies, total)
+    return FitProblem(
+        sampled, rows, added, np.array(offsets, np.int64), energies, total, _aim(zones)
+    )
 
 
 def _apart(spans: list[tuple[float, float]], cut: list[float]) -> bool:

@@ -39,7 +39,7 @@ class Request(NamedTuple):
     @property
     def are_pencils(self) -> bool:
         """Whether every beam is one direction."""
-        return all(beam.is_direction for beam in self.beams)
+        return False not in [beam.is_direction for beam in self.beams]
 
 
 def make_request(

@@ -10,7 +10,6 @@ from ..base.errors import SpecError
 from ..base.types import Complexes, Floats
 from ..geometry.directions import angles_of, tangents, unit_vectors
 from ..pattern.check import Check
-from ..problem.problem import Problem
 
 PROVED_DB = 0.05
 """The gap within which a design is optimal."""
@@ -49,6 +48,7 @@ class Answer(NamedTuple):
     check: Check
     is_final: bool = True
     is_sound: bool = False  # whether a line's screen has shown that nothing falls short
+    is_phased: bool = False  # whether the field toward the first beam is real already
     bound_db: float | None = None  # a figure for the goal that no weights can beat
 
 
@@ -57,16 +57,15 @@ def local_status(converged: bool) -> Status:
     return Status.CONVERGED if converged else Status.STOPPED
 
 
-def normalised(
-    weights: Complexes, problem: Problem, power: float, start: Complexes | None
-) -> Complexes:
-    """Give weights their power, and the common phase of the start or of the first beam."""
-    energy, beam = np.vdot(weights, weights).real, problem.beams[0]
+def normalised(answer: Answer, power: float, start: Complexes | None) -> Complexes:
+    """Give its weights their power, and the common phase of the start or of the first beam."""
+    weights, problem = answer.solution.weights, answer.check.problem
+    energy, beam = complex(np.vdot(weights, weights)).real, problem.beams[0]
     if not 0 < energy < math.inf:
         raise SpecError(
             "no weights of this array radiate toward the beams: check its element pattern"
         )
-    if problem.allowed.phases:
+    if problem.allowed.phases or (answer.is_phased and start is None):
         turn = 1 + 0j
     elif start is not None:
         turn = complex(np.vdot(weights, start))
@@ -76,6 +75,6 @@ def normalised(
             aside = _BESIDE * tangents(azimuth, elevation)[beam.difference]
             azimuth, elevation = map(float, angles_of(unit_vectors(azimuth, elevation) + aside))
         turn = complex(np.vdot(weights, problem.response.toward(azimuth, elevation)))
-    return np.asarray(
-        weights * ((turn / abs(turn) if turn else 1) * math.sqrt(power / energy)) + 0.0
-    )
+    scaled: Complexes = weights * ((turn / abs(turn) if turn else 1) * math.sqrt(power / energy))
+    scaled += 0.0  # a failed element's weight has no sign
+    return scaled

@@ -1,5 +1,6 @@
 """The commonest pencil beam in one kernel call: a level and nulls, on a uniform line."""
 
+import cmath
 import math
 
 import numpy as np
@@ -30,7 +31,9 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
     sine, level = math.sin(math.radians(problem.beams[0].region.left)), 10 ** (sidelobe_db / 20)
     max_norm = 1 / math.sqrt(problem.least_efficiency * size)
     run = max_norm, tolerance_of(options), scans_of(options), problem.is_pointed
-    line = PencilLine(size, spacing, sine, level, 1 + 0j, *run)[:]
+    line = PencilLine(
+        size, spacing, sine, level, cmath.rect(1, math.pi * (size - 1) * spacing * sine), *run
+    )[:]
     weights = np.zeros(size, complex) if options.start is None else options.start.copy()
     worst = np.empty(len(nulls) + 1)
     packed = interruptible(
@@ -50,7 +53,8 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
     status, gap_db = verdict(found)
     main_lobe = (_azimuth(lobes.left), _azimuth(lobes.right), 0.0, 0.0) if sidelobe_db else None
     solution = Solution(weights, status, ending.iterations, "dense", 0.0, None, gap_db, main_lobe)
-    return Answer(solution, Check(problem, weights), is_sound=is_sound)
+    check, is_phased = Check(problem, weights), sampled.response.at_origin
+    return Answer(solution, check, is_sound=is_sound, is_phased=is_phased)
 
 
 def _azimuth(sine: float) -> float:
@@ -62,7 +66,7 @@ def _is_simple(problem: Problem, options: Options) -> bool:
     return (
         mask.transition is beam.difference is None
         and beam.region.on_horizon
-        and all(null.region.on_horizon for null in problem.nulls)
+        and False not in [null.region.on_horizon for null in problem.nulls]
         and not (mask.extra_db or problem.bandwidth or options.history)
         and sampled.cut is not None
         and sampled.coverage.view.azimuths == (-90, 90)

@@ -101,9 +101,10 @@ class FoldedSolver:
     def _coefficients(self, pull: Complexes) -> Complexes:
         scaled = pull * self._scale
         if len(self._nulls):
-            shares = np.linalg.solve(
-                self._coupling, self._nulls @ scaled.view(float).reshape(-1, 2)
-            )
+            from scipy.linalg import lapack
+
+            pulls = self._nulls @ scaled.view(float).reshape(-1, 2)
+            shares = lapack.dposv(self._coupling.T, pulls)[1]
             scaled -= (self._nulls.T @ shares).view(complex)[:, 0]
         return np.asarray(scaled * self._scale)
 

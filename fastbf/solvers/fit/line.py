@@ -57,6 +57,7 @@ def line_problem(
         problem.added,
         problem.offsets,
         rank_tolerance,
+        problem.aim,
     )
 
 

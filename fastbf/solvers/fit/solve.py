@@ -49,7 +49,7 @@ def solve_by_least_squares(problem: Problem, options: Options) -> Answer:
     else:
         check = Check(problem, (fitted := fit(problem.fit, options)).weights)
     weights, response = fitted.weights, problem.response
-    if any(limit.is_exact for limit in problem.limits):
+    if problem.zones.are_pencils and len(problem.zeros):
         exact = response.on_all_ports(nulled(weights[response.active], problem.zeros))
         if np.linalg.norm(exact) > _NEARLY_NULLED * np.linalg.norm(weights):
             weights, check = exact, Check(problem, exact)
@@ -58,7 +58,8 @@ def solve_by_least_squares(problem: Problem, options: Options) -> Answer:
         weights, status, iterations, backend, loading, history, None, None, null_weights
     )
     if not problem.has_hard_limits and is_plainly_sound(problem, fitted):
-        return Answer(solution, check, is_sound=True)
+        is_phased = backend in ("toeplitz", "fft") and response.at_origin
+        return Answer(solution, check, is_sound=True, is_phased=is_phased)
     roles = [] if holds_depths else [Role.HARD]
     roles += [Role.SOFT] * (sampled.working <= MAX_CONSTRAINED_ELEMENTS and options.starts != 1)
     return Answer(solution, check, not (fitted.converged and check.missed(*roles)))

@@ -66,14 +66,16 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
         if is_stiff:
             now = preconditioned(packed, now, stages[0], engine)
         now = engine.advance(packed.model, now, stages, history)
-        packed.take(packed.model)
         steps, is_stiff = steps + now.steps, is_stiff or now.steps > _SLOW * most
         histories.append(history[: now.steps])
         settable = problem.allowed.clipped(now.weights)
-        check = examine(statement, settable, n < _RELEASING_ROUNDS)
         if statement.is_plain_fit:
-            best.append(((False, 0.0), settable, check))
+            best = [
+                ((False, 0.0), settable, Check(problem, problem.response.on_all_ports(settable)))
+            ]
             break
+        packed.take(packed.model)
+        check = examine(statement, settable, n < _RELEASING_ROUNDS)
         _aim(ratios, n >= _GENTLE_ROUNDS)
         packed = statement.packed()
         engine.advance(packed.model, now, [stages[-1]._replace(rounds=0)])

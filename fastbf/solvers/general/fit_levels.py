@@ -56,9 +56,9 @@ class FitLevels:
         if is_coarse and stride > 1 and coverage.is_cut:
             counts = [(a, b, -(-(b - a) // stride)) for a, b in pairwise(fit.offsets.tolist())]
             firsts = [a + (b - a) * k // n for a, b, n in counts for k in range(n)]
-            edges = np.array([*firsts, self._target.size])
-            self.beam.rows = self._exact[(edges[:-1] + edges[1:] - 1) // 2, None]
-            self.beam.shape = np.add.reduceat(self._target, edges[:-1])
+            middles = [(a + b - 1) // 2 for a, b in pairwise([*firsts, self._target.size])]
+            self.beam.rows = self._exact.take(middles, axis=0)[:, None]
+            self.beam.shape = np.add.reduceat(self._target, firsts)
 
     def energies(self, weights: Complexes) -> tuple[float, float]:
         """On the grid, and what the nulls add."""

@@ -69,9 +69,9 @@ def prepare(
         seeds = [_within_bounds(problem, seed, rng) for seed in seeds[:2]]
         is_free_best = problem.goal is Goal.FIT or (partial and partial.bound_db is not None)
         is_settled |= bool(seeds and is_free_best and problem.allowed.admits(seeds[0]))
-    kept = np.linalg.norm(nulled(ordinary, zeros)) / np.linalg.norm(ordinary)
-    if kept**2 < problem.least_efficiency:
-        zeros = zeros[:0]
+    if len(zeros):
+        kept = np.linalg.norm(nulled(ordinary, zeros)) / np.linalg.norm(ordinary)
+        zeros = zeros if kept**2 >= problem.least_efficiency else zeros[:0]
     seeds = [
         nulled(seed + _SYMMETRY_NOISE * np.abs(seed).max() * noise(rng, seed.size), zeros)
         for seed in seeds

@@ -54,11 +54,15 @@ def search(
 
 
 def _best(candidates: list[Candidate]) -> list[Candidate]:
-    """In order of merit, leaving out those that repeat the one before."""
-    kept: list[Candidate] = []
-    for each in sorted(candidates, key=lambda each: each.merit):
-        if not kept or each.merit - kept[-1].merit > _SAME_MINIMUM:
-            kept.append(each)
+    return [candidates[n] for n in _distinct([each.merit for each in candidates])]
+
+
+def _distinct(merits: list[float]) -> list[int]:
+    """Their places in order, leaving out those that repeat the one before."""
+    kept: list[int] = []
+    for n in sorted(range(len(merits)), key=merits.__getitem__):
+        if not kept or merits[n] - merits[kept[-1]] > _SAME_MINIMUM:
+            kept.append(n)
     return kept
 
 
@@ -83,6 +87,10 @@ def in_batches(fit: FitLevels) -> Runner:
         weights, costs = np.array([each.weights for each in starts]), np.empty(padded(len(starts)))
         given = rows, stage_table(tuple(stages)), weights, costs
         interruptible(0, lambda stop: kernels().solve_batched(*given, stop))
-        return list(map(Candidate, weights, np.log(costs[: len(starts)].clip(TINY)).tolist()))
+        merits = np.log(np.maximum(costs[: len(starts)], TINY)).tolist()
+        return [
+            Candidate(weights[n], merits[n])
+            for n in _distinct(merits)[: max(len(merits) // 2, WIDTH)]
+        ]
 
     return run

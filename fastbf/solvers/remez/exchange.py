@@ -14,9 +14,9 @@ import numpy as np
 from ...base.types import Bools, Floats, Ints
 from ...runtime import report
 from .bands import TURN, Bands, PowerBounds
-from .samples import extrema_of, sample_count, values_at
+from .samples import extrema_of, sample_count
 
-_STEPS, _TOLERANCE = 100, 1e-6
+_STEPS, _TOLERANCE = 100, 5e-5
 """The most exchanges, and the share of the room between two bounds by which one may be broken."""
 
 _ROUNDING, _NEARLY = 1e-15, 0.02
@@ -61,9 +61,9 @@ def _chords(a: Floats, b: Floats) -> Floats:
 
 
 def _log_products(chords: Floats) -> Floats:
-    """Of each row's sizes."""
-    groups = -(-chords.shape[1] // _SAFE_PRODUCT)
-    return np.asarray(sum(np.log(np.abs(chords[:, n::groups].prod(axis=1))) for n in range(groups)))
+    """Of each column's sizes."""
+    groups = -(-len(chords) // _SAFE_PRODUCT)
+    return np.asarray(sum(np.log(np.abs(chords[n::groups].prod(axis=0))) for n in range(groups)))
 
 
 def _weights(theta: Floats) -> Floats:
@@ -100,13 +100,12 @@ def _pattern(reference: Reference, shares: Floats, count: int) -> Floats:
     theta, nodes = reference.theta, reference.theta.size - 1
     even = (np.arange(nodes) + _ASIDE) * (TURN / nodes)
     shares = np.where(reference.is_upper, shares, -shares)
-    chords = _chords(even, theta)
+    chords = _chords(theta, even)
     signs = np.where(reference.is_upper[theta.searchsorted(even) - 1], 1, -1)
     products = signs * np.exp(_log_products(chords))
     # Each term has cos((a − b)/2) over the chord.
-    cosines, sines = [shares * np.cos(theta / 2), shares * np.sin(theta / 2)] @ np.reciprocal(
-        chords, out=chords
-    ).T
+    parts = [-shares * np.cos(theta / 2), -shares * np.sin(theta / 2)]
+    cosines, sines = parts @ np.reciprocal(chords, out=chords)
     values = products * (cosines * np.cos(even / 2) + sines * np.sin(even / 2))
     lags = np.fft.rfft(values, norm="forward")
     return np.fft.irfft(lags * np.exp(-1j * even[0] * np.arange(lags.size)), count, norm="forward")
@@ -153,9 +152,10 @@ def _worst_places(
     bands: Bands, samples: Floats, level: float, noise: float
 ) -> tuple[Reference, Floats]:
     """The edges and the extrema, with how far each breaks a bound, over the room between them."""
-    (low, high), extrema, edges = bands.bounds.at(level), extrema_of(samples), bands.edges
+    (low, high), edges = bands.bounds.at(level), bands.edges
+    extrema, at_edges = extrema_of(samples, edges)
     entries = np.concatenate([2 * np.arange(edges.size), bands.between(extrema.theta)])
-    values = np.concatenate([values_at(samples, edges), extrema.values])
+    values = np.concatenate([at_edges, extrema.values])
     over, under = values - high[entries], low[entries] - values
     is_upper = np.concatenate([(over > under)[: edges.size], extrema.curvatures < 0])
     room = np.abs(high - low) + math.ulp(1.0)

@@ -23,7 +23,7 @@ _SAFE_PRODUCT = 32
 
 def spectral_factor(samples: Floats, elements: int) -> Complexes:
     """Weights w with |Σ w·exp(−jmθ)|² as the samples are."""
-    extrema, power = extrema_of(samples), samples[::_STRIDE]
+    extrema, power = extrema_of(samples, samples[:0])[0], samples[::_STRIDE]
     is_dip = extrema.curvatures > 0
     theta, step = extrema.theta[is_dip], TURN / power.size
     offsets = np.sqrt(2 * np.maximum(extrema.values[is_dip], 0) / extrema.curvatures[is_dip])

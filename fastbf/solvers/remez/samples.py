@@ -43,19 +43,18 @@ def _evaluate(series: Floats, offsets: Floats) -> Floats:
     return np.asarray(np.einsum("ikj,ij->ki", series, powers.cumprod(axis=1)))
 
 
-def values_at(samples: Floats, theta: Floats) -> Floats:
-    place = theta * (samples.size / TURN)
-    nearest = np.rint(place).astype(int)
-    return np.asarray(_evaluate(_series(samples, nearest), place - nearest)[0])
-
-
-def extrema_of(samples: Floats) -> Extrema:
+def extrema_of(samples: Floats, theta: Floats) -> tuple[Extrema, Floats]:
+    """With the values at some other places."""
     ring = np.concatenate([samples[-1:], samples, samples[:1]])
-    rises = ring[1:] > ring[:-1]
-    nearest, step = (rises[:-1] != rises[1:]).nonzero()[0], TURN / samples.size
+    rises, step, others = ring[1:] > ring[:-1], TURN / samples.size, theta.size
+    nearest = np.concatenate(
+        [np.rint(theta / step).astype(int), (rises[:-1] != rises[1:]).nonzero()[0]]
+    )
     series, offsets = _series(samples, nearest), np.zeros(nearest.size)
-    value, slope, bend = series[..., 0].T
+    (value, slope, bend), fixed = series[..., 0].T, theta / step - nearest[:others]
     for _ in range(_NEWTON_STEPS):
         offsets = np.minimum(np.maximum(offsets - slope / (bend + (bend == 0)), -1), 1)
+        offsets[:others] = fixed
         value, slope, bend = _evaluate(series, offsets)
-    return Extrema((nearest + offsets) * step % TURN, value, bend / step**2)
+    places = (nearest + offsets)[others:] * step % TURN
+    return Extrema(places, value[others:], bend[others:] / step**2), value[:others]
