@@ -234,7 +234,7 @@ class Response(ABC):
 
     @functools.cached_property
     def _phases(self) -> Complexes:
-        return self.places * (2j * math.pi)
+        return np.asarray(self.places * (2j * math.pi), complex)
 
     def rows(self, azimuth: Floats, elevation: Floats) -> Complexes:
         """Rows aᴴ of the paper's matrix A, shape (directions, polarisations, working ports)."""

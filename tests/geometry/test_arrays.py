@@ -130,8 +130,9 @@ def test_element_patterns():
         bf.design(array, [(150, 170)])
     with pytest.raises(bf.SpecError, match="finite"):
         bf.design(bf.ULA(8, element=lambda az, el: np.sqrt(az)), [(10, 20)])
-    with pytest.warns(bf.DesignWarning, match="gain of only"):
+    with pytest.warns(bf.DesignWarning, match="gain of only|above the beams") as said:
         bf.design(bf.ULA(16, element=lambda az, el: np.where(az > 0, 1e-4, 1)), [(30, 50)])
+    assert "gain of only" in str(said[0].message)
     assert (
         bf.design(bf.ULA(16, element=front), [(10, 40)], grid=bf.Grid.circle(720)).metrics.psl_db
         < -17

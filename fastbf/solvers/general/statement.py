@@ -37,7 +37,7 @@ _PENCIL_CAP = 8.0
 _IMPLIED_SCALE = 5.0
 """A dB of what keeps the beams counts five times, so that it leads in the softest stage too."""
 _MILD_CAP, _FLOOR_CAP = 0.1, 0.6
-"""The same for a fit's pointing and the dips at its edges; and for those round a trapped hole."""
+"""The same for a fit's pointing and its dips; and on an area, for the dips round a trapped hole."""
 _FAR = 30.0
 """Nepers past any goal, which is a limit that cannot be met."""
 _LEAST_RIPPLE, _FIRST_RIPPLE = 0.005, 0.3
@@ -177,7 +177,8 @@ class Statement:
             self._add_pointing(index, limit.region)
         elif limit.kind is Kind.HOLE:
             self.held[index] = samples = sampler.in_floor(limit, is_dense=is_trapped)
-            cap = _FLOOR_CAP if is_trapped else _MILD_CAP
+            is_hidden = is_trapped and not self.problem.sampled.coverage.is_cut
+            cap = _FLOOR_CAP if is_hidden else _MILD_CAP
             self._add_limit(index, (levels.highest(samples), levels.lowest(samples)), cap)
         elif limit.kind is Kind.PEAK:
             self.held[index] = samples = sampler.under(index)

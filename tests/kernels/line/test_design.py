@@ -61,6 +61,7 @@ def test_it_takes_nearly_every_request():
     assert sum(isinstance(record, LineRecord) for record in records) >= 170
 
 
+@pytest.mark.filterwarnings("ignore:.*below its level relative")  # narrow beams, toward endfire
 @settings(max_examples=60)
 @given(seeds)
 def test_depths_are_met_and_no_dearer_than_a_search_for_weights(seed):
