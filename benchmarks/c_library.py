@@ -44,7 +44,7 @@ def _cases(elements: int) -> Iterator[tuple[str, Callable[[], object], Callable[
         lambda c: _in_turn([c.jammer(*moving_notch(frame), kind="track") for frame in _FRAMES]),
     )
     yield (
-        "focused, −30 dB",
+        "pencil, −30 dB",
         _in_turn([functools.partial(design, [bf.Beam(az)], mask=mask) for az in _AZIMUTHS]),
         lambda c: _in_turn([c.focus(az, -30) for az in _AZIMUTHS]),
     )

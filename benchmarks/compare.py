@@ -15,10 +15,11 @@ from matplotlib.figure import Figure
 
 import fastbf as bf
 from fastbf.paper.published import DIRECTION_SWEEP, WIDTH_SWEEP
+from fastbf.problem.limits import Role
 
 from . import anatomy, c_library, hot_loops, peers
 from .suites import antennas, focused
-from .suites.cases import ARRAYS, JAMMER, MASKS, SHAPES, SMALL, grid_of, sizes
+from .suites.cases import ARRAYS, GOAL_CASES, JAMMER, MASKS, SHAPES, SMALL, grid_of, sizes
 from .timing import against, duration, figure, print_table, race
 
 NAMES = ["fastbf", "NumPy reference", "L-BFGS-B"]
@@ -143,7 +144,7 @@ def mask_rows() -> Iterator[list[str]]:
             bf.design, bf.ULA(elements), [beam], mask=bf.Mask(transition, ripple_db=ripple)
         )
         theirs = functools.partial(peers.mask_programme, elements, beam, transition, ripple)
-        (goal,) = (r for r in ours().record.readings if r.limit.bound_db is None)
+        (goal,) = ours().record.check.levels(Role.GOAL)
         row = [f"M = {elements}", f"{goal.level_db:.2f} dB"]
         if elements > 64:  # HiGHS would take minutes
             yield [*row, duration(race(ours)[0]), "", ""]
@@ -152,7 +153,16 @@ def mask_rows() -> Iterator[list[str]]:
             yield [*row, duration(own), f"{theirs():.2f} dB", against(other, own)]
 
 
-def focused_rows() -> Iterator[list[str]]:
+def goal_rows() -> Iterator[list[str]]:
+    for case in sizes(*GOAL_CASES):
+        for goal in None, "gain", "eirp":
+            ours = functools.partial(bf.design, **GOAL_CASES[case](), goal=goal)
+            metrics = ours().metrics
+            levels = (f"{level:.2f} dB" for level in (metrics.min_gain_db, metrics.min_eirp_db))
+            yield [case, goal or "none", *levels, duration(race(ours)[0])]
+
+
+def pencil_rows() -> Iterator[list[str]]:
     """Each time is a mean over directions. The twin is left out where it would take minutes."""
     jammer = functools.partial(bf.design, bf.ULA(128), **JAMMER, backend="numpy")
     for case in sizes(*focused.CASES):
@@ -214,7 +224,8 @@ def draw(scaling: dict[int, list[float]], path: Path) -> None:
             "arrays",
             "phase-only",
             "masks",
-            "focused",
+            "goals",
+            "pencil",
             "antennas",
             "mimo",
             "hot-loops",
@@ -236,7 +247,8 @@ def main(parts: tuple[str, ...], plot: Path) -> None:
         "arrays": (["Case", "Cost", "fastbf", "Cost", "NumPy reference"], array_rows()),
         "phase-only": (["Case", "Cost", "fastbf", *peers.PHASE_SOLVERS], phase_only_rows()),
         "masks": (["Case", "Sidelobes", "fastbf", "Sidelobes", "HiGHS"], mask_rows()),
-        "focused": (["Case", "fastbf", "Rival", "Its time"], focused_rows()),
+        "goals": (["Case", "Goal", "Lowest gain", "Lowest EIRP", "Time"], goal_rows()),
+        "pencil": (["Case", "fastbf", "Rival", "Its time"], pencil_rows()),
         "antennas": (["Case", "Embedded patterns", "Ideal panel"], antenna_rows()),
         "mimo": (
             ["Case", "Peak sidelobe", "fastbf", "Peak sidelobe", "MIMO programme"],

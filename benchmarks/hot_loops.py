@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from fastbf.solvers.descent.engine import descend
-from fastbf.solvers.descent.least_squares import LeastSquaresGoal
 
 import fastbf as bf
-from fastbf._kernels import Bounds, Method, Stage, Variables
+from fastbf._kernels import Method, Stage, Variables
 from fastbf.solvers.fit.line import reduce_line
 from fastbf.solvers.fit.runs import plain_run
-from fastbf.solvers.settings import DEFAULTS
+from fastbf.solvers.general.engine import Candidate, Engine
+from fastbf.solvers.general.fit_levels import FitLevels
+from fastbf.solvers.general.search import in_batches, one_by_one
+from fastbf.solvers.general.statement import Statement
 
 from .suites.cases import JAMMER, SHAPES
 from .timing import figure, race
@@ -39,16 +40,17 @@ def _fitting(method: Method, tolerance: float) -> Loop:
     return lambda: each * reduced.iterate(reduced.first_z.copy(), run).iterations
 
 
-def _descending(elements: int, starts: int, steps: int) -> Loop:
+def _general(elements: int, count: int, steps: int) -> Loop:
     """Too few steps for any start to finish, so that each takes them all."""
-    problem = bf.design(bf.ULA(elements), **JAMMER).record.fit
-    model = LeastSquaresGoal(problem, 0.0, DEFAULTS, True).exact
-    weights = np.exp(2j * np.pi * np.random.default_rng(0).random((starts, elements)))
-    each = _THERE_AND_BACK * model.operator.rows.size + 4 * elements**2
+    problem = bf.design(bf.ULA(elements), **JAMMER).record.problem
+    weights = np.exp(2j * np.pi * np.random.default_rng(0).random((count, elements)))
+    fit, starts = FitLevels(problem.fit, 0.0), list(map(Candidate, weights))
+    packed = Statement(problem, weights[0], fit, problem.zeros).packed()
+    run = in_batches(fit) if count > 1 else one_by_one(packed, Engine(Variables.PHASES, True))
 
     def loop() -> float:
-        descend(model, Bounds(Variables.PHASES, 1.0, 1.0), [Stage(0.0, steps)], weights, True)
-        return float(each * starts * steps)
+        run(starts, [Stage(1, steps, 0.0, 1.0, 1.0)])
+        return float(_THERE_AND_BACK * packed.matrix.size * count * steps)
 
     return loop
 
@@ -59,8 +61,8 @@ def rows() -> Iterator[list[str]]:
         "Pivoted Cholesky, M = 512, jammer": _factorising(512, "jammer"),
         "L-BFGS on the phases of z, M = 128": _fitting(Method.AUTO, 1e-6),
         "Algorithm 3, M = 128": _fitting(Method.ACCELERATED, 0.0),
-        "BFGS on one start, M = 128": _descending(128, 1, 200),
-        "BFGS on starts side by side, M = 16": _descending(16, 40, 20),
+        "The general solver on one start, M = 128": _general(128, 1, 200),
+        "Its batched starts, M = 16": _general(16, 40, 20),
     }
     square = np.ones((_SIDE, _SIDE))
     for label, loop in loops.items():

@@ -22,8 +22,8 @@ REQUESTS: dict[str, dict[str, Any]] = {
     "sector, notch": {"beams": [(10, 40)], "nulls": [(-30, -20)]},
     "sector, −60 dB notch": {"beams": [(10, 40)], "nulls": [bf.Null((-30, -20), depth_db=-60)]},
     "area, notch": {"beams": [_AREA], "nulls": [bf.Null((-30, -20), elevation=(-10, 10))]},
-    "focused, −20 dB": {"beams": [bf.Beam(20)], "mask": bf.Mask(sidelobe_db=-20)},
-    "focused, −20 dB over the sphere": {
+    "pencil, −20 dB": {"beams": [bf.Beam(20)], "mask": bf.Mask(sidelobe_db=-20)},
+    "pencil, −20 dB over the sphere": {
         "beams": [bf.Beam(20, elevation=5)],
         "mask": bf.Mask(sidelobe_db=-20),
     },

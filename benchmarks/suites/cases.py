@@ -50,3 +50,11 @@ def grid_of(kind: str, elements: int) -> bf.Grid:
 
 def moving_notch(frame: int) -> list[tuple[float, float]]:
     return [(frame / 10 - 5, frame / 10 + 5)]
+
+
+_NOTCHED = {"beams": [(-20, 20)], "nulls": [bf.Null((40, 50), depth_db=-40)]}
+GOAL_CASES: dict[str, Callable[[], dict[str, Any]]] = {
+    "M = 32, notch": lambda: {"array": bf.ULA(32), **_NOTCHED},
+    "M = 128, notch": lambda: {"array": bf.ULA(128), **_NOTCHED},
+    "12 x 12": lambda: {"array": bf.URA(12, 12), "beams": PANEL_BEAMS},
+}

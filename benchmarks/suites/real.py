@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import fastbf as bf
 
-from .cases import ARRAYS, MASKS, PANEL_BEAMS, SHAPES, sizes
+from .cases import ARRAYS, GOAL_CASES, MASKS, PANEL_BEAMS, SHAPES, sizes
 from .designs import Designs
 
 _HARDWARE = {
@@ -30,6 +30,14 @@ class Transmitters(Designs):
     def call_for(self, elements: int, hardware: str, shape: str) -> Callable[[], bf.Design]:
         asked = {**SHAPES[shape], "hardware": _HARDWARE[hardware]}
         return functools.partial(bf.design, bf.ULA(elements), **asked)
+
+
+class Goals(Designs):
+    params = (sizes(*GOAL_CASES), sizes("gain", "eirp"))
+    param_names = ("case", "goal")
+
+    def call_for(self, case: str, goal: str) -> Callable[[], bf.Design]:
+        return functools.partial(bf.design, **GOAL_CASES[case](), goal=goal)
 
 
 class Masks(Designs):
