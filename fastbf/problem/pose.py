@@ -211,7 +211,8 @@ def _null_limits(request: Request, goal: Goal, allowed: Allowed) -> Iterator[Lim
 def _soft_null(null: Null, ceiling_db: float, allowed: Allowed, is_exact: bool) -> Limit:
     if allowed.phases:
         noise_db = -_DB_PER_PHASE_BIT * math.log2(allowed.phases) - _PHASE_NOISE_DB
-        ceiling_db = max(ceiling_db, noise_db)
+        shallowest_db = rules.shallowest_db(10 ** (-ceiling_db / 20)) - rules.SOFT_SLACK_DB
+        ceiling_db = max(ceiling_db, min(noise_db, shallowest_db))
     slack_db = rules.tolerated_db(ceiling_db) - ceiling_db
     limit = Limit(Kind.NULL, Role.SOFT, null, null.region, -math.inf, ceiling_db, slack_db)
     return limit._replace(is_exact=is_exact)
