@@ -11,7 +11,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import fastbf as bf
-from fastbf.solvers.whole_line import rows_of, solve_rows, whole_line
+from fastbf.api.lines import rows_of
+from fastbf.solvers.whole_line import solve_rows, whole_line
 
 from .suites.cases import JAMMER, SMALL, moving_notch, sizes
 from .suites.lines import Codebook, Tracker
