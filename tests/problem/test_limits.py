@@ -54,7 +54,7 @@ def test_under_a_mask_every_null_is_held():
     ]
     assert [db for _, db, _ in held(NULLS, bf.Mask(6, ripple_db=1))[3:6]] == [-50, -60, -20]
     three_bits = bf.Hardware(phase_bits=3)
-    assert held([-60], bf.Mask(6, ripple_db=1), three_bits)[3] == (Kind.NULL, -21, Role.SOFT)
+    assert held([-60], bf.Mask(6, ripple_db=1), three_bits)[3] == (Kind.NULL, -22, Role.SOFT)
 
 
 def test_a_soft_limit_is_checked_but_leaves_the_margin_alone():

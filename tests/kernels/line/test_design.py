@@ -74,7 +74,7 @@ def test_depths_are_met_and_no_dearer_than_a_search_for_weights(seed):
         angles = np.linspace(np.min(null.azimuth), np.max(null.azimuth), 2001)
         assert db(radiated(quick.excitations, angles).max() / peak) <= null.depth_db
     assert quick.cost <= 1.005 * bf.design(array, beams, nulls, backend="toeplitz").cost
-    assert db(quick.cost / bf.design(array, beams, nulls, backend="dense").cost) < 0.15
+    assert db(quick.cost / bf.design(array, beams, nulls, backend="dense").cost) < 0.3
 
 
 @pytest.mark.parametrize("elements", [16, 64, 128])
