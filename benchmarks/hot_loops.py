@@ -44,7 +44,7 @@ def _general(elements: int, count: int, steps: int) -> Loop:
     """Too few steps for any start to finish, so that each takes them all."""
     problem = bf.design(bf.ULA(elements), **JAMMER).record.problem
     weights = np.exp(2j * np.pi * np.random.default_rng(0).random((count, elements)))
-    fit, starts = FitLevels(problem.fit, 0.0), list(map(Candidate, weights))
+    fit, starts = FitLevels(problem.fit, 0.0, None), list(map(Candidate, weights))
     packed = Statement(problem, weights[0], fit, problem.zeros).packed()
     run = in_batches(fit) if count > 1 else one_by_one(packed, Engine(Variables.PHASES, True))
 

@@ -45,6 +45,7 @@ from .records import (
     Dense,
     Ending,
     FourierTables,
+    LatticeRows,
     LineProblem,
     MeshOperator,
     Method,
@@ -53,5 +54,6 @@ from .records import (
     Run,
     Splines,
     Status,
+    Transform,
     table_of,
 )

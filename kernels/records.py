@@ -95,6 +95,34 @@ class Dense(NamedTuple):
     paired: bool
 
 
+class Transform(NamedTuple):
+    """A discrete Fourier transform down the columns of a matrix, by decimation in time."""
+
+    radices: Array  # each is 2, 3 or 4
+    twiddles: Array  # planes, with one for each point
+    slots: Array  # each input row's place, in digit-reversed order. Other places hold 0
+    picks: Array  # the outputs that are kept
+    columns: int
+    source_stride: int
+    target_stride: int
+
+
+class LatticeRows(NamedTuple):
+    """The rows of a planar lattice, as an FFT and an interpolation between its points."""
+
+    size: int
+    cells: Array  # each element's place in `tile`
+    scales: Array  # planes: its channel's gain, over the interpolation's roll-off
+    forward: tuple[Transform, Transform]
+    backward: tuple[Transform, Transform]
+    corners: Array  # each direction's first point in `grid`
+    taps: Array  # its WIDTH weights down the grid, then as many across
+    tile: Array  # this and the rest are scratch planes
+    middle: Array
+    grid: Array  # one period, and WIDTH more rows and columns that repeat its first
+    lanes: Array
+
+
 class Rows(NamedTuple):
     """Rows of steering vectors for this many elements. If they are real, they are folded."""
 

@@ -6,6 +6,7 @@ from .errors import SpecError
 from .memory import room
 
 MAX_ELEMENTS = 16_384
+MAX_FACE_ELEMENTS = 131_072
 MAX_DENSE_ELEMENTS = 4_096
 MAX_CONSTRAINED_ELEMENTS = 1_024
 MAX_MIMO_ELEMENTS = 64

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from ..base.checks import finite_array, positive, show, whole
 from ..base.errors import SpecError
-from ..base.sizes import MAX_APERTURE, MAX_ELEMENTS, check_matrix
+from ..base.sizes import MAX_APERTURE, MAX_ELEMENTS, MAX_FACE_ELEMENTS, check_matrix
 from ..base.types import Bools, Complexes, Floats, Frozen, read_only
 from .axes import UNTURNED, frame_facing, frames_along, name_of, spherical_frames
 from .conformal import ConformalResponse
 from .directions import ANGLE_DIGITS, angles_of, checked_directions
 from .elements import unit_normals, warn_of_shared_positions
+from .face import find_face
 from .feed import FedResponse, checked_feed, live_ports, through
 from .polarisation import Polarisation
 from .response import PointResponse, Response
@@ -73,9 +74,14 @@ class Array(Frozen):
                 f"positions has shape {given.shape}: give (M, 3) for x, y and z, "
                 "or (M,) for a line along y"
             )
-        whole("the number of elements", len(given), 1, MAX_ELEMENTS)
+        whole("the number of elements", len(given), 1, MAX_FACE_ELEMENTS)
         self._place(given, given[0], wavelength, element)
         places = self._places
+        if len(places) > MAX_ELEMENTS and (normals is not None or find_face(places) is None):
+            raise SpecError(
+                f"{len(places):,} elements are past the limit of {MAX_ELEMENTS:,}: only a planar "
+                "lattice with no normals may have more, so give its positions to 0.002 wavelengths"
+            )
         if normals is not None:
             self.__dict__["normals"] = units = read_only(unit_normals(normals, len(given)))
             places = places if element is None else np.column_stack([places, units])

@@ -82,3 +82,14 @@ def direction_text(azimuth: float, elevation: float, digits: int = 1) -> str:
     """A direction for a message. An elevation that would round to zero is left out."""
     level = f", elevation {elevation:.{digits}f}°" if round(elevation, digits) else ""
     return f"{round(azimuth, digits) + 0.0:.{digits}f}°{level}"
+
+
+def powers_of(z: Complexes, count: int) -> Complexes:
+    """z⁰ to z^(count − 1), along a new first axis."""
+    powers = np.empty((count, *z.shape), complex)
+    powers[0], powers[1:2], known = 1, z, 2
+    while known < count:  # each round doubles how many there are
+        more = min(known - 1, count - known)
+        np.multiply(powers[1 : more + 1], powers[known - 1], out=powers[known : known + more])
+        known += more
+    return powers

@@ -11,6 +11,7 @@ from ..base.sizes import MAX_AMPLITUDE
 from ..base.types import Bools, Complexes, Floats
 from ..base.units import TINY
 from .directions import angles_of
+from .face import Sites
 from .grid import Grid
 from .polarisation import Polarisation
 from .response import Bearing, Response
@@ -72,6 +73,20 @@ class FedResponse(Response):
     def lattice_elements(self) -> Response | None:
         elements = self._elements.lattice_elements
         return elements if elements is self._elements else None
+
+    @functools.cached_property
+    def sites(self) -> Sites | None:
+        sites = self._elements.sites
+        return Sites(sites.face, self._live) if sites and self._live.ndim == 1 else None
+
+    def element_amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
+        return self._elements.amplitude(azimuth, elevation)
+
+    def amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
+        if self._live.ndim > 1 or not (self._elements.alike or self.sites):
+            return super().amplitude(azimuth, elevation)
+        rms = np.linalg.norm(self._live[self.active]) / self.working**0.5
+        return np.asarray(rms * self._elements.amplitude(azimuth, elevation))
 
     def at_elements(self, weights: Complexes) -> Complexes:
         return through(self._live.conj(), (weights * self.active).T).T

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..base.sizes import chunks
 from ..base.types import Bools, Complexes, Floats
-from .directions import phasors, unit_vectors
+from .directions import phasors, powers_of, unit_vectors
+from .face import LEAST_ELEMENTS, Face
 from .layout import Layout
 from .response import PointResponse, Response
 from .samples import DirectionFunction
@@ -44,6 +45,14 @@ class LatticeResponse(PointResponse):
     def lattice_elements(self) -> Response:
         return self
 
+    @functools.cached_property
+    def face(self) -> Face | None:
+        rows, columns, strides = self.lattice
+        if min(rows, columns) == 1 or self.ports < LEAST_ELEMENTS:
+            return None
+        index = np.column_stack(np.divmod(np.arange(self.ports), columns))
+        return Face(index, strides, np.zeros(3), None)
+
     @property
     def sides(self) -> tuple[tuple[int, float], tuple[int, float]]:
         """How many elements there are along z and their spacing, then the same along y."""
@@ -55,7 +64,7 @@ class LatticeResponse(PointResponse):
     ) -> tuple[Complexes, Complexes]:
         rows, columns, strides = self.lattice
         steps = phasors(strides @ unit_vectors(azimuth, elevation).T)
-        powers = _powers(steps, max(rows, columns))
+        powers = powers_of(steps, max(rows, columns))
         up, across = powers[:rows, 0].T, powers[:columns, 1].T
         if lags:
             across = np.hstack([across[:, :0:-1].conj(), across])
@@ -72,6 +81,8 @@ class LatticeResponse(PointResponse):
         return products.reshape(azimuth.size, -1)[:, None, : self.ports]
 
     def field(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Complexes:
+        if self.face is not None:
+            return super().field(weights, azimuth, elevation)
         panel = np.zeros((self.lattice.rows, self.lattice.columns), complex)
         panel.ravel()[: self.ports] = weights.conj() * self.active
         field = np.empty(azimuth.size, complex)
@@ -103,7 +114,7 @@ class LineResponse(LatticeResponse):
         strides = np.outer([columns, 1], [0, spacing, 0])
         lattice = Lattice(-(-active.size // columns), columns, strides)
         super().__init__(places, active, element, lattice)
-        self._spacing = spacing
+        self._spacing, self.__dict__["face"] = spacing, None
 
     def _scaled(self, frequency: float) -> Response:
         places, spacing = self.places * frequency, self._spacing * frequency
@@ -120,14 +131,3 @@ class LineResponse(LatticeResponse):
 
     def _uniform_spacing(self) -> float | None:
         return self._spacing
-
-
-def _powers(z: Complexes, count: int) -> Complexes:
-    """z⁰ to z^(count − 1), along a new first axis."""
-    powers = np.empty((count, *z.shape), complex)
-    powers[0], powers[1:2], known = 1, z, 2
-    while known < count:  # each round doubles how many there are
-        more = min(known - 1, count - known)
-        np.multiply(powers[1 : more + 1], powers[known - 1], out=powers[known : known + more])
-        known += more
-    return powers

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.checks import flag, positive, show, whole
 from ..base.errors import SpecError
-from ..base.sizes import MAX_ELEMENTS
+from ..base.sizes import MAX_ELEMENTS, MAX_FACE_ELEMENTS
 from ..base.types import Floats, read_only
 from .array import Array
 from .directions import unit_vectors
@@ -100,7 +100,7 @@ class URA(Array):
     ) -> None:
         rows = whole("rows", rows, 1, MAX_ELEMENTS)
         columns = whole("columns", columns, 1, MAX_ELEMENTS)
-        size = whole("rows × columns", rows * columns, 1, MAX_ELEMENTS)
+        size = whole("rows × columns", rows * columns, 1, MAX_FACE_ELEMENTS)
         wavelength = positive("wavelength", wavelength)
         given: Any = wavelength / 2 if spacing is None else spacing
         both = list(given) if np.iterable(given) else [given, given]

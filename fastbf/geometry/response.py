@@ -14,6 +14,7 @@ from ..base.types import Bools, Complexes, Floats, Ints
 from .axes import UNTURNED
 from .box import Box
 from .directions import angles_of, direction_text, phasors, unit_vectors
+from .face import Face, Sites, find_face
 from .grid import Grid
 from .layout import Layout, find_layout, grid_for
 from .polarisation import Polarisation
@@ -168,8 +169,22 @@ class Response(ABC):
 
     @property
     def lattice_elements(self) -> "Response | None":
-        """The elements that it drives, if they lie on a lattice along y and z."""
+        """The elements that it drives, if they are a line along y or a face."""
         return None
+
+    @functools.cached_property
+    def face(self) -> Face | None:
+        """The planar lattice of ports that are `alike`, if they lie on one."""
+        return None
+
+    @functools.cached_property
+    def sites(self) -> Sites | None:
+        """The same with each port's gain, if the ports are alike but for those."""
+        return Sites(self.face, np.ones(self.ports, complex)) if self.face else None
+
+    def element_amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
+        """That of the pattern which such ports share, without their gains."""
+        return self.amplitude(azimuth, elevation)
 
     def at_elements(self, weights: Complexes) -> Complexes:
         """The weights that reach those, with 0 for any that has failed."""
@@ -318,7 +333,25 @@ class PointResponse(Response):
 
     def _scaled(self, frequency: float) -> Response:
         places, reference = self.places * frequency, self.reference * frequency
-        return PointResponse(places, self.active, self.element, reference)
+        scaled = PointResponse(places, self.active, self.element, reference)
+        scaled.__dict__["face"] = self.face and self.face.scaled(frequency)
+        return scaled
+
+    @functools.cached_property
+    def face(self) -> Face | None:
+        return None if self.layout.normal is None else find_face(self.places)
+
+    @property
+    def lattice_elements(self) -> Response | None:
+        return self if self.face else None
+
+    def field(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Complexes:
+        if self.face is None:
+            return super().field(weights, azimuth, elevation)
+        field = self.face.array_factor(self.at_elements(weights), unit_vectors(azimuth, elevation))
+        if self.element is not None:
+            field *= self._element_field(azimuth, elevation).conj()
+        return field[:, None]
 
     def centred_rows(self, vectors: Floats, along: Any = None) -> Complexes:
         return phasors(vectors @ (self.centre - self.places).T)[:, None]

@@ -10,15 +10,24 @@ from ..geometry.response import Response
 
 
 class LatticeOperator:
-    """`cosines` holds the mesh's v and its u, each of which spans −1 to 1 to within a step."""
+    """`cosines` holds the mesh's along each of the lattice's two axes, which span −1 to 1 to within
+    a step. `axes` has the z and y of a unit vector along each.
+    """
 
     def __init__(self, response: Response, steps: tuple[float | None, float]) -> None:
-        """The steps are at most those given. One of None leaves only v = 0."""
+        """The steps are at most those given. One of None leaves only a cosine of 0."""
         elements = response.lattice_elements
-        assert isinstance(elements, LatticeResponse)
-        self._response, self._shape = response, [count for count, _ in elements.sides]
-        self._lengths, self._bins, self.cosines = [], [], []
-        for (count, spacing), step in zip(elements.sides, steps, strict=True):
+        assert elements is not None
+        self._response, self._face = response, elements.face
+        if self._face is None:
+            assert isinstance(elements, LatticeResponse)
+            sides, self.axes = list(elements.sides), np.eye(2)
+        else:
+            spacings = np.linalg.norm(self._face.basis, axis=1)
+            sides = list(zip(self._face.shape, spacings.tolist(), strict=True))
+            self.axes = self._face.basis[:, :0:-1] / spacings[:, None]
+        self._shape, self._lengths, self._bins, self.cosines = [n for n, _ in sides], [], [], []
+        for (count, spacing), step in zip(sides, steps, strict=True):
             length = _fast_length(max(1 / (spacing * (step or math.inf)), count))
             reach = 0 if step is None else int(spacing * length)
             self._lengths.append(length)
@@ -26,8 +35,9 @@ class LatticeOperator:
             self.cosines.append(np.arange(-reach, reach + 1) / (spacing * length))
 
     def power(self, weights: Complexes) -> Floats:
-        """That of the array factor, with a row for each v."""
-        field = self._response.at_elements(weights).reshape(self._shape)
+        """That of the array factor, with a row for each of the first axis's cosines."""
+        field = self._response.at_elements(weights)
+        field = field.reshape(self._shape) if self._face is None else self._face.tiles(field)
         if len(field) > 1:
             field = np.fft.fft(field, self._lengths[0], axis=0)
         field = np.fft.fft(field.take(self._bins[0], 0), self._lengths[1])

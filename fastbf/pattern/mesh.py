@@ -10,6 +10,7 @@ import numpy as np
 from ..base.types import Bools, Complexes, Floats
 from ..geometry.box import Box, crowded
 from ..geometry.directions import ANGLE_ROUNDING, angles_of, tangents, wrap
+from ..geometry.face import Face
 from ..geometry.region import Directions
 from ..geometry.response import Response
 from ..operators.lattice import LatticeOperator
@@ -35,6 +36,8 @@ _MOST_POINTS = 2e6
 """Reached only by huge or very sparse arrays."""
 _KEPT_ENTRIES, _KEPT_VIEWS = 2**19, 8
 """The view's rows are kept up to this size, 8 MB, for this many arrays and densities."""
+_IN_PLANE = 1e-5
+"""Wavelengths of a step that may lie out of a plane."""
 _FEW_ENTRIES = 2**15
 """Up to this size, a product with them is quicker than an FFT."""
 
@@ -136,6 +139,11 @@ def lobe_mesh(lobe: MainLobe, extent: float) -> Mesh:
     return Mesh(count, count, angles)
 
 
+def _lies_along(face: Face | None, is_area: bool) -> bool:
+    """Whether a lattice's FFT gives a mesh in u and v: a face must lie in the yz-plane."""
+    return face is None or (is_area and np.abs(face.basis[:, 0]).max() < _IN_PLANE)
+
+
 class View:
     """A mesh over all that an array's grid covers, and the quickest way to its pattern there.
 
@@ -171,22 +179,25 @@ class View:
         """Where a line's or a face's lobes are all of one width. Gives the points in view."""
         columns, rows = _counts((2 * aperture, 2 * aperture * is_face), density)
         u, v = np.linspace(-1, 1, columns), np.linspace(-1, 1, rows) * is_face
-        if self._response.lattice_elements is not None:
+        elements, (to_v, to_u) = self._response.lattice_elements, np.eye(2)
+        if elements is not None and _lies_along(elements.face, is_face):
             steps = 2 / (rows - 1) if is_face else None, 2 / (columns - 1)
             self._lattice = LatticeOperator(self._response, steps)
-            v, u = self._lattice.cosines
+            (v, u), (to_v, to_u) = self._lattice.cosines, np.linalg.inv(self._lattice.axes)
 
         def angles(column: Floats, row: Floats) -> Directions:
             y = u[0] + column * (u[1] - u[0])
             if not is_face:
                 return np.degrees(np.arcsin(np.minimum(np.maximum(y, -1), 1))), 0 * y
             z = v[0] + row * (v[1] - v[0])
+            z, y = to_v[0] * z + to_v[1] * y, to_u[0] * z + to_u[1] * y
             square = y * y + z * z
             x = np.sqrt(np.maximum(1 - square, 0))
             return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
 
         self.mesh = Mesh(v.size, u.size, angles)
-        return np.asarray((u**2 + v[:, None] ** 2 <= 1).ravel())
+        z, y = (first * v[:, None] + second * u for first, second in (to_v, to_u))
+        return np.asarray((y**2 + z**2 <= 1).ravel())
 
     @functools.cached_property
     def _rows(self) -> Complexes:

@@ -11,7 +11,6 @@ from ..base.types import Complexes, Floats
 from ..base.units import TINY, to_db
 from ..geometry.box import Box
 from ..geometry.directions import angles_of, tangents, unit_vectors, wrap
-from ..geometry.lattice import LatticeResponse
 from ..geometry.response import Response
 from ..pattern.mesh import COARSE, aperture_of, box_mesh
 from ..pattern.pattern import Pattern
@@ -27,8 +26,9 @@ _GAUSS_ORDER, _CYCLES_PER_PANEL, _SPARE_PANELS = 16, 3.5, 8
 _SPARE_ROUND = (16, 128)
 """Points round the pole beyond the array's own need: for isotropic elements, and for a pattern."""
 
-_MOST_TERMS = {True: 2e10, False: 2e8}
-"""Directions times ports that take a few seconds: on a lattice, and elsewhere."""
+_MOST_TERMS, _INTERPOLATED = {True: 2e10, False: 2e8}, 3000
+"""Directions times ports that take a few seconds: on a lattice, and elsewhere. No face costs more
+than this many ports."""
 
 
 def cross_polar_db(pattern: Pattern, peaks: Sequence[Peaks]) -> float | None:
@@ -98,7 +98,7 @@ def _half_power(level: Callable[[Floats], Floats], start: float, step: float) ->
 
 def mean_power(response: Response, weights: Complexes) -> float | None:
     """The pattern's mean over the sphere. None if that is not known, or would take minutes."""
-    on_lattice, places = isinstance(response, LatticeResponse), response.sources - response.centre
+    on_lattice, places = response.lattice_elements is not None, response.sources - response.centre
     if response.known is not None:
         return None
     if response.isotropic and not on_lattice:
@@ -109,7 +109,8 @@ def mean_power(response: Response, weights: Complexes) -> float | None:
     panels = math.ceil(math.pi * length / _CYCLES_PER_PANEL) + _SPARE_PANELS
     count = math.ceil(2 * math.pi * width) + _SPARE_ROUND[not response.isotropic]
     count = 1 if response.isotropic and response.layout.axis is not None else count
-    if panels * _GAUSS_ORDER * count * weights.size > _MOST_TERMS[on_lattice]:
+    each = min(weights.size, _INTERPOLATED) if response.sites else weights.size
+    if panels * _GAUSS_ORDER * count * each > _MOST_TERMS[on_lattice]:
         return None
     nodes, shares = np.polynomial.legendre.leggauss(_GAUSS_ORDER)
     polar = ((np.arange(panels)[:, None] + (nodes + 1) / 2) * (np.pi / panels)).ravel()

@@ -10,6 +10,7 @@ from ..problem.problem import Goal, Problem
 from .closed_form import has_closed_form, solve_in_closed_form
 from .cone.solve import solve_by_cone
 from .fit.solve import solve_by_least_squares
+from .general.products import is_large_face
 from .general.solve import solve_general
 from .remez.solve import is_linear_programme, solve_by_remez
 from .settings import Options
@@ -26,15 +27,25 @@ def _is_free_fit(problem: Problem) -> bool:
     return problem.goal is Goal.FIT and problem.allowed.is_free
 
 
+def _is_stored_fit(problem: Problem) -> bool:
+    """The paper's methods need rows, on any array."""
+    return _is_free_fit(problem) and not (is_large_face(problem) and problem.fits_grating_lobes)
+
+
 def _is_cone_programme(problem: Problem) -> bool:
     is_free_pencil = problem.is_one_pencil and problem.allowed.is_free
     is_small = problem.sampled.working <= MAX_CONSTRAINED_ELEMENTS
-    return is_free_pencil and is_small and problem.goal in (Goal.GAIN, Goal.LEVEL)
+    return (
+        is_free_pencil
+        and is_small
+        and not is_large_face(problem)
+        and problem.goal in (Goal.GAIN, Goal.LEVEL)
+    )
 
 
 SOLVERS = (
     Solver("closed form", has_closed_form, solve_in_closed_form),
-    Solver("least squares", _is_free_fit, solve_by_least_squares),
+    Solver("least squares", _is_stored_fit, solve_by_least_squares),
     Solver("cone", _is_cone_programme, solve_by_cone),
     Solver("Remez", is_linear_programme, solve_by_remez),
 )
@@ -43,7 +54,7 @@ SOLVERS = (
 
 def solve(problem: Problem, options: Options) -> Answer:
     """The answer of the first solver that applies and that solves the whole problem."""
-    if not _is_free_fit(problem):
+    if not _is_stored_fit(problem):
         _check(problem, options)
     partial = None
     for solver in SOLVERS:
@@ -66,8 +77,8 @@ def _check(problem: Problem, options: Options) -> None:
             f"{name} {getattr(options, name)!r} fits free weights by least squares: with a goal, "
             f"a mask, hardware limits or a difference beam, choose {name} 'auto'"
         )
-    if is_limited and sampled.working > MAX_CONSTRAINED_ELEMENTS:
+    if is_limited and sampled.working > MAX_CONSTRAINED_ELEMENTS and not sampled.response.sites:
         raise SpecError(
             f"{sampled.working:,} elements are past the limit for a mask or hardware limits: "
-            f"use at most {MAX_CONSTRAINED_ELEMENTS:,}"
+            f"use at most {MAX_CONSTRAINED_ELEMENTS:,}, or a planar lattice with no coupling"
         )

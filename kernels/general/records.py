@@ -8,7 +8,7 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..records import Array, Records, Rows
+from ..records import Array, LatticeRows, Records, Rows
 
 
 class Norm(IntEnum):
@@ -60,13 +60,15 @@ class RatioRow(NamedTuple):
 class Model(NamedTuple):
     """A problem on some samples. Its multipliers and tables are updated in place."""
 
-    operator: Rows
+    operator: Rows | LatticeRows
+    points: int  # of the operator's field
     directions: int  # a multiple of WIDTH. In two polarisations, the cross-polar rows follow
     levels: Records  # of LevelRow
     ratios: Records  # of RatioRow
     scales: Array
     multipliers: Array  # those of one highest or lowest level sum to 1
     zeros: Array  # orthonormal rows, as planes, on which the weights must give nothing
+    movable: Array  # 1 for each element, or 0 where its weight is settled
 
 
 class Variables(IntEnum):

@@ -15,8 +15,8 @@ from ..base.vectors import (
     put,
     zeros,
 )
-from ..operators.operator import adjoint, forward
-from ..records import WIDTH, Array, Records, Rows
+from ..operators.operator import Operator, adjoint, forward
+from ..records import WIDTH, Array, Records
 from .lagrangian import (
     Lagrangian,
     differentiate,
@@ -33,8 +33,9 @@ from .tuning import CURVATURE, DECREASE, EXPAND, FIRST_STEP, SMALL_STEPS, SPLIT,
 class Iterate(NamedTuple):
     """Weights as a function of real variables x, which are 0 at `start`, and their field."""
 
-    operator: Rows
+    operator: Operator
     zeros: Array
+    movable: Array
     variables: int
     start: Array
     weights: Array
@@ -72,7 +73,7 @@ def _evaluate(own: Lagrangian, stage: Stage, at: Iterate, x: Array, gradient: Ar
         store(at.gradient, i, load(at.gradient, i) + 2.0 * load(pulls, i) * load(at.weights, i))
     _null(at.zeros, at.gradient)
     for i in range(0, size, WIDTH):
-        in_weights = load(at.gradient, i)
+        in_weights = load(at.gradient, i) * load(at.movable, i)
         if at.variables == Variables.PHASES:
             store(gradient, i, imag(conj(load(at.weights, i)) * in_weights))
         elif at.variables == Variables.MAGNITUDES:
@@ -147,9 +148,16 @@ def solve_general(
 ) -> tuple[int, float]:
     """Take some weights through a table of stages, in place. Returns the steps, and their merit."""
     count, size = weights.size, memory.steps.shape[1]
-    planes, field = zeros(6, count), zeros(2, model.operator.dense.rows.shape[1])
+    planes, field = zeros(6, count), zeros(2, model.points)
     at = Iterate(
-        model.operator, model.zeros, variables, planes[0:2], planes[2:4], planes[4:6], field
+        model.operator,
+        model.zeros,
+        model.movable,
+        variables,
+        planes[0:2],
+        planes[2:4],
+        planes[4:6],
+        field,
     )
     own, vectors = lagrangian_of(model, field, at.weights), zeros(5, size)
     work, done = zeros(2, max(size, len(memory.steps))), 0

@@ -103,7 +103,7 @@ def tabu_search(model: Model, stage: Stage, moves: Moves, weights: Array, stop: 
     Each step takes the move with the least Lagrangian, even uphill, of the elements that have not
     moved lately. Where the moves have a coupling, a step may move two. The rows are not folded.
     """
-    count, kinds, columns = weights.size, moves.factors.size, model.operator.dense.rows
+    count, kinds, columns = weights.size, moves.factors.size, model.operator.dense.rows  # type: ignore[union-attr]
     fields, changes = zeros(4, columns.shape[1]), np.empty(count * kinds, np.complex128)
     scratch = moves.factors, changes, np.empty(count * kinds), np.zeros(count, np.int64)
     search = TabuState(columns, to_planes(weights), fields[0:2], fields[2:4], *scratch)

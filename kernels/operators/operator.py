@@ -12,14 +12,17 @@ from collections.abc import Callable
 from typing import Any, TypeAlias, cast
 
 from ..base.jit import INNER_OPTIONS, SETUP_OPTIONS, Function, by_type
-from ..records import Array, Dense, Rows
-from . import deflated, dense, fourier, rows, toeplitz
+from ..records import Array, Dense, LatticeRows, Rows
+from . import deflated, dense, fourier, lattice, rows, toeplitz
 from .hats import Hats
 
-Operator: TypeAlias = Dense | Rows | toeplitz.Toeplitz | fourier.Fourier | deflated.Deflated
+Operator: TypeAlias = (
+    Dense | Rows | LatticeRows | toeplitz.Toeplitz | fourier.Fourier | deflated.Deflated
+)
 _KINDS = {
     Dense: dense,
     Rows: rows,
+    LatticeRows: lattice,
     toeplitz.Toeplitz: toeplitz,
     fourier.Fourier: fourier,
     deflated.Deflated: deflated,

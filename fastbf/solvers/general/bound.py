@@ -8,6 +8,7 @@ from ...base.units import to_db
 from ...operators.folded import complex_rows
 from ...problem.problem import Goal
 from .model import STATED
+from .products import adjoint, forward
 from .statement import Statement
 
 _MOST_SIDE = 1024
@@ -28,6 +29,8 @@ def gain_bound_db(statement: Statement, weights: Complexes) -> float | None:
     # The least gain is no more than any mean of the gains, and that is a quadratic form.
     used = level.multipliers > 0
     shares = level.multipliers[used] / level.multipliers.sum() / level.samples.shape[used]
+    if statement.lattice:
+        return None
     rows = complex_rows(level.samples.rows[used, 0]) * np.sqrt(shares)[:, None]
     if min(rows.shape) > _MOST_SIDE:
         return None
@@ -44,7 +47,8 @@ def _for_a_pencil(statement: Statement, weights: Complexes) -> float | None:
     """
     samples = statement.levels.least_gain.samples
     assert samples is not None
-    rest = complex_rows(samples.rows[0, 0])
+    lattice, own = statement.lattice, samples.rows[:1, 0]
+    rest = adjoint(lattice, own, np.ones(1, complex)).conj()
     field, spent = complex(rest @ weights), 0.0
     stated = [ratio for ratio in statement.ratios if ratio.tier == STATED and ratio.top.samples]
     whole = 1 + sum(ratio.cap * ratio.share for ratio in stated)
@@ -52,9 +56,9 @@ def _for_a_pencil(statement: Statement, weights: Complexes) -> float | None:
         level = ratio.top
         assert level.samples is not None
         used = level.multipliers > 0
-        rows = complex_rows(level.samples.rows[used, 0])
-        y = ratio.cap * ratio.share / whole * level.multipliers[used] * field / (rows @ weights)
-        rest = rest - y @ rows
+        rows, shares = level.samples.rows[used, 0], level.multipliers[used] * ratio.share
+        y = ratio.cap / whole * shares * field / forward(lattice, rows, weights)
+        rest = rest - adjoint(lattice, rows, y.conj()).conj()
         spent += float(np.abs(y) @ np.sqrt(np.exp(ratio.bound) * level.samples.shape[used]))
     if spent >= 1:
         return None

@@ -63,7 +63,7 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
         stages = _within(final[min(n, len(final) - 1)], options, steps)
         most = sum(stage.rounds * stage.steps for stage in stages)
         history = np.empty(most) if options.history else NO_HISTORY
-        if is_stiff:
+        if is_stiff and not statement.lattice:
             now = preconditioned(packed, now, stages[0], engine)
         now = engine.advance(packed.model, now, stages, history)
         steps, is_stiff = steps + now.steps, is_stiff or now.steps > _SLOW * most

@@ -6,14 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import Memory, Model, Moves, Records, Stage, Variables, table_of
+from ..._kernels import Memory, Model, Moves, Records, Rows, Stage, Variables, table_of
 from ...base.types import Complexes, Floats
-from ...operators.dense import padded
+from ...operators.dense import padded, unpacked
+from ...operators.folded import complex_rows
+from ...operators.interpolated import LatticePlan
 from ...runtime import NO_HISTORY, aligned_empty, interruptible, kernels
 from ..reference import general as twin
+from ..reference.lagrangian import Lagrangian
+from .products import adjoint, forward
 
-_STEP_WORK, _SEARCH_WORK = 4, 60
-"""About the multiply-adds of one step, for each entry of the operator."""
+_STEP_WORK, _SEARCH_WORK, _LATTICE_WORK = 6, 120, 100
+"""About the multiply-adds of one step, for each entry of the operator; and the entries that a
+lattice's row is worth."""
 _PAIRS = 32
 """The most that L-BFGS keeps."""
 
@@ -42,6 +47,21 @@ def stage_table(stages: tuple[Stage, ...]) -> Records:
 class Engine(NamedTuple):
     variables: int
     is_compiled: bool
+    lattice: LatticePlan | None = None
+
+    def _work(self, model: Model) -> int:
+        """About the multiply-adds of one product."""
+        is_stored = isinstance(model.operator, Rows)
+        return model.points * (model.operator.size if is_stored else _LATTICE_WORK)
+
+    def twin_of(self, model: Model) -> Lagrangian:
+        operator, lattice = model.operator, self.lattice
+        if isinstance(operator, Rows):
+            rows = complex_rows(unpacked(*operator))
+        else:
+            rows = LatticePlan.rows_of(operator)  # type: ignore[assignment]
+        products = (functools.partial(product, lattice, rows) for product in (forward, adjoint))
+        return Lagrangian(model, *products)
 
     def advance(
         self, model: Model, start: Candidate, stages: Sequence[Stage], history: Floats = NO_HISTORY
@@ -52,18 +72,20 @@ class Engine(NamedTuple):
         if self.is_compiled:
             given = model, variables, stage_table(tuple(stages)), weights, memory, history
             most = sum(stage.rounds * stage.steps for stage in stages)
-            work = _STEP_WORK * model.operator.dense.rows.size * most
+            work = _STEP_WORK * self._work(model) * most
             steps, merit = interruptible(work, lambda stop: kernels().solve_general(*given, stop))
         else:
-            steps, merit = twin.solve_general(model, variables, stages, weights, memory, history)
+            steps, merit = twin.solve_general(
+                self.twin_of(model), variables, stages, weights, memory, history
+            )
         return Candidate(weights, merit, model, memory, steps)
 
     def tabu_search(self, model: Model, stage: Stage, moves: Moves, start: Complexes) -> Candidate:
         """The best setting that a search passes. The rows are not folded."""
         weights = np.array(start, complex)
         if not self.is_compiled:
-            return Candidate(weights, twin.tabu_search(model, stage, moves, weights))
-        work = _SEARCH_WORK * model.operator.dense.rows.size * stage.steps
+            return Candidate(weights, twin.tabu_search(self.twin_of(model), stage, moves, weights))
+        work = _SEARCH_WORK * self._work(model) * stage.steps
         given = model, stage, moves, weights
         return Candidate(
             weights, interruptible(work, lambda stop: kernels().tabu_search(*given, stop))

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._kernels import INDEX, VALUE, Norm
+from ..._kernels import AZIMUTH, ELEVATION, INDEX, VALUE, Norm
 from ...base.types import Complexes, Floats
 from ...base.units import TINY
 from ...operators.dense import padded
 from ...operators.folded import complex_rows, fold, is_foldable, real_grid_rows, real_rows
+from ...operators.interpolated import LatticePlan
 from ...operators.spectrum import grid_spectrum
 from ...problem.fit import FitProblem
 from .model import Level, SampleSet
+from .products import forward
 
 _FEW_ROWS, _NEGLIGIBLE_ROW = 8, 1e-5
 """More null rows than fill a vector are cut to their singular vectors of at least this size."""
@@ -30,17 +32,20 @@ class FitLevels:
 
     least_efficiency = 0.0
 
-    def __init__(self, fit: FitProblem, loading: float) -> None:
+    def __init__(self, fit: FitProblem, loading: float, lattice: LatticePlan | None) -> None:
         self._fit, self.heaviest = fit, float(fit.added[:, VALUE].max(initial=0))
-        self._exact, nulls, grid = _rows_of(fit, loading)
-        if len(nulls) > _FEW_ROWS:
+        self._lattice = lattice
+        parts = _lattice_rows(fit, loading, lattice) if lattice else _rows_of(fit, loading)
+        self._exact: NDArray[Any] = parts[0]
+        nulls, grid = parts[1:]
+        if len(nulls) > _FEW_ROWS and not lattice:
             _, singular, vh = np.linalg.svd(nulls, full_matrices=False)
             nulls = (singular[:, None] * vh)[singular > _NEGLIGIBLE_ROW]
         first = padded(len(grid)) if len(nulls) else len(grid)
         self.rows = np.concatenate([grid, np.zeros((first - len(grid), grid.shape[1])), nulls])
         self.first_null, energy = first, SampleSet(self.rows[:, None], np.ones(len(self.rows)))
         self.energy = Level(Norm.TOTAL, energy, lambda: energy.shape, heavy=padded(len(grid)))
-        self.is_folded = not np.iscomplexobj(self.rows)
+        self.is_folded = not (lattice or np.iscomplexobj(self.rows))
         self._target = fit.target / math.sqrt(math.fsum(fit.energies))
         self.beam = beam = SampleSet(self._exact[:, None], self._target)
         self.match = Level(Norm.MATCH, beam, lambda: beam.shape)
@@ -62,13 +67,13 @@ class FitLevels:
 
     def energies(self, weights: Complexes) -> tuple[float, float]:
         """On the grid, and what the nulls add."""
-        powers = np.abs(complex_rows(self.rows) @ weights) ** 2
+        powers = np.abs(forward(self._lattice, self.rows, weights)) ** 2
         return float(powers[: self.first_null].sum()) + TINY, float(powers[self.first_null :].sum())
 
     def share_of(self, weights: Complexes, null_share: float = 1.0) -> float:
         """The share of ‖b‖² that some weights fit."""
         on_grid, in_nulls = self.energies(weights)
-        match = self._target @ np.abs(complex_rows(self._exact) @ weights)
+        match = self._target @ np.abs(forward(self._lattice, self._exact, weights))
         return float(match**2 / (on_grid + null_share * in_nulls)) + TINY
 
     def coupling(self, null_share: float) -> Complexes:
@@ -76,6 +81,24 @@ class FitLevels:
         rows = complex_rows(self.rows)
         shares = np.where(np.arange(len(rows)) < self.first_null, 1.0, null_share)
         return np.asarray(rows.conj().T * shares @ rows)
+
+
+def _lattice_rows(
+    fit: FitProblem, loading: float, lattice: LatticePlan
+) -> tuple[Floats, Floats, Floats]:
+    """As `_rows_of`, with a row for each point of the grid, and one period's for the loading."""
+
+    def rows(table: Floats, frequency: float = 1.0) -> Floats:
+        return lattice.rows(table[:, AZIMUTH], table[:, ELEVATION], frequency)
+
+    tables = (1.0, fit.added), *fit.band
+    added = [lattice.scaled(rows(table, f), np.sqrt(table[:, VALUE])) for f, table in tables]
+    size = math.sqrt(loading * fit.sampled.points / np.mean(np.abs(lattice.gains) ** 2))
+    grid = [
+        rows(fit.sampled.directions),
+        *[lattice.scaled(lattice.period_rows(), size)] * (size > 0),
+    ]
+    return rows(fit.beam), np.concatenate(added), np.concatenate(grid)
 
 
 def _rows_of(fit: FitProblem, loading: float) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:

@@ -13,6 +13,7 @@ from ...base.sizes import check_matrix
 from ...base.types import Bools, Complexes, Floats
 from ...operators.dense import dense_operator, padded
 from ...operators.folded import complex_rows
+from ...operators.interpolated import LatticePlan
 
 NEPER = math.log(10) / 10
 """The natural logarithm of power in one dB: the unit of levels."""
@@ -77,19 +78,26 @@ class Ratio:
 class Packing:
     """Some ratios, with the levels and samples that they need, packed once for many runs."""
 
-    def __init__(self, ratios: list[Ratio], zeros: Complexes, folds: bool = True) -> None:
+    def __init__(
+        self, ratios: list[Ratio], zeros: Complexes, lattice: LatticePlan | None, folds: bool = True
+    ) -> None:
         tiers = list(dict.fromkeys([GOAL, *(ratio.tier for ratio in ratios)]))
         self.ratios = sorted(ratios, key=lambda ratio: tiers.index(ratio.tier))
         self.levels = levels_of(self.ratios)
-        self.matrix, self._firsts = _stacked(self.levels, folds)
-        parts, self.directions, size = self.matrix.shape
-        operator = Rows(dense_operator(self.matrix.reshape(-1, size)), size)
+        self.matrix, self._firsts = _stacked(self.levels, folds or bool(lattice))
+        (parts, self.directions, _), size = self.matrix.shape, zeros.shape[1]
+        operator = (
+            lattice.operator(self.matrix[0])
+            if lattice
+            else Rows(dense_operator(self.matrix.reshape(-1, size)), size)
+        )
         levels, scales, multipliers = self._levels(size, parts > 1)
         planes = np.zeros((2 * len(zeros), padded(size)))
         planes[0::2, :size], planes[1::2, :size] = zeros.real, -zeros.imag
         rows = [self._ratio(ratio, tiers.index(ratio.tier)) for ratio in self.ratios]
         tables = np.asarray(table_of(LevelRow, levels)), np.asarray(table_of(RatioRow, rows))
-        self.model = Model(operator, self.directions, *tables, scales, multipliers, planes)
+        counts, vectors = (parts * self.directions, self.directions), (scales, multipliers, planes)
+        self.model = Model(operator, *counts, *tables, *vectors, np.ones(padded(size)))
 
     def _levels(self, size: int, is_crossed: bool) -> tuple[list[LevelRow], Floats, Floats]:
         each = [level.scales() for level in self.levels]

@@ -21,6 +21,7 @@ from ..fit.starts import noise
 from ..settings import Options
 from ..solution import Answer
 from .fit_levels import FitLevels
+from .products import lattice_of
 from .roots import reflected
 from .starts import chirps, steering
 
@@ -32,6 +33,8 @@ _EFFICIENCY_KEPT = 0.7
 """The share of a least-squares design's efficiency that a masked one must keep."""
 _BOUNDED_LOADING, _PHASE_ONLY_LOADING = 0.01, 0.03
 """Elements that cannot be turned down would pour their spare power where no grid point sees it."""
+_LATTICE_LOADING = 3e-3
+"""That of free weights on a large face, where trying several would take as many fits."""
 _HEAVIEST, _HEAVIEST_EXTRA = 4.0, 16
 """The most ω² worth giving a null is this times the square of the number of phases, plus 16."""
 
@@ -55,7 +58,11 @@ def prepare(
     elif problem.zones.are_pencils:
         ordinary = steering(problem, 1, rng)[0]
         is_convex = problem.is_one_pencil and not (problem.allowed.least or problem.allowed.mean)
-        prepared = Prepared(ordinary, [], is_convex, problem.zeros)
+        is_settled = is_convex or (problem.is_one_pencil and bool(lattice_of(problem)))
+        prepared = Prepared(ordinary, [], is_settled, problem.zeros)
+    elif lattice_of(problem):  # one beam's minima on a face are of about one height
+        start = chirps(problem, 1, rng, True)[0]
+        prepared = Prepared(start, [start], len(problem.beams) == 1, problem.zeros)
     elif problem.goal in (Goal.GAIN, Goal.EIRP):
         prepared = Prepared(chirps(problem, 1, rng, True)[0], [], False, problem.zeros)
     else:
@@ -95,11 +102,20 @@ def _for_a_fit(
     problem: Problem, options: Options, partial: Answer | None, rng: np.random.Generator
 ) -> Prepared:
     sampled, allowed, active = problem.sampled, problem.allowed, problem.response.active
+    lattice = lattice_of(problem)
     if partial is not None:
         free, loading = partial.solution.weights[active], partial.solution.loading
-        return Prepared(free, [], True, problem.zeros, FitLevels(problem.fit, loading), loading)
-    check_dense_size(problem)
+        return Prepared(
+            free, [], True, problem.zeros, FitLevels(problem.fit, loading, lattice), loading
+        )
+    if not lattice:
+        check_dense_size(problem)
     reachable, loading = _with_reachable_nulls(problem.fit, allowed), options.loading or 0.0
+    if lattice:
+        usual = _PHASE_ONLY_LOADING if allowed.mean or allowed.least else _LATTICE_LOADING
+        loading = usual * sampled.element_power if options.loading is None else loading
+        start, levels = chirps(problem, 1, rng, True)[0], FitLevels(reachable, loading, lattice)
+        return Prepared(start, [start], len(problem.beams) == 1, problem.zeros, levels, loading)
     if allowed.is_phase_only:
         has_limits = problem.has_hard_limits or problem.is_pointed
         seeds, ordinary = [], np.ones(sampled.working, complex)
@@ -112,7 +128,10 @@ def _for_a_fit(
     if options.loading is None and is_bounded and not is_safe(sampled, options.backend):
         least = _PHASE_ONLY_LOADING if allowed.is_phase_only else _BOUNDED_LOADING
         loading = max(loading, least * sampled.element_power, off_cut_loading(sampled))
-    is_settled, levels = not (allowed.mean or allowed.has_floor), FitLevels(reachable, loading)
+    is_settled, levels = (
+        not (allowed.mean or allowed.has_floor),
+        FitLevels(reachable, loading, None),
+    )
     return Prepared(ordinary, seeds, is_settled, problem.zeros, levels, loading)
 
 
@@ -146,7 +165,7 @@ def _for_a_mask(problem: Problem, options: Options, rng: np.random.Generator) ->
     fitted = fit(rows, _plain(options)._replace(start=None))
     free, levels = fitted.weights[problem.response.active], None
     if is_bounded:
-        levels = FitLevels(rows, 0.0)
+        levels = FitLevels(rows, 0.0, None)
         levels.least_efficiency = (
             _EFFICIENCY_KEPT * levels.energies(free)[0] / np.vdot(free, free).real
         )

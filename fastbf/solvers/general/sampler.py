@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from ...base.types import Complexes, Floats
 from ...geometry.box import Box
-from ...geometry.directions import unit_vectors
+from ...geometry.directions import angles_of, tangents, unit_vectors
 from ...geometry.polarisation import as_delivered
 from ...geometry.region import Directions
 from ...operators.folded import is_foldable, real_rows
+from ...operators.interpolated import ROW_LENGTH
 from ...pattern.mesh import Density, aperture_of, horizon_of, onto_view, view_of
 from ...pattern.peaks import Peaks
 from ...problem.band import frequencies_of, stretched_frequencies
@@ -22,6 +23,7 @@ from ...problem.problem import Problem
 from ...problem.regions import Outside
 from ...problem.targets import power_wanted
 from .model import SampleSet
+from .products import lattice_of
 
 _IN_VIEW = Density((8, 33), (3, 7))
 _IN_A_BEAM, _IN_A_NULL = Density((8, 9), (3, 5)), Density((6, 13), (3, 5))
@@ -29,6 +31,8 @@ _ON_OUTLINE = 4
 """Directions a beamwidth, and the least. The exchange adds what these miss."""
 _IN_A_FLOOR, _MOST_IN_A_FLOOR = 9, 6000
 """A zero on an area only moves away from an added sample, so a floor's must all be close."""
+_BESIDE = 0.1
+"""Beamwidths from a difference beam's null."""
 _IN_BAND = 3
 """Frequencies for each beamwidth by which the pattern can move."""
 
@@ -39,7 +43,7 @@ class Sampler:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.sampled = problem, problem.sampled
         self._folds, self._aperture = is_foldable(problem.sampled), aperture_of(problem.response)
-        self._at = {1.0: problem}
+        self._at, self.lattice = {1.0: problem}, lattice_of(problem)
 
     def at(self, frequency: float) -> Problem:
         if frequency not in self._at:
@@ -53,16 +57,23 @@ class Sampler:
         self, parts: Iterable[tuple[float, Directions, Floats]], in_beam: bool = False
     ) -> SampleSet:
         """From some directions at each of some frequencies, and their shape."""
-        response = self.sampled.response
-        rows = [np.zeros((0, response.polarisations, response.working), complex)]
+        response, lattice = self.sampled.response, self.lattice
+        rows: list[NDArray[Any]] = [
+            np.zeros((0, response.polarisations, response.working), complex)
+        ]
+        rows = [np.zeros((0, 1, ROW_LENGTH))] if lattice else rows
         shapes, places = [np.zeros(0)], [np.zeros((0, 3))]
         for frequency, (azimuth, elevation), shape in parts:
             if azimuth.size:
-                rows.append(response.at(frequency).rows(azimuth, elevation))
+                if lattice:
+                    rows.append(lattice.rows(azimuth, elevation, frequency)[:, None])
+                else:
+                    rows.append(response.at(frequency).rows(azimuth, elevation))
                 shapes.append(shape)
                 places.append(np.column_stack([azimuth, elevation, 0 * azimuth + frequency]))
         whole = np.concatenate(rows)
-        whole = self.packed(as_delivered(whole) if in_beam else whole)
+        if not lattice:
+            whole = self.packed(as_delivered(whole) if in_beam else whole)
         return SampleSet(whole, np.concatenate(shapes), np.concatenate(places))
 
     def _over(self, box: Box, density: Density) -> Directions:
@@ -109,8 +120,13 @@ class Sampler:
 
     def slopes(self) -> SampleSet:
         """A difference beam's, across the band. The centre frequency's comes first."""
-        response, rows = self.sampled.response, []
-        for frequency in frequencies_of(self.problem.gain_bandwidth, self.sampled, _IN_BAND):
+        response, rows, beam = self.sampled.response, [], self.problem.beams[0]
+        frequencies = frequencies_of(self.problem.gain_bandwidth, self.sampled, _IN_BAND)
+        if self.lattice:  # beside its null, the field is in proportion to the slope
+            aside = tangents(*beam.region.centre)[beam.difference] * (_BESIDE / self._aperture)
+            at = angles_of(unit_vectors(*beam.region.centre) + np.array([aside, -aside]))
+            return self.toward(at)
+        for frequency in frequencies:
             own = beam_rows(
                 self.sampled, self.problem.beams[0], False, response.at(frequency).centred_rows
             )

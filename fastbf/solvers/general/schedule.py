@@ -11,6 +11,8 @@ from .statement import Statement
 
 # A stage's steps here are for each element. Each also has `_LEAST_STEPS`.
 _LEAST_STEPS = 20
+_LATTICE_STEPS = 30
+"""On a face the penalty alone sets the conditioning, so any size counts as this many elements."""
 _QUALIFYING = (
     (Stage(2, 1, 1e-3, 2, 2, 1), Stage(1, 1, 1e-3, 4, 4, 3)),
     (Stage(3, 2, 3e-4, 8, 6, 10),),
@@ -33,8 +35,9 @@ _STARTS, _PHASE_ONLY_STARTS, _FIT_STARTS = 24, 96, 40
 """Pencil beams need a quarter as many, and a fit twice as many with a heavy null."""
 BATCHED_ELEMENTS, _SQUARES_PER_START = 32, 9
 """Up to here a fit's phases go in batches, which affords M²/9 starts. More leave the cache."""
-_WORK, NUMPY_SLOWER = 1.5e9, 30
-"""The multiply-adds that a first round may take, and how many times less NumPy can afford."""
+_WORK, NUMPY_SLOWER, _LATTICE_ROW = 1.5e9, 30, 300
+"""The multiply-adds that a first round may take, how many times less NumPy can afford, and what a
+lattice's row counts as."""
 
 
 class Schedule(NamedTuple):
@@ -45,6 +48,7 @@ class Schedule(NamedTuple):
 def schedule_of(statement: Statement) -> Schedule:
     heaviest = cost.heaviest if (cost := statement.cost) else 0.0
     size, is_free = statement.problem.sampled.working, statement.problem.allowed.is_free
+    size = min(size, _LATTICE_STEPS) if statement.lattice else size
     return _schedule(size, statement.is_plain_fit, heaviest, is_free)
 
 
@@ -89,5 +93,10 @@ def usual_starts(statement: Statement, first: Sequence[Stage], is_compiled: bool
         usual //= 4
     sets = {level.samples for level in levels_of(statement.ratios)}
     rows = sum(len(samples.rows) for samples in sets if samples)
-    effort = 2 * rows * size * sum(stage.rounds * stage.steps for stage in first)
+    effort = (
+        2
+        * rows
+        * (_LATTICE_ROW if statement.lattice else size)
+        * sum(stage.rounds * stage.steps for stage in first)
+    )
     return min(max(math.floor(_WORK / effort / (1 if is_compiled else NUMPY_SLOWER)), 2), usual)

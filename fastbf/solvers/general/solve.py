@@ -19,9 +19,11 @@ from .bound import gain_bound_db
 from .converge import Converged, converge
 from .engine import Candidate, Engine
 from .preparation import prepare
+from .products import lattice_of
 from .rounding import rounded
 from .schedule import BATCHED_ELEMENTS, schedule_of, usual_starts
 from .search import in_batches, one_by_one, search
+from .settling import settled
 from .starts import chirps, steering
 from .statement import Statement
 
@@ -37,7 +39,7 @@ def solve_general(problem: Problem, options: Options, partial: Answer | None = N
     """`partial` is what a faster solver made of the problem, if it took part of it."""
     rng, allowed = np.random.default_rng(options.seed), problem.allowed
     variables = Variables.PHASES if allowed.is_phase_only else Variables.COMPLEX
-    engine = Engine(variables, compiled(options.backend))
+    engine = Engine(variables, compiled(options.backend), lattice_of(problem))
     ordinary, seeds, is_settled, zeros, fit, loading = prepare(problem, options, partial, rng)
     statement = Statement(problem, ordinary, fit, zeros)
     broken = _broken(statement, partial.check) if partial else {}
@@ -48,7 +50,9 @@ def solve_general(problem: Problem, options: Options, partial: Answer | None = N
         count = options.starts or int(is_settled and not is_trapped)
         first, *others = _search(statement, engine, seeds, count, is_trapped, rng)
         found = converge(statement, first, options, engine)
-        if allowed.is_quantised:
+        if allowed.is_quantised and engine.lattice:
+            found = settled(statement, found, engine)
+        elif allowed.is_quantised:
             weights = [other.weights for other in others]
             found = rounded(statement, found, weights, engine.is_compiled, rng)
         seeds, broken = [found.weights], _broken(statement, found.check)
@@ -57,7 +61,8 @@ def solve_general(problem: Problem, options: Options, partial: Answer | None = N
     gap_db = _gap_db(statement, found, partial)
     is_proved = found.converged and gap_db is not None and gap_db <= PROVED_DB
     status = Status.OPTIMAL if is_proved else local_status(found.converged)
-    ran = found.steps, "dense" if engine.is_compiled else "numpy", loading, found.history, gap_db
+    backend = ("fft" if engine.lattice else "dense") if engine.is_compiled else "numpy"
+    ran = found.steps, backend, loading, found.history, gap_db
     return Answer(Solution(problem.response.on_all_ports(found.weights), status, *ran), found.check)
 
 

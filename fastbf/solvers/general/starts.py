@@ -74,7 +74,9 @@ def chirps(problem: Problem, count: int, rng: np.random.Generator, is_smooth: bo
             turns += positions @ vectors.mean(axis=0) + rng.random((count, 1))
             total += phasors(turns) * powers.sum() ** 0.5
         unit = sgn(total)
-    if not response.alike:  # take out what each port's phase has beyond that of its place
+    if response.sites:
+        unit = unit * sgn(response.sites.gains[response.active])
+    elif not response.alike:  # take out what each port's phase has beyond that of its place
         vectors = beams[0][0]
         own = response.centred_rows(vectors)[:, 0, response.active] * phasors(vectors @ positions.T)
         unit = unit * sgn(own.T @ sgn(own.sum(axis=1)).conj()).conj()

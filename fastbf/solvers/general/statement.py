@@ -8,7 +8,6 @@ import numpy as np
 from ..._kernels import Norm, rules
 from ...base.types import Bools, Complexes
 from ...base.units import TINY
-from ...operators.folded import complex_rows
 from ...pattern.check import Check
 from ...pattern.peaks import Peaks
 from ...problem.limits import Kind, Role
@@ -29,6 +28,7 @@ from .model import (
     SampleSet,
     levels_of,
 )
+from .products import forward
 
 _CAPS = {GOAL: 1.0, STATED: 30.0, IMPLIED: 60.0, HARDWARE: 600.0}
 """The most of the goal that a dB in each tier may cost."""
@@ -69,6 +69,7 @@ class Statement:
         self.ratios: list[Ratio] = []
         self.held: dict[int, SampleSet | None] = {}
         self.levels, self._ripple = Levels(problem, start), list[Ratio]()
+        self.lattice = self.levels.sampler.lattice
         self._add_goal()
         for index, limit in enumerate(problem.limits):
             is_zero, is_rare = limit.is_exact and len(zeros), limit.kind in (Kind.HOLE, Kind.PEAK)
@@ -89,7 +90,7 @@ class Statement:
 
     def packed(self, folds: bool = True, hardware: bool = True) -> Packing:
         ratios = [ratio for ratio in self.ratios if hardware or ratio.tier != HARDWARE]
-        return Packing(ratios, self.zeros, folds)
+        return Packing(ratios, self.zeros, self.lattice, folds)
 
     def _add(
         self,
@@ -134,11 +135,11 @@ class Statement:
             self._add((cost.energy, cost.match), -math.log(share), IMPLIED)
         elif fit is not None:
             self._add((levels.power, fit.energy), -math.log(fit.least_efficiency), IMPLIED)
-        elif problem.zones.are_pencils or problem.goal in (Goal.GAIN, Goal.EIRP):
+        elif problem.zones.are_pencils or problem.goal in (Goal.GAIN, Goal.EIRP) or self.lattice:
             samples = levels.least_gain.samples
             assert samples is not None
             is_centre = samples.places[:, 2] == 1
-            gains = np.abs(complex_rows(samples.rows[is_centre, 0]) @ start) ** 2
+            gains = np.abs(forward(self.lattice, samples.rows[is_centre, 0], start)) ** 2
             usual = np.mean(gains / samples.shape[is_centre]) / np.vdot(start, start).real
             least = problem.least_efficiency * usual
             least *= 1.0 if problem.zones.are_pencils else _SECTOR_SHARE

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from ..._kernels import Memory, Model, Moves, Stage, Variables
+from ..._kernels import Memory, Moves, Stage, Variables
 from ..._kernels import general_tuning as tuning
 from ...base.types import Complexes, Floats
 from ...base.units import TINY
@@ -16,9 +16,9 @@ from .lagrangian import Lagrangian
 class Iterate:
     """Weights as a function of real variables x, which are 0 at `start`."""
 
-    def __init__(self, model: Model, variables: int, start: Complexes) -> None:
-        self.own, self.variables, self.start = Lagrangian(model), variables, start
-        self._zeros = (model.zeros[0::2] + 1j * model.zeros[1::2])[:, : start.size]
+    def __init__(self, own: Lagrangian, variables: int, start: Complexes) -> None:
+        self.own, self.variables, self.start = own, variables, start
+        self._zeros = (own.model.zeros[0::2] + 1j * own.model.zeros[1::2])[:, : start.size]
 
     def _nulled(self, vector: Complexes) -> Complexes:
         return np.asarray(vector - self._zeros.T @ (self._zeros.conj() @ vector))
@@ -33,7 +33,7 @@ class Iterate:
             weights = start * (np.exp(1j * x[:size]) if is_turned else 1 + x[:size])
         self.weights = self._nulled(weights)
         value, gradient = self.own.value_at(stage, self.weights), np.zeros(x.size)
-        in_weights = self._nulled(self.own.gradient())
+        in_weights = self._nulled(self.own.gradient()) * self.own.model.movable[:size]
         if self.variables == Variables.COMPLEX:
             gradient[:size], gradient[half : half + size] = in_weights.real, in_weights.imag
         else:
@@ -93,14 +93,14 @@ def _minimise(at: Iterate, stage: Stage, memory: Memory, x: Floats, history: Flo
 
 
 def solve_general(
-    model: Model,
+    own: Lagrangian,
     variables: int,
     stages: Sequence[Stage],
     weights: Complexes,
     memory: Memory,
     history: Floats,
 ) -> tuple[int, float]:
-    at, x, done = Iterate(model, variables, weights.copy()), np.zeros(memory.steps.shape[1]), 0
+    at, x, done = Iterate(own, variables, weights.copy()), np.zeros(memory.steps.shape[1]), 0
     for stage in stages:
         for _ in range(stage.rounds):
             done += _minimise(at, stage, memory, x, history[done:])
@@ -111,8 +111,8 @@ def solve_general(
     return done, at.own.merit(stage, False)
 
 
-def tabu_search(model: Model, stage: Stage, moves: Moves, best: Complexes) -> float:
-    own, weights, lowest = Lagrangian(model), best.copy(), math.inf
+def tabu_search(own: Lagrangian, stage: Stage, moves: Moves, best: Complexes) -> float:
+    weights, lowest = best.copy(), math.inf
     size, kinds, free_at = best.size, moves.factors.size, np.zeros(best.size, int)
     tenures = tuning.LEAST_TENURE + min(
         size // tuning.ELEMENTS_PER_TENURE, tuning.MOST_EXTRA_TENURE

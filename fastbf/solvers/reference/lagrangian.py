@@ -1,7 +1,8 @@
 """The general solver's augmented Lagrangian in NumPy. The kernel's docstrings give the formulas."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -9,21 +10,22 @@ from ..._kernels import Model, Norm, Stage
 from ..._kernels import general_tuning as tuning
 from ...base.types import Complexes, Floats
 from ...base.units import TINY
-from ...operators.dense import padded, unpacked
-from ...operators.folded import complex_rows
+from ...operators.dense import padded
+
+Product: TypeAlias = Callable[[Complexes], Complexes]
 
 
 class Lagrangian:
     """It updates the model's tables in place, as the kernel does."""
 
-    def __init__(self, model: Model) -> None:
-        self._model, self._rows = model, complex_rows(unpacked(*model.operator))
+    def __init__(self, model: Model, forward: Product, adjoint: Product) -> None:
+        self.model, self._forward, self._adjoint = model, forward, adjoint
         self.levels, self.ratios = model.levels, model.ratios
         tiers = self.ratios["tier"]
         self._tiers = np.split(self.ratios, np.flatnonzero(tiers[1:] != tiers[:-1]) + 1)
 
     def value_at(self, stage: Stage, weights: Complexes) -> float:
-        self._weights, self._field = weights, (self._rows @ weights).reshape(-1, self._directions)
+        self._weights, self._field = weights, self._forward(weights).reshape(-1, self._directions)
         parts, elements = np.abs(self._field) ** 2, np.zeros(padded(weights.size))
         elements[: weights.size] = np.abs(weights) ** 2
         self._powers = np.concatenate([parts.sum(axis=0), elements, parts[0]]) + tuning.LEAST_POWER
@@ -45,7 +47,7 @@ class Lagrangian:
 
     @property
     def _directions(self) -> int:
-        return self._model.directions
+        return self.model.directions
 
     def _excess(self, tier: Any, column: str = "value") -> Floats:
         figures = self.levels[column][tier["top"]] - self.levels[column][tier["bottom"]]
@@ -57,7 +59,7 @@ class Lagrangian:
         """A level's powers, scales and multipliers."""
         slots = slice(level["slot"], level["slot"] + level["size"])
         powers = self._powers[level["first"] : level["first"] + level["size"]]
-        return powers, self._model.scales[slots], self._model.multipliers[slots]
+        return powers, self.model.scales[slots], self.model.multipliers[slots]
 
     def _read(self, level: Any, stage: Stage) -> tuple[Floats, Floats]:
         """Set a level's value. Returns its slope in each power, and its next multipliers."""
@@ -93,7 +95,7 @@ class Lagrangian:
             pulls[level["first"] : level["first"] + level["size"]] += 2 * level["slope"] * slopes
         in_field = self._field * pulls[:count]
         in_field[0] += self._field[0] * pulls[-count:]
-        from_field = (in_field.ravel().conj() @ self._rows).conj()
+        from_field = self._adjoint(in_field.ravel())
         return np.asarray(from_field + pulls[count : count + weights.size] * weights)
 
     def update_multipliers(self, stage: Stage) -> None:

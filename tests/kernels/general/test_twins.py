@@ -79,7 +79,7 @@ def test_the_gradient(name, variables, array):
     model = statement_of(name, array).packed().model
     if variables != Variables.COMPLEX:  # only free weights have exact nulls
         model = model._replace(zeros=model.zeros[:0])
-    at = Iterate(model, variables, START)
+    at = Iterate(Engine(variables, False).twin_of(model), variables, START)
     stage, size = Stage(1, 0, 0, 2, 2), blank_memory(variables, START.size).steps.shape[1]
     x = np.random.default_rng(2).normal(size=size) * 0.1
     differences = [
@@ -114,9 +114,11 @@ def test_batched_starts_end_at_minima_of_the_twin(count):
     assert len(found) > 1
     for end in found:
         before, after = (
-            Iterate(statement.packed().model, Variables.PHASES, weights).evaluate(
-                stage, np.zeros(16)
-            )
+            Iterate(
+                Engine(Variables.PHASES, False).twin_of(statement.packed().model),
+                Variables.PHASES,
+                weights,
+            ).evaluate(stage, np.zeros(16))
             for weights in (starts[0], end.weights)
         )
         assert end.merit == pytest.approx(np.log(1 - statement.cost.share_of(end.weights)))

@@ -1,0 +1,140 @@
+"""Face: elements on a planar lattice, with any outline or gaps; and finding one among positions."""
+
+import functools
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.sizes import chunks
+from ..base.types import Complexes, Floats, Ints
+from .directions import phasors, powers_of
+from .interpolation import Interpolation
+
+LEAST_ELEMENTS = 65
+"""Fewer are as quick without their lattice."""
+_OFF_SITE, _EXACT = 2e-3, 1e-11
+"""Wavelengths from its site: the most for an element of a lattice, and what is only rounding."""
+_PROBES, _NEIGHBOURS, _FIRST_FIT, _GROWTH = 24, 32, 16, 4
+"""A lattice's steps are among those from some elements to their neighbours. They are then fitted
+to ever more elements, so that no error in them adds up to half a step."""
+_LEAST_SINE = 0.3
+"""Two steps closer to parallel than this do not span a lattice."""
+_MOST_SITES = 24
+"""For each element, in the parallelogram round them all: past this, an FFT gains little."""
+_INTERPOLATED_SITES, _INTERPOLATED_DIRECTIONS = 3000, 500
+"""From here on, interpolating an FFT is quicker than summing over the sites."""
+
+
+class Face:
+    """Element m lies at `origin` + `index[m]` @ `basis` + `errors[m]`, in wavelengths.
+
+    `errors` is None where they are only rounding.
+    """
+
+    def __init__(self, index: Ints, basis: Floats, origin: Floats, errors: Floats | None) -> None:
+        self.index, self.basis, self.origin, self.errors = index, basis, origin, errors
+        self.shape: tuple[int, int] = tuple((index.max(axis=0) + 1).tolist())
+
+    def scaled(self, frequency: float) -> "Face":
+        errors = None if self.errors is None else self.errors * frequency
+        return Face(self.index, self.basis * frequency, self.origin * frequency, errors)
+
+    @functools.cached_property
+    def phase_error(self) -> float:
+        """The most rms radians, in any direction, by which the elements differ from their sites."""
+        if self.errors is None:
+            return 0.0
+        return 2 * math.pi * float(np.linalg.norm(self.errors, 2)) / math.sqrt(len(self.errors))
+
+    @functools.cached_property
+    def _cells(self) -> Ints:
+        return np.asarray(self.index @ (self.shape[1], 1))
+
+    def tiles(self, weights: Complexes) -> Complexes:
+        """Each row of weights on the lattice's parallelogram, with 0 where it has no element."""
+        tiles = np.zeros((*weights.shape[:-1], math.prod(self.shape)), complex)
+        tiles[..., self._cells] = weights
+        return tiles.reshape(*weights.shape[:-1], *self.shape)
+
+    def array_factor(self, weights: Complexes, vectors: Floats) -> Complexes:
+        """Σ w·exp(−j·2π·p·k) toward some unit vectors. Errors count to first order, or 1e-4."""
+        signals = weights[None]
+        if self.errors is not None:
+            signals = np.vstack([weights, -2j * np.pi * self._errors_by_axis * weights])
+        tiles, turns = self.tiles(signals), vectors @ self.basis.T
+        if tiles[0].size > _INTERPOLATED_SITES and len(vectors) > _INTERPOLATED_DIRECTIONS:
+            fields = self._interpolation.fields(tiles, turns)
+        else:
+            fields = np.empty((len(tiles), len(vectors)), complex)
+            for part in chunks(len(vectors), 4 * sum(self.shape)):
+                powers = powers_of(phasors(-turns[part].T), max(self.shape))
+                down, across = powers[: self.shape[0], 0], powers[: self.shape[1], 1]
+                fields[:, part] = np.einsum("kij,ij->kj", tiles @ across, down)
+        field = fields[0]
+        if self.errors is not None:
+            field = field + np.einsum("kj,jk->j", fields[1:], vectors[:, self._erring])
+        return np.asarray(field * phasors(vectors @ -self.origin))
+
+    @functools.cached_property
+    def _erring(self) -> Ints:
+        """The axes along which there are errors."""
+        assert self.errors is not None
+        return np.flatnonzero(np.abs(self.errors).max(axis=0) > _EXACT)
+
+    @functools.cached_property
+    def _errors_by_axis(self) -> Floats:
+        assert self.errors is not None
+        return np.ascontiguousarray(self.errors.T[self._erring])
+
+    @functools.cached_property
+    def _interpolation(self) -> Interpolation:
+        return Interpolation(self.shape, oversampling=2.0)
+
+
+def find_face(places: Floats) -> Face | None:
+    """None unless the places, in wavelengths, lie on a planar lattice to a table's digits."""
+    if len(places) < LEAST_ELEMENTS or (steps := _shortest_steps(places)) is None:
+        return None
+    basis: NDArray[Any] = steps
+    order = np.argsort(np.linalg.norm(places - np.median(places, axis=0), axis=1))
+    origin, count = places[order[0]], _FIRST_FIT
+    while count < _GROWTH * len(places):
+        near = places[order[:count]]
+        index = np.rint((near - origin) @ np.linalg.pinv(basis))
+        fit, _, rank, _ = np.linalg.lstsq(np.column_stack([index, 0 * near[:, 0] + 1]), near)
+        basis, origin = (fit[:2], fit[2]) if rank == 3 else (basis, origin)
+        count *= _GROWTH
+    index = np.rint((places - origin) @ np.linalg.pinv(basis))
+    errors, lowest = places - origin - index @ basis, index.min(axis=0)
+    worst = np.abs(errors).max()
+    if not worst <= _OFF_SITE or np.prod(np.ptp(index, axis=0) + 1) > _MOST_SITES * len(places):
+        return None
+    sites = (index - lowest).astype(np.int64)
+    if np.unique(sites @ (sites[:, 1].max() + 1, 1)).size < len(places):
+        return None
+    return Face(sites, basis, origin + lowest @ basis, errors if worst > _EXACT else None)
+
+
+def _shortest_steps(places: Floats) -> Floats | None:
+    """Two that are not parallel, as rows."""
+    found = []
+    for probe in places[np.linspace(0, len(places) - 1, _PROBES).astype(int)]:
+        steps = places - probe
+        nearest = np.argpartition(np.einsum("ij,ij->i", steps, steps), _NEIGHBOURS)
+        found.append(steps[nearest[:_NEIGHBOURS]])
+    steps = np.concatenate(found)
+    lengths = np.linalg.norm(steps, axis=1)
+    steps = steps[np.argsort(lengths)][np.count_nonzero(lengths < 4 * _OFF_SITE) :]
+    if not len(steps):
+        return None
+    is_apart = np.linalg.norm(np.cross(steps, steps[0]), axis=1) > _LEAST_SINE * steps[0] @ steps[0]
+    return np.asarray(steps[[0, is_apart.argmax()]]) if is_apart.any() else None
+
+
+class Sites(NamedTuple):
+    """The ports of a face, whose fields differ by their places and their channels' gains alone."""
+
+    face: Face
+    gains: Complexes

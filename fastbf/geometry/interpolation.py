@@ -1,0 +1,108 @@
+"""A lattice's array factor between the points of an FFT: the non-uniform FFT.
+
+The interpolation is by the "exponential of a semicircle" of Barnett, Magland and af Klinteberg.
+"""
+
+import math
+
+import numpy as np
+
+from .._kernels import WIDTH
+from ..base.sizes import chunks
+from ..base.types import Complexes, Floats, Ints
+from .directions import phasors
+
+_TAPS = np.arange(WIDTH)
+_SHARPNESS = 0.97
+"""The share of its limit at which the kernel is cut off, which gives the least error."""
+_NODES = 40
+"""Of the quadrature for the kernel's transform."""
+
+
+def _length(least: float) -> int:
+    """The first multiple of WIDTH with no prime factor but 2 and 3."""
+    thirds = (WIDTH * 3**n for n in range(4))
+    return min(int(odd) << max(math.ceil(math.log2(least / odd)), 0) for odd in thirds)
+
+
+class Interpolation:
+    """For a tile of weights with some shape. Its error is near −110 dB of the peak at an
+    oversampling of 1.4, and −140 dB at 2.
+
+    Attributes
+    ----------
+    lengths : (int, int)
+        Those of the FFT.
+    places : (ndarray, ndarray)
+        Where in it each row and each column of the tile goes, so that the tile is centred on 0.
+    scales : ndarray
+        What the tile is first multiplied by, to undo the interpolation's roll-off.
+    """
+
+    def __init__(self, shape: tuple[int, int], oversampling: float) -> None:
+        self.lengths = _length(oversampling * shape[0]), _length(oversampling * shape[1])
+        self._middle = np.array(shape) // 2
+        self._betas = _SHARPNESS * np.pi * WIDTH * (1 - np.divide(shape, self.lengths) / 2)
+        nodes, shares = np.polynomial.legendre.leggauss(_NODES)
+        self.places, roll_offs = [], []
+        for axis, length in enumerate(self.lengths):
+            offsets = np.arange(shape[axis]) - self._middle[axis]
+            waves = np.cos(np.outer(offsets, nodes) * (np.pi * WIDTH / length))
+            roll_offs.append(
+                waves @ (shares * self._kernel(nodes, self._betas[axis])) * (WIDTH / 2)
+            )
+            self.places.append(offsets % length)
+        self.scales: Floats = 1 / np.outer(*roll_offs)
+        self.stride = self.lengths[1] + WIDTH
+
+    @staticmethod
+    def _kernel(z: Floats, beta: float | Floats) -> Floats:
+        return np.asarray(np.exp(beta * (np.sqrt(np.maximum(1 - z * z, 0)) - 1)))
+
+    def taps(self, turns: Floats) -> tuple[Ints, Floats]:
+        """For turns of phase along each axis: each direction's first point in a `grid`, and the
+        weights of its rows and of its columns, with shape (directions, 2, WIDTH).
+        """
+        places = turns * self.lengths
+        first = np.ceil(places - WIDTH / 2)
+        offsets = ((first - places)[..., None] + _TAPS) * (2 / WIDTH)
+        corners = (first.astype(np.int64) % self.lengths) @ (self.stride, 1)
+        return corners, self._kernel(offsets, self._betas[:, None])
+
+    def grid(self, tile: Complexes) -> Complexes:
+        """One period of the FFT, and WIDTH more rows and columns."""
+        rows = np.zeros((self.lengths[0], tile.shape[1]), complex)
+        rows[self.places[0]] = tile * self.scales
+        whole = np.zeros(self.lengths, complex)
+        whole[:, self.places[1]] = np.fft.fft(rows, axis=0)
+        return np.pad(np.fft.fft(whole), (0, WIDTH), "wrap")
+
+    def tile(self, grid: Complexes) -> Complexes:
+        """The adjoint of `grid`."""
+        (down, across), whole = self.lengths, grid.copy()
+        whole[:WIDTH] += whole[down:]
+        whole[:, :WIDTH] += whole[:, across:]
+        rows = np.fft.ifft(whole[:down, :across], norm="forward")[:, self.places[1]]
+        return np.asarray(np.fft.ifft(rows, axis=0, norm="forward")[self.places[0]] * self.scales)
+
+    def gathered(self, grid: Complexes, corners: Ints, taps: Floats) -> Complexes:
+        """The field in some directions, with its phase taken from the tile's middle."""
+        runs = np.lib.stride_tricks.sliding_window_view(grid.ravel(), WIDTH)
+        blocks = runs[corners[:, None] + _TAPS * self.stride]
+        rows = (taps[:, :1] @ blocks.view(float)).view(complex)[:, 0]
+        return np.asarray(np.einsum("ij,ij->i", rows, taps[:, 1]))
+
+    def spread(self, field: Complexes, corners: Ints, taps: Floats) -> Complexes:
+        """The adjoint of `gathered`."""
+        grid, used = np.zeros((self.lengths[0] + WIDTH) * self.stride, complex), field != 0
+        cells = corners[used, None, None] + _TAPS[:, None] * self.stride + _TAPS
+        np.add.at(grid, cells, field[used, None, None] * taps[used, 0, :, None] * taps[used, 1:])
+        return grid.reshape(-1, self.stride)
+
+    def fields(self, tiles: Complexes, turns: Floats) -> Complexes:
+        """Σ w·exp(−j·2π·index·turns), for each of some tiles."""
+        grids, fields = list(map(self.grid, tiles)), np.empty((len(tiles), len(turns)), complex)
+        for part in chunks(len(turns), 4 * WIDTH**2):
+            corners, taps = self.taps(turns[part])
+            fields[:, part] = [self.gathered(grid, corners, taps) for grid in grids]
+        return np.asarray(fields * phasors(turns @ -self._middle))

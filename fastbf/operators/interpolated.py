@@ -1,0 +1,111 @@
+"""The set-up of the lattice's operator for any directions, and its products in NumPy."""
+
+import numpy as np
+
+from .._kernels import WIDTH, LatticeRows, Transform
+from ..base.types import Complexes, Floats, Ints
+from ..geometry.directions import phasors, unit_vectors
+from ..geometry.interpolation import Interpolation
+from ..problem.sampled import SampledArray, kept_with_array
+from ..runtime import aligned_empty, aligned_zeros
+from .dense import padded
+
+_OVERSAMPLING = 1.4
+ROW_LENGTH = 2 * WIDTH + 1
+
+
+def _transform(length: int, inputs: Ints, picks: Ints, *layout: int) -> Transform:
+    """From some of its points to some others. `layout` is the last three fields."""
+    radices, order = [], np.zeros(1, np.int64)
+    while order.size < length:
+        radices.append(next(radix for radix in (4, 2, 3) if not length // order.size % radix))
+        order = (order[:, None] + np.arange(radices[-1]) * order.size).ravel()
+    twiddles = phasors(np.arange(length) / -length)
+    planes = np.array([twiddles.real, twiddles.imag])
+    return Transform(np.array(radices, np.int64), planes, order[inputs], picks, *layout)
+
+
+class LatticePlan:
+    """All of the operator that depends on the array alone.
+
+    A direction's `row` is its interpolation weights, and last its corner.
+    """
+
+    def __init__(self, sampled: SampledArray) -> None:
+        self._response = response = sampled.response
+        assert response.sites is not None
+        self.face, gains = response.sites
+        self.size, self._index = response.working, self.face.index[response.active]
+        self._interpolation = plan = Interpolation(self.face.shape, _OVERSAMPLING)
+        self.gains = gains[response.active]
+        scales = self.gains.conj() * plan.scales[tuple(self._index.T)]
+        (rows, columns), (down, across) = map(padded, self.face.shape), plan.lengths
+        every = [np.arange(length) for length in plan.lengths]
+        self._tables = (
+            self._index @ (columns, 1),
+            np.array([scales.real, scales.imag]),
+            (
+                _transform(down, plan.places[0], every[0], columns, columns, down),
+                _transform(across, plan.places[1], every[1], down, down, plan.stride),
+            ),
+            (
+                _transform(down, every[0], plan.places[0], across, plan.stride, rows),
+                _transform(across, every[1], plan.places[1], rows, rows, columns),
+            ),
+        )
+        middle = max(columns * down, across * rows)
+        self._scratch = (
+            rows * columns,
+            middle,
+            (down + WIDTH) * plan.stride,
+            max(plan.lengths) * WIDTH,
+        )
+
+    def rows(self, azimuth: Floats, elevation: Floats, frequency: float = 1.0) -> Floats:
+        """With shape (directions, ROW_LENGTH). Their fields have the size of the total field."""
+        turns = unit_vectors(azimuth, elevation) @ (self.face.basis.T * frequency)
+        return self._rows(turns, self._response.at(frequency).element_amplitude(azimuth, elevation))
+
+    def period_rows(self) -> Floats:
+        """Rows whose powers add up to that of all the elements."""
+        turns = np.indices(self.face.shape).reshape(2, -1).T / self.face.shape
+        return self._rows(turns, np.full(len(turns), len(turns) ** -0.5))
+
+    def _rows(self, turns: Floats, amplitudes: Floats) -> Floats:
+        corners, taps = self._interpolation.taps(turns)
+        taps[:, 0] *= amplitudes[:, None]
+        return np.column_stack([taps.reshape(-1, 2 * WIDTH), corners])
+
+    @staticmethod
+    def scaled(rows: Floats, factors: Floats | float) -> Floats:
+        rows[:, :WIDTH] *= np.reshape(factors, (-1, 1))
+        return rows
+
+    @staticmethod
+    def rows_of(operator: LatticeRows) -> Floats:
+        return np.column_stack([operator.taps.reshape(-1, 2 * WIDTH), operator.corners])
+
+    def operator(self, rows: Floats) -> LatticeRows:
+        taps = aligned_empty(len(rows), 2 * WIDTH)
+        taps[:] = rows[:, :-1]
+        scratch = (aligned_zeros(2, size) for size in self._scratch)
+        corners = rows[:, -1].astype(np.int64)
+        return LatticeRows(self.size, *self._tables, corners, taps.ravel(), *scratch)
+
+    def forward(self, rows: Floats, weights: Complexes) -> Complexes:
+        tile = np.zeros(self.face.shape, complex)
+        tile[tuple(self._index.T)] = weights * self.gains.conj()
+        return self._interpolation.gathered(self._interpolation.grid(tile), *_unpacked(rows))
+
+    def adjoint(self, rows: Floats, field: Complexes) -> Complexes:
+        tile = self._interpolation.tile(self._interpolation.spread(field, *_unpacked(rows)))
+        return np.asarray(tile[tuple(self._index.T)] * self.gains)
+
+
+def _unpacked(rows: Floats) -> tuple[Ints, Floats]:
+    return rows[:, -1].astype(np.int64), rows[:, :-1].reshape(-1, 2, WIDTH)
+
+
+@kept_with_array
+def lattice_plan(sampled: SampledArray) -> LatticePlan:
+    return LatticePlan(sampled)

@@ -1,0 +1,42 @@
+"""Which operator holds a problem's rows, and NumPy's products with either kind."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...base.sizes import MAX_CONSTRAINED_ELEMENTS
+from ...base.types import Complexes
+from ...geometry.lattice import LatticeResponse
+from ...operators.folded import complex_rows
+from ...operators.interpolated import LatticePlan, lattice_plan
+from ...problem.problem import Goal, Problem
+
+_MOST_STORED = {True: 100, False: 256}
+"""The most elements of a face whose rows are stored: for a gain with no rounding, and otherwise.
+Stored rows allow a preconditioner and a tabu search."""
+
+
+def lattice_of(problem: Problem) -> LatticePlan | None:
+    """None where rows are stored."""
+    is_plain = problem.goal in (Goal.GAIN, Goal.EIRP) and not problem.allowed.is_quantised
+    if problem.sampled.working <= _MOST_STORED[is_plain] or problem.response.sites is None:
+        return None
+    return lattice_plan(problem.sampled)
+
+
+def is_large_face(problem: Problem) -> bool:
+    """Whether its operator beats the solvers that store rows. Those are quick on a plain panel."""
+    size, response = problem.sampled.working, problem.response
+    is_plain_panel = isinstance(response, LatticeResponse) and size <= MAX_CONSTRAINED_ELEMENTS
+    return size > _MOST_STORED[False] and not is_plain_panel and response.sites is not None
+
+
+def forward(lattice: LatticePlan | None, rows: NDArray[Any], weights: Complexes) -> Complexes:
+    return lattice.forward(rows, weights) if lattice else np.asarray(complex_rows(rows) @ weights)
+
+
+def adjoint(lattice: LatticePlan | None, rows: NDArray[Any], field: Complexes) -> Complexes:
+    if lattice:
+        return lattice.adjoint(rows, field)
+    return np.asarray((field.conj() @ complex_rows(rows)).conj())
