@@ -4,6 +4,7 @@ import importlib
 import sys
 from typing import TYPE_CHECKING
 
+from . import elements
 from .api import design, evaluate, from_weights
 from .api.classical import max_gain, null_steering
 from .api.codebook import CodebookError, design_many
@@ -19,8 +20,9 @@ from .geometry.array import Array
 from .geometry.embedded.array import EmbeddedArray
 from .geometry.grid import Grid
 from .geometry.measured import MeasuredArray
-from .geometry.regular import UCA, ULA, URA
+from .geometry.regular import UCA, ULA, URA, Disc
 from .geometry.samples import Samples as Samples
+from .request.areas import Circle, Polygon
 from .request.constraints import Hardware, Mask
 from .request.sectors import Beam, Null
 from .results.metrics import Metrics
@@ -37,10 +39,12 @@ __all__ = [
     "URA",
     "Array",
     "Beam",
+    "Circle",
     "Codebook",
     "CodebookError",
     "Design",
     "DesignWarning",
+    "Disc",
     "EmbeddedArray",
     "Grid",
     "Hardware",
@@ -48,11 +52,13 @@ __all__ = [
     "MeasuredArray",
     "Metrics",
     "Null",
+    "Polygon",
     "SpecError",
     "Tolerance",
     "__version__",
     "design",
     "design_many",
+    "elements",
     "evaluate",
     "from_dbm",
     "from_weights",

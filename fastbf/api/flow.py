@@ -12,7 +12,6 @@ from ..geometry.directions import phasors, unit_vectors
 from ..problem.placement import check_sectors
 from ..problem.pose import pose
 from ..request.request import Request
-from ..request.sectors import ends
 from ..results.record import Record
 from ..results.result import Result
 from ..runtime import NO_START, has_kernels
@@ -95,7 +94,7 @@ def _near(old: Request, new: Request) -> bool:
         return False
     reach = rules.tracking_reach(new.array.response.layout.aperture)
     for one, other in zip(before, after, strict=True):
-        (a, b), (c, d) = ends(one.azimuth), ends(other.azimuth)
+        (a, b), (c, d) = one.region.azimuths, other.region.azimuths
         if abs(a - c) > reach or abs(b - d) > reach:
             return False
     return True

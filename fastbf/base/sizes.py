@@ -12,6 +12,7 @@ MAX_CONSTRAINED_ELEMENTS = 1_024
 MAX_MIMO_ELEMENTS = 64
 MAX_GRID_POINTS = 2**21
 MAX_SECTORS = 10_000
+MAX_CORNERS = 2_000
 MAX_MATRIX_BYTES = 2**31
 MAX_GRAM_WORK = 4e12  # grid points × elements², where no lattice shortens that: minutes
 MAX_APERTURE = 1e5  # wavelengths

@@ -15,6 +15,10 @@ from ..solvers.settings import BACKENDS, METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path)
+_PLACES = (
+    ("beams", ("beam", "circle", "polygon"), "level_db"),
+    ("nulls", ("null", "null_circle", "null_polygon"), "depth_db"),
+)
 
 
 def _group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -35,6 +39,8 @@ array_options = _group(
     _number("--rows", "A uniform panel, with --columns."),
     _number("--columns", "The panel's elements along y."),
     _number("--ring", "A uniform ring of N elements."),
+    _number("--disc", "A round face of this radius, in the unit of --spacing.", "R"),
+    click.option("--lattice", metavar="KIND", help="A panel's or a disc's: square or triangular."),
     click.option("--positions", type=FILE, help="A table of positions or of measured responses."),
     click.option("--patterns", type=FILE, help="A folder of patterns from HFSS, CST, Feko or NEC."),
     click.option(
@@ -59,13 +65,19 @@ array_options = _group(
         "--failed", multiple=True, metavar="I,J", help="Failed elements, counting from 0."
     ),
     _number("--cosine", "Each element's field is cos^Q of the angle from boresight.", "Q"),
+    click.option("--element", metavar="FILE", help="One simulated element's export, or tr38901."),
+    click.option("--element-facing", metavar="AXIS", help="That export's axis for boresight."),
     click.option("--grid", metavar="KIND:N", help="angle:N, sine:N, circle:N or uv:N."),
 )
-beam_option = click.option(
-    "--beam",
-    multiple=True,
-    metavar="AZ[/EL][@DB]",
-    help="Degrees: -35:-25, 10, or 10:40/-20:0@-3 with elevation and level. Repeatable.",
+beam_option = _group(
+    click.option(
+        "--beam",
+        multiple=True,
+        metavar="AZ[/EL][@DB]",
+        help="Degrees: -35:-25, 10, or 10:40/-20:0@-3 with elevation and level. Repeatable.",
+    ),
+    click.option("--circle", multiple=True, metavar="AZ/EL/R[@DB]", help="A round beam."),
+    click.option("--polygon", multiple=True, type=FILE, help="A beam, from a table of corners."),
 )
 focus_options = _group(
     click.option("--difference", metavar="AXIS", help="A difference beam: azimuth or elevation."),
@@ -79,6 +91,8 @@ null_options = _group(
         metavar="AZ[/EL][@DB]",
         help="A null, such as -5:5, or -5:5@-80 with a depth. Repeatable.",
     ),
+    click.option("--null-circle", multiple=True, metavar="AZ/EL/R[@DB]", help="A round null."),
+    click.option("--null-polygon", multiple=True, metavar="FILE[@DB]", help="A null, likewise."),
     _number("--null-weight", "The weight of each --null without a depth (1000).", "W"),
 )
 design_options = _group(
@@ -120,10 +134,19 @@ def numbers(
 def _sector(option: str, text: str, level: str) -> Spec:
     form = "LOW:HIGH or one angle, in degrees, then perhaps /ELEVATION and @DB"
     place, has_level, decibels = text.partition("@")
-    azimuth, has_elevation, elevation = place.partition("/")
-    sector = {"azimuth": numbers(option, azimuth, form, whole=text)}
-    if has_elevation:
-        sector["elevation"] = numbers(option, elevation, form, whole=text)
+    sector: Spec
+    if option.endswith("polygon"):
+        if Path(text).exists():
+            return {"polygon": text}
+        sector, form = {"polygon": place}, "a file, then perhaps @DB"
+    elif option.endswith("circle"):
+        form = "AZIMUTH/ELEVATION/RADIUS in degrees, then perhaps @DB"
+        sector = {"circle": numbers(option, place.replace("/", ":"), form, (3,), text)}
+    else:
+        azimuth, has_elevation, elevation = place.partition("/")
+        sector = {"azimuth": numbers(option, azimuth, form, whole=text)}
+        if has_elevation:
+            sector["elevation"] = numbers(option, elevation, form, whole=text)
     if has_level:
         sector[level] = numbers(option, decibels.lower().removesuffix("db"), form, (1,), text)
     return sector
@@ -151,8 +174,13 @@ def gather(path: Path | None, options: dict[str, Any]) -> Spec:
     for key in "loading", "starts":
         if given.get(key, "auto") != "auto":
             given[key] = numbers(f"--{key}", given[key], "a number or auto", (1,))
-    if "beam" in given:
-        given["beams"] = [_sector("--beam", text, "level_db") for text in given.pop("beam")]
+    for key, options_for, level in _PLACES:
+        if places := [
+            _sector(f"--{option.replace('_', '-')}", str(text), level)
+            for option in options_for
+            for text in given.pop(option, ())
+        ]:
+            given[key] = places
     if "difference" in given:
         axis, beams = given.pop("difference"), given.get("beams", spec.get("beams", []))
         beams = beams if isinstance(beams, list) else [beams]
@@ -163,8 +191,6 @@ def gather(path: Path | None, options: dict[str, Any]) -> Spec:
     if "errors" in given:
         rms = numbers("--errors", given["errors"], "GAIN_DB:PHASE_DEG, such as 0.5:5", (2,))
         given["errors"] = {**spec.get("errors", {}), "gain_db": rms[0], "phase_deg": rms[1]}
-    if "null" in given:
-        given["nulls"] = [_sector("--null", text, "depth_db") for text in given.pop("null")]
     if "null_weight" in given:
         weight = given.pop("null_weight")
         plain = [n for n in given.get("nulls", []) if "depth_db" not in n]

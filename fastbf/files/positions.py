@@ -4,8 +4,7 @@ import numpy as np
 
 from ..base.errors import SpecError, warn
 from ..base.types import Floats
-from ..geometry.array import Array
-from ..geometry.samples import DirectionFunction
+from ..geometry.array import Array, Element
 from .calibration import errors_beside_positions
 from .columns import LENGTHS, is_dimension, stated_length, unit_in
 from .disk import PathLike
@@ -16,7 +15,7 @@ from .values import active_in, element_order, only
 def array_in(
     table: Table,
     wavelength: float | None,
-    element: DirectionFunction | None = None,
+    element: Element = None,
     has_weights: bool = False,
 ) -> Array:
     """The array whose positions a table holds, with any normals and channel errors beside them."""

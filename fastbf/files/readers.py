@@ -4,8 +4,7 @@ from ..base.checks import choice, positive
 from ..base.errors import SpecError
 from ..base.types import Complexes
 from ..base.units import SPEED_OF_LIGHT
-from ..geometry.array import Array
-from ..geometry.samples import DirectionFunction
+from ..geometry.array import Array, Element
 from .acoular import positions_in
 from .calibration import calibration_in
 from .columns import CALIBRATIONS, PARTS
@@ -24,7 +23,7 @@ def read_array(
     *,
     wavelength: float | None = None,
     frequency: float | None = None,
-    element: DirectionFunction | None = None,
+    element: Element = None,
 ) -> Array:
     """Read an array from a solver's export, or from a table of positions or measured responses.
 
@@ -67,7 +66,7 @@ def read_array(
     return array_in(table, metres, element)
 
 
-def _refuse_element(element: DirectionFunction | None, path: PathLike) -> None:
+def _refuse_element(element: Element, path: PathLike) -> None:
     if element is not None:
         raise SpecError(f"{path} includes the element pattern: leave out element and cosine")
 

@@ -16,9 +16,10 @@ from ..geometry.array import Array
 from ..geometry.axes import axis_name
 from ..geometry.grid import Grid, standard_grid
 from ..geometry.polarisation import Polarisation
+from ..request.areas import Circle, Polygon
 from ..request.constraints import Hardware, Mask, envelope_samples
 from ..request.request import make_request
-from ..request.sectors import Beam, Null, level_samples
+from ..request.sectors import AREAS, Beam, Null, Place, level_samples
 from ..results.metrics import Metrics
 from ..results.record import Record
 from ..solvers.settings import BACKENDS
@@ -27,8 +28,8 @@ from .disk import PathLike, read_text
 from .saved_arrays import dump_array, load_array, version_for
 from .saved_values import complexes, dump_samples, load_samples, pairs
 
-FORMAT, VERSIONS = "fastbf", (1, 2)
-"""A file has the first version that can hold its arrays. Version 2 only adds to version 1."""
+FORMAT, VERSIONS = "fastbf", (1, 2, 3)
+"""A file has the first version that can hold it. Each only adds to the one before."""
 
 CONVENTION = (
     "pattern = |a^H weights|^2; hardware takes excitations = conj(weights); "
@@ -64,8 +65,18 @@ def _dump_beam(record: Record, n: int) -> dict[str, Any]:
     if callable(level):
         rows = record.fit.directions_of(n)
         level = dump_samples(level_samples(beam, (rows[:, AZIMUTH], rows[:, ELEVATION])))
-    entry = {"azimuth": beam.azimuth, "elevation": beam.elevation, "level_db": level}
+    entry = {"azimuth": _dump_place(beam.azimuth), "elevation": beam.elevation, "level_db": level}
     return entry | ({"difference": beam.difference} if beam.difference else {})
+
+
+def _dump_place(place: Place) -> Any:
+    return dataclasses.asdict(place) if isinstance(place, AREAS) else place
+
+
+def _load_place(entry: Any) -> Any:
+    if not isinstance(entry, dict):
+        return entry
+    return Polygon(**entry) if "corners" in entry else Circle(**entry)
 
 
 def _dump_null(null: Null) -> dict[str, Any]:
@@ -76,7 +87,7 @@ def _dump_null(null: Null) -> dict[str, Any]:
 def _load_null(entry: dict[str, Any]) -> Null:
     fields = {**entry, "weight": None} if entry.get("bare") else {**entry}
     fields.pop("bare", None)
-    return Null(**fields)
+    return Null(**{**fields, "azimuth": _load_place(entry["azimuth"])})
 
 
 def _dump_mask(mask: Mask) -> dict[str, Any]:
@@ -154,7 +165,14 @@ def _optional(entry: dict[str, Any], name: str, size: int | None, dtype: type) -
 def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
     entry = {"bandwidth": 0.0, "gap_db": None, "main_lobe": None, "goal": None, **entry}
     beams = [
-        Beam(**{**beam, "level_db": load_samples(beam["level_db"])}) for beam in entry["beams"]
+        Beam(
+            **{
+                **beam,
+                "azimuth": _load_place(beam["azimuth"]),
+                "level_db": load_samples(beam["level_db"]),
+            }
+        )
+        for beam in entry["beams"]
     ]
     nulls = [_load_null(null) for null in entry["nulls"]]
     mask = entry["mask"] and _load_mask(entry["mask"])
@@ -213,6 +231,8 @@ def write_json(records: Sequence[Record], file: IO[bytes], codebook: bool) -> No
     numbers = {place: n for n, place in enumerate(dict.fromkeys(places))}
     scenes = [{"array": dump_array(a, g), "grid": _dump_grid(g)} for a, g in numbers]
     version = max(version_for(scene["array"]) for scene in scenes)
+    sectors = (sector for r in records for sector in r.request.beams + r.request.nulls)
+    version = 3 if any(isinstance(sector.azimuth, AREAS) for sector in sectors) else version
     document: dict[str, Any] = {"format": FORMAT, "version": version, "convention": CONVENTION}
     if codebook:
         designs = [

@@ -8,22 +8,25 @@ import numpy as np
 from ..base.checks import choice
 from ..base.errors import SpecError
 from ..base.sizes import MAX_SAVED_BYTES
-from ..geometry.array import Array
+from ..geometry.array import Array, Element
 from ..geometry.axes import UNTURNED, name_of
+from ..geometry.element_patterns import Cosine, Tr38901, cosine, tr38901
 from ..geometry.embedded.array import EmbeddedArray
 from ..geometry.grid import Grid
 from ..geometry.measured import MeasuredArray
-from ..geometry.regular import UCA, ULA, URA
+from ..geometry.regular import UCA, ULA, URA, Disc
 from ..geometry.samples import element_samples
 from .saved_values import complexes, dump_samples, load_samples, pairs
 
-_KINDS = ("ULA", "URA", "UCA", "Array", "MeasuredArray", "EmbeddedArray")
+_KINDS = ("ULA", "URA", "UCA", "Disc", "Array", "MeasuredArray", "EmbeddedArray")
 _FIELD_TYPE = "<c16"
 _BASE64_GROWTH = 4 / 3
 
 
 def version_for(entry: dict[str, Any]) -> int:
     """The first version of the format that has all that an array's entry holds."""
+    if "lattice" in entry or (entry.get("element") or {}).keys() & {"name", "type"}:
+        return 3
     return 2 if entry.keys() & {"fields", "normals", "outward", "facing", "feed"} else 1
 
 
@@ -60,6 +63,10 @@ def _dump_elements(array: Array, grid: Grid) -> dict[str, Any]:
         geometry = {"type": "ULA", "elements": len(array), "spacing": array.spacing}
     elif isinstance(array, URA):
         geometry = {"type": "URA", "shape": array.shape, "spacing": array.spacing}
+        geometry |= {"lattice": array.lattice} if array.lattice != "square" else {}
+    elif isinstance(array, Disc):
+        geometry = {"type": "Disc", "radius": array.radius, "spacing": array.spacing}
+        geometry["lattice"] = array.lattice
     elif isinstance(array, UCA):
         geometry = {"type": "UCA", "elements": len(array), "radius": array.radius}
         geometry |= {"outward": True} if array.outward else {}
@@ -69,8 +76,25 @@ def _dump_elements(array: Array, grid: Grid) -> dict[str, Any]:
         **geometry,
         "positions": array.positions.tolist(),
         "wavelength": array.wavelength,
-        "element": dump_samples(element_samples(array.element, grid)),
+        "element": _dump_element(array.element, grid),
     }
+
+
+def _dump_element(element: Element, grid: Grid) -> Any:
+    if isinstance(element, Array):
+        return dump_array(element, grid)
+    if isinstance(element, Cosine):
+        return {"name": "cosine", "exponent": element.exponent}
+    if isinstance(element, Tr38901):
+        return {"name": "tr38901"}
+    return dump_samples(element_samples(element, grid))
+
+
+def _load_element(entry: Any) -> Any:
+    if isinstance(entry, dict) and "name" in entry:
+        name = choice("the element's name", entry["name"], ("cosine", "tr38901"))
+        return cosine(entry["exponent"]) if name == "cosine" else tr38901()
+    return load_array(entry) if isinstance(entry, dict) and "type" in entry else load_samples(entry)
 
 
 def _load_elements(entry: dict[str, Any]) -> Array:
@@ -79,9 +103,13 @@ def _load_elements(entry: dict[str, Any]) -> Array:
         return _load_patterns(entry)
     if kind == "MeasuredArray":
         return MeasuredArray(entry["azimuth"], complexes("responses", entry["responses"]))
-    shared = {"wavelength": entry["wavelength"], "element": load_samples(entry["element"])}
+    shared = {"wavelength": entry["wavelength"], "element": _load_element(entry["element"])}
     if kind == "ULA":
         return ULA(entry["elements"], entry["spacing"], **shared)
+    if "lattice" in entry:
+        shared["lattice"] = entry["lattice"]
+    if kind == "Disc":
+        return Disc(entry["radius"], entry["spacing"], **shared)
     if kind == "URA":
         return URA(entry["shape"][0], entry["shape"][1], entry["spacing"], **shared)
     if kind == "UCA":

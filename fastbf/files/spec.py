@@ -16,9 +16,11 @@ from ..base.units import from_dbm
 from ..geometry.directions import wrap
 from ..geometry.grid import Grid, standard_grid
 from ..geometry.samples import Samples
+from ..request.areas import Circle, Polygon
 from ..request.constraints import Hardware, Mask
-from ..request.sectors import Beam, Null, ends
+from ..request.sectors import Beam, Null
 from .disk import PathLike, as_path, read_text
+from .polygons import read_polygon
 from .saved import read_json
 
 Spec: TypeAlias = dict[str, Any]
@@ -40,6 +42,7 @@ _PLAIN = (
 FITTINGS = ("facing", "up", "calibration", "calibration_holds", "feed", "failed")
 """The keys of [array] that apply to an array from anywhere."""
 
+ELEMENT_NAMES = ("tr38901",)
 FILES = ("positions", "patterns", "calibration")
 KEYS: dict[str, Collection[str]] = {
     "": (
@@ -59,11 +62,14 @@ KEYS: dict[str, Collection[str]] = {
         "rows",
         "columns",
         "ring",
+        "disc",
+        "lattice",
         "positions",
         "spacing",
         "radius",
         "frequency",
         "element",
+        "element_facing",
         "cosine",
         "patterns",
         "normals",
@@ -71,8 +77,8 @@ KEYS: dict[str, Collection[str]] = {
         *FITTINGS,
     ),
     "grid": ("angle", "sine", "circle", "uv", "azimuth", "elevation"),
-    "beams": ("azimuth", "elevation", "level_db", "difference"),
-    "nulls": ("azimuth", "elevation", "weight", "depth_db"),
+    "beams": ("azimuth", "elevation", "circle", "polygon", "level_db", "difference"),
+    "nulls": ("azimuth", "elevation", "circle", "polygon", "weight", "depth_db"),
     "mask": [field.name for field in dataclasses.fields(Mask)],
     "hardware": [field.name for field in dataclasses.fields(Hardware)],
     "level_db": ("azimuth", "elevation", "values"),
@@ -94,7 +100,13 @@ def read_spec(path: PathLike) -> Spec:
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise SpecError(f"{path} is not valid TOML: {error}: correct it") from None
     _check_keys(spec, "", path, text)
-    for holder, key in (spec, "start"), *((spec.get("array", {}), name) for name in FILES):
+    named = [(spec, "start"), *((spec.get("array", {}), name) for name in (*FILES, "element"))]
+    for items in spec.get("beams"), spec.get("nulls"):
+        items = items if isinstance(items, list) else [items]
+        named += [(item, "polygon") for item in items if isinstance(item, dict)]
+    for holder, key in named:
+        if key == "element" and holder.get(key) in ELEMENT_NAMES:
+            continue
         if isinstance(holder.get(key), str):
             holder[key] = as_path(path).parent / Path(holder[key].replace("\\", "/")).expanduser()
     return spec
@@ -167,13 +179,27 @@ def design_arguments(spec: Spec) -> Spec:
 def _sector(kind: type[Beam] | type[Null], item: Any) -> Any:
     if not isinstance(item, dict):
         return item
-    if "azimuth" not in item:
-        raise SpecError(f"the {kind.__name__.lower()} {show(item)} has no azimuth: give one")
+    if len(item.keys() & {"azimuth", "circle", "polygon"}) != 1:
+        raise SpecError(
+            f"the {kind.__name__.lower()} {show(item)} has no azimuth, or more than one place: "
+            "give one of azimuth, circle and polygon"
+        )
+    item = {**item}
+    if "circle" in item:
+        numbers = finite_array("circle", item.pop("circle"))
+        if numbers.shape != (3,):
+            raise SpecError(
+                f"circle is {show(numbers.tolist())}: give [azimuth, elevation, radius]"
+            )
+        item["azimuth"] = Circle(*numbers)
+    elif "polygon" in item:
+        is_file = isinstance(corners := item.pop("polygon"), str | Path)
+        item["azimuth"] = read_polygon(corners) if is_file else Polygon(corners)
     if not isinstance(item.get("level_db"), list | dict):
         return kind(**item)
     shape = samples_of("level_db", item["level_db"])
     beam = Beam(**{**item, "level_db": shape})
-    edges = wrap(np.array(ends(beam.azimuth)))
+    edges = wrap(np.array(beam.region.azimuths))
     if shape.azimuth.size > 1 and (
         edges.min() < shape.azimuth[0] or edges.max() > shape.azimuth[-1]
     ):

@@ -1,42 +1,45 @@
 """The array that a specification describes."""
 
-import dataclasses
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..base.checks import finite_array, number, positive
+from ..base.checks import finite_array, positive
 from ..base.errors import SpecError, warn
-from ..base.types import Complexes, Floats
+from ..base.types import Complexes
 from ..base.units import wavelength
-from ..geometry.array import Array
-from ..geometry.regular import UCA, ULA, URA
+from ..geometry.array import Array, Element
+from ..geometry.element_patterns import cosine, tr38901
+from ..geometry.regular import UCA, ULA, URA, Disc
 from .patterns.export import holds_patterns
 from .readers import read_array, read_calibration
-from .spec import Spec, samples_of
+from .spec import ELEMENT_NAMES, Spec, samples_of
 
-_MAX_COSINE = 1000
-"""An element three degrees wide."""
-
-GEOMETRIES = ("elements", "rows", "ring", "positions", "patterns")
+GEOMETRIES = ("elements", "rows", "ring", "disc", "positions", "patterns")
 _OWNERS = {
-    "spacing": ("elements", "rows"),
+    "spacing": ("elements", "rows", "disc"),
+    "lattice": ("rows", "disc"),
     "radius": ("ring",),
     "outward": ("ring",),
     "normals": ("positions",),
 }
 
 
-@dataclasses.dataclass(frozen=True)
-class _Cosine:
-    """A field of cosᵠ of the angle from +x in front, and none behind."""
-
-    exponent: float
-
-    def __call__(self, azimuth: Floats, elevation: Floats) -> Floats:
-        forward = np.cos(np.radians(azimuth)) * np.cos(np.radians(elevation))
-        return np.where(forward > 0, np.abs(forward) ** self.exponent, 0.0)
+def _element(table: Spec) -> Element:
+    """A table of the field, a name, or a solver's export of one port."""
+    if "element" in table and "cosine" in table:
+        raise SpecError("both element and cosine give the element pattern: keep one")
+    if "element_facing" in table and not isinstance(table.get("element"), str | Path):
+        raise SpecError("element_facing has no element's file to apply to: give one as element")
+    if "cosine" in table:
+        return cosine(table["cosine"])
+    if not isinstance(given := table.get("element"), str | Path):
+        return None if given is None else samples_of("element", given)
+    if given in ELEMENT_NAMES:
+        return tr38901()
+    cell = read_array(given, frequency=table.get("frequency"))
+    return cell.facing(table["element_facing"]) if "element_facing" in table else cell
 
 
 def build_array(table: Spec) -> Array:
@@ -45,24 +48,24 @@ def build_array(table: Spec) -> Array:
     if len(kinds) != 1 or ("rows" in table) != ("columns" in table):
         given = " and ".join(key for key in (*GEOMETRIES, "columns") if key in table) or "nothing"
         raise SpecError(
-            f"the array is given by {given}: give one of elements, rows and columns, ring, "
+            f"the array is given by {given}: give one of elements, rows and columns, ring, disc, "
             "positions or patterns"
         )
     for key, owners in _OWNERS.items():
         if key in table and kinds[0] not in owners:
             raise SpecError(f"{key} does not apply to an array given by {kinds[0]}: leave it out")
-    if "element" in table and "cosine" in table:
-        raise SpecError("both element and cosine give the element pattern: keep one")
     metres = wavelength(positive("frequency", table["frequency"])) if "frequency" in table else None
-    element: Any = samples_of("element", table["element"]) if "element" in table else None
-    if "cosine" in table:
-        element = _Cosine(number("cosine", table["cosine"], 0, _MAX_COSINE))
+    element, lattice = _element(table), table.get("lattice", "square")
     shared: Spec = {"wavelength": metres or 1.0, "element": element}
     array: Array
     if "elements" in table:
         array = ULA(table["elements"], table.get("spacing"), **shared)
     elif "rows" in table:
-        array = URA(table["rows"], table["columns"], table.get("spacing"), **shared)
+        array = URA(
+            table["rows"], table["columns"], table.get("spacing"), lattice=lattice, **shared
+        )
+    elif "disc" in table:
+        array = Disc(table["disc"], table.get("spacing"), lattice=lattice, **shared)
     elif "ring" in table:
         array = UCA(
             table["ring"], table.get("radius"), outward=table.get("outward", False), **shared

@@ -1,7 +1,7 @@
 """An array of elements at any positions: the base of every other geometry."""
 
 import functools
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,10 @@ from ..base.errors import SpecError
 from ..base.sizes import MAX_APERTURE, MAX_ELEMENTS, MAX_FACE_ELEMENTS, check_matrix
 from ..base.types import Bools, Complexes, Floats, Frozen, read_only
 from .axes import UNTURNED, frame_facing, frames_along, name_of, spherical_frames
+from .cell import CellResponse
 from .conformal import ConformalResponse
 from .directions import ANGLE_DIGITS, angles_of, checked_directions
+from .element_patterns import Cosine, Tr38901
 from .elements import unit_normals, warn_of_shared_positions
 from .face import find_face
 from .feed import FedResponse, checked_feed, live_ports, through
@@ -31,8 +33,9 @@ class Array(Frozen):
         x, y and z of each element, or y alone for a line, in the unit of `wavelength`.
     wavelength : float
         The wavelength, in the caller's unit of length.
-    element : callable, optional
+    element : callable or EmbeddedArray, optional
         ``element(azimuth, elevation)``, in degrees, gives the field amplitude of every element.
+        `fastbf.elements` has some. Or give one simulated element, as an array with one port.
     normals : array_like, shape (M, 3), optional
         The way that each element faces: its pattern's boresight is turned to that. The pattern's
         elevation still grows toward +z, or toward +y for an element that faces along z.
@@ -49,7 +52,7 @@ class Array(Frozen):
     """
 
     wavelength: float
-    element: DirectionFunction | None
+    element: "Element"
     active: Bools
     normals: Floats | None = None
     axes: Floats = UNTURNED
@@ -63,7 +66,7 @@ class Array(Frozen):
         positions: ArrayLike,
         *,
         wavelength: float = 1.0,
-        element: DirectionFunction | None = None,
+        element: "Element" = None,
         normals: ArrayLike | None = None,
     ) -> None:
         given = finite_array("positions", positions)
@@ -82,6 +85,8 @@ class Array(Frozen):
                 f"{len(places):,} elements are past the limit of {MAX_ELEMENTS:,}: only a planar "
                 "lattice with no normals may have more, so give its positions to 0.002 wavelengths"
             )
+        if normals is not None and isinstance(element, Array):
+            raise SpecError(f"element is {element}, which normals cannot turn: leave them out")
         if normals is not None:
             self.__dict__["normals"] = units = read_only(unit_normals(normals, len(given)))
             places = places if element is None else np.column_stack([places, units])
@@ -89,7 +94,13 @@ class Array(Frozen):
 
     def _place(self, positions: Floats, origin: Floats, wavelength: float, element: Any) -> None:
         wavelength = positive("wavelength", wavelength)
-        if element is not None and not callable(element):
+        if isinstance(element, Array):
+            if len(element) != 1 or element.response.polarisations == 1:
+                raise SpecError(
+                    f"element is {element}, with {len(element)} port(s): give the embedded pattern "
+                    "of one port, or design on that array itself"
+                )
+        elif element is not None and not callable(element):
             raise SpecError(f"element is {show(element)}: give a function of (azimuth, elevation)")
         with np.errstate(over="ignore", invalid="ignore"):
             extent = np.ptp((positions - origin) / wavelength, axis=0).max()
@@ -115,7 +126,20 @@ class Array(Frozen):
         """What the elements radiate. It is fastbf's own door to the array, and may change."""
         if self.feed is not None:
             return FedResponse(self.unfed.response, self.feed, self.active)
+        if isinstance(self.element, Array):
+            return CellResponse(self._cell(self.element), self._twin(element=None).response)
         return self._make_response()
+
+    def _cell(self, element: "Array") -> Response:
+        """A simulated element, which turns with the array."""
+        if not self._is_turned:
+            return element.response
+        frame = read_only(self.axes @ element.axes)
+        return element.facing(name_of(frame[0]), name_of(frame[2])).response
+
+    @property
+    def _pattern(self) -> DirectionFunction | None:
+        return None if isinstance(self.element, Array) else self.element
 
     @property
     def _is_turned(self) -> bool:
@@ -123,7 +147,7 @@ class Array(Frozen):
 
     def _make_response(self) -> Response:
         places = self._places @ self.axes.T
-        element: DirectionFunction | None = self.element
+        element = self._pattern
         reference = self.axes @ self._origin / self.wavelength
         if element is not None and self.normals is not None:
             frames = frames_along(self.normals) @ self.axes.T
@@ -277,11 +301,11 @@ class Array(Frozen):
     def __getstate__(self) -> dict[str, Any]:
         if picklable(self.element):
             return self._state()
-        samples = element_samples(self.element, self.response.default_grid(False))
+        samples = element_samples(self._pattern, self.response.default_grid(False))
         return {**self._state(), "element": samples}
 
     def _make_identity(self) -> tuple[Any, ...]:
-        element = self.element if isinstance(self.element, Samples) else id(self.element)
+        element = self.element if isinstance(self.element, _BY_VALUE) else id(self.element)
         normals = None if self.normals is None else self.normals.tobytes()
         return self._positions.tobytes(), getattr(self, "shape", None), element, normals
 
@@ -312,6 +336,10 @@ class Array(Frozen):
                 text += f".facing({name_of(self.axes[0])!r}, {name_of(self.axes[2])!r})"
         failed = np.flatnonzero(~self.active).tolist()
         return f"{text}.without({show(failed)[1:-1]})" if failed else text
+
+
+Element: TypeAlias = DirectionFunction | Array | None
+_BY_VALUE = Samples, Cosine, Tr38901, Array
 
 
 def checked_array(array: object, name: str = "array") -> Array:

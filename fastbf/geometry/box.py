@@ -65,6 +65,10 @@ class Box(NamedTuple):
             min(self.top + up, 90),
         )
 
+    def carried(self, moved: "Box") -> "Box":
+        """The same region, with its bounds moved."""
+        return moved
+
     def unwrapped(self, azimuth: Any) -> Any:
         """The same azimuths, within half a turn of the box's centre."""
         return azimuth - 360 * np.rint((azimuth - self.centre[0]) / 360)
@@ -157,9 +161,9 @@ class Box(NamedTuple):
             np.linspace(self.left, self.right, _CONE_AZIMUTHS), np.clip(poles, *self.azimuths)
         )
         levels = np.unique(np.clip([self.bottom, 0, self.top], self.bottom, self.top))
-        if abs(axis[2]) > ANGLE_ROUNDING:
+        if abs(axis[2]) > ANGLE_ROUNDING or type(self) is not Box:
             levels = np.unique(np.linspace(self.bottom, self.top, _CONE_ELEVATIONS))
-        az, el = (angle.ravel() for angle in np.meshgrid(azimuths, levels))
+        az, el = self.clipped(*(angle.ravel() for angle in np.meshgrid(azimuths, levels)))
         own = unit_vectors(az, el) @ axis
         order = np.argsort(own)
         match = order[np.rint(np.interp(cosines, own[order], np.arange(own.size))).astype(int)]

@@ -1,21 +1,24 @@
-"""Uniform lines, rectangles and rings."""
+"""Uniform lines, rectangles, discs and rings."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from ..base.checks import flag, positive, show, whole
+from ..base.checks import choice, flag, positive, show, whole
 from ..base.errors import SpecError
 from ..base.sizes import MAX_ELEMENTS, MAX_FACE_ELEMENTS
 from ..base.types import Floats, read_only
-from .array import Array
+from .array import Array, Element
 from .directions import unit_vectors
 from .grid import Grid
 from .lattice import Lattice, LatticeResponse, LineResponse
 from .layout import resolving_grid
 from .response import PointResponse, Response
-from .samples import DirectionFunction
+
+LATTICES = ("square", "triangular")
+_ON_THE_RIM = 1 + 1e-12
+"""Keeps an element whose distance is the radius, but for rounding."""
 
 
 def _unit_suffix(array: Array) -> str:
@@ -43,7 +46,7 @@ class ULA(Array):
         spacing: float | None = None,
         *,
         wavelength: float = 1.0,
-        element: DirectionFunction | None = None,
+        element: Element = None,
     ) -> None:
         size = whole("elements", elements, 1, MAX_ELEMENTS)
         wavelength = positive("wavelength", wavelength)
@@ -54,7 +57,9 @@ class ULA(Array):
     def _make_response(self) -> Response:
         if self._is_turned:
             return super()._make_response()
-        return LineResponse(self._places, self.active, self.element, self.spacing / self.wavelength)
+        return LineResponse(
+            self._places, self.active, self._pattern, self.spacing / self.wavelength
+        )
 
     def _describe(self) -> str:
         spacing = f", spacing={self.spacing:g}" if self.spacing != self.wavelength / 2 else ""
@@ -77,6 +82,8 @@ class URA(Array):
     spacing : float or (float, float), optional
         One distance, or (between rows, between columns), in the unit of `wavelength`. Half a
         wavelength if left out.
+    lattice : {"square", "triangular"}
+        With "triangular", every other row, from row 1, is moved half a column toward +y.
     wavelength, element
         As for `Array`.
 
@@ -88,6 +95,7 @@ class URA(Array):
 
     shape: tuple[int, int]
     spacing: tuple[float, float]
+    lattice: str = "square"
 
     def __init__(
         self,
@@ -95,8 +103,9 @@ class URA(Array):
         columns: int,
         spacing: float | tuple[float, float] | None = None,
         *,
+        lattice: str = "square",
         wavelength: float = 1.0,
-        element: DirectionFunction | None = None,
+        element: Element = None,
     ) -> None:
         rows = whole("rows", rows, 1, MAX_ELEMENTS)
         columns = whole("columns", columns, 1, MAX_ELEMENTS)
@@ -110,19 +119,78 @@ class URA(Array):
             )
         up, across = (positive("spacing", value) for value in both)
         positions = np.column_stack(np.divmod(np.arange(size), columns)) @ _strides(up, across)
+        if choice("lattice", lattice, LATTICES) == "triangular":
+            positions[:, 1] += np.arange(size) // columns % 2 * (across / 2)
+            self.__dict__["lattice"] = "triangular"
         self._place(positions, np.zeros(3), wavelength, element)
         self.__dict__.update(shape=(rows, columns), spacing=(up, across))
 
     def _make_response(self) -> Response:
-        if self._is_turned:
+        if self._is_turned or self.lattice != "square":
             return super()._make_response()
         lattice = Lattice(*self.shape, _strides(*self.spacing) / self.wavelength)
-        return LatticeResponse(self._places, self.active, self.element, lattice)
+        return LatticeResponse(self._places, self.active, self._pattern, lattice)
 
     def _describe(self) -> str:
         usual = self.spacing == (self.wavelength / 2,) * 2
         spacing = "" if usual else f", spacing=({self.spacing[0]:g}, {self.spacing[1]:g})"
-        return f"{self.shape[0]}, {self.shape[1]}{spacing}{_unit_suffix(self)}"
+        return f"{self.shape[0]}, {self.shape[1]}{spacing}{_lattice_suffix(self)}"
+
+
+class Disc(Array):
+    """The points of a lattice in the yz-plane that lie within a radius of one of them.
+
+    That one is at the origin. Indices grow toward +y along a row, then toward +z.
+
+    Parameters
+    ----------
+    radius : float
+        In the unit of `wavelength`.
+    spacing : float, optional
+        Between nearest neighbours, in the same unit. Half a wavelength if left out.
+    lattice : {"square", "triangular"}
+        A triangular one is equilateral, with its rows along y.
+    wavelength, element
+        As for `Array`.
+    """
+
+    radius: float
+    spacing: float
+    lattice: str
+
+    def __init__(
+        self,
+        radius: float,
+        spacing: float | None = None,
+        *,
+        lattice: str = "square",
+        wavelength: float = 1.0,
+        element: Element = None,
+    ) -> None:
+        radius, wavelength = positive("radius", radius), positive("wavelength", wavelength)
+        spacing = wavelength / 2 if spacing is None else positive("spacing", spacing)
+        lattice, reach = choice("lattice", lattice, LATTICES), radius / spacing * _ON_THE_RIM
+        shift, rise = (0.5, math.sqrt(3) / 2) if lattice == "triangular" else (0.0, 1.0)
+        if reach < 1 or math.pi * (reach - 1) ** 2 / rise > MAX_FACE_ELEMENTS:
+            raise SpecError(
+                f"a radius of {radius:g} at a spacing of {spacing:g} holds "
+                + ("no elements round its centre" if reach < 1 else f"over {MAX_FACE_ELEMENTS:,}")
+                + ": check that both are in the unit of wavelength"
+            )
+        most = math.ceil(reach / rise)
+        row, column = np.mgrid[-most : most + 1, -most : most + 1].reshape(2, -1)
+        y, z = column + row % 2 * shift, row * rise
+        positions = np.column_stack([0 * y, y, z])[np.hypot(y, z) <= reach] * spacing
+        whole("the number of elements", len(positions), 1, MAX_FACE_ELEMENTS)
+        self._place(positions, np.zeros(3), wavelength, element)
+        self.__dict__.update(radius=radius, spacing=spacing, lattice=lattice)
+
+    def _describe(self) -> str:
+        return f"{self.radius:g}, spacing={self.spacing:g}{_lattice_suffix(self)}"
+
+
+def _lattice_suffix(array: URA | Disc) -> str:
+    return f", lattice={array.lattice!r}" * (array.lattice != "square") + _unit_suffix(array)
 
 
 class _RingOfOne(PointResponse):
@@ -155,7 +223,7 @@ class UCA(Array):
         radius: float | None = None,
         *,
         wavelength: float = 1.0,
-        element: DirectionFunction | None = None,
+        element: Element = None,
         outward: bool = False,
     ) -> None:
         size = whole("elements", elements, 1, MAX_ELEMENTS)
@@ -174,7 +242,7 @@ class UCA(Array):
 
     def _make_response(self) -> Response:
         if len(self) == 1 and not self._is_turned:
-            return _RingOfOne(self._places, self.active, self.element)
+            return _RingOfOne(self._places, self.active, self._pattern)
         return super()._make_response()
 
     def _describe(self) -> str:

@@ -82,7 +82,8 @@ def box_mesh(box: Box, aperture: float, density: Density = FINE, crowds: bool = 
     def angles(column: Floats, row: Floats) -> Directions:
         round_it = box.left + column * (360 / columns) if wraps else None
         azimuth = along(column, columns, *box.azimuths) if round_it is None else round_it
-        return azimuth, along(row, rows, *box.elevations)
+        directions = azimuth, along(row, rows, *box.elevations)
+        return directions if type(box) is Box else box.clipped(*directions)
 
     return Mesh(rows, columns, angles, wraps)
 

@@ -159,7 +159,7 @@ def _floor(designs: Sequence[Result]) -> float:
     """Low enough to show the sidelobes and the depth of any wide null."""
     levels = [(design.metrics.psl_db or 0) - _BELOW_SIDELOBES for design in designs]
     for design in designs:
-        if any(isinstance(null.azimuth, tuple) for null in design.nulls):
+        if not all(null.is_direction for null in design.nulls):
             levels.append((design.metrics.null_depth_db or 0) - _BELOW_NULLS)
     return float(np.clip(10 * np.floor(min(levels) / 10), *_FLOORS))
 

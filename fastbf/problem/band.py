@@ -60,7 +60,7 @@ def squinted(beam: Target, sampled: SampledArray, frequency: float) -> Target:
     moved = Box(left, max(left, right), bottom, max(bottom, top))
     if callable(beam.level):
         beam = beam._replace(level=_Stretched(beam.level, moved, box))
-    return beam._replace(region=moved)
+    return beam._replace(region=box.carried(moved))
 
 
 @dataclass(frozen=True)

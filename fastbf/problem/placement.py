@@ -15,7 +15,7 @@ from .targets import Notch, Target
 _SLACK_STEPS, _MAX_SLACK = 3, 10.0
 """A beam may overhang a caller's grid by three of its steps, up to 10°: the ends are rounded."""
 
-_PROBES = 9
+_PROBES, _OVERLAP_PROBES = 9, 65
 """Points along each side of a sector, when it is tested against another or against the table."""
 
 _TOUCHING = 1e-6
@@ -42,7 +42,7 @@ def covers(sampled: SampledArray, box: Box, slack: float = 0.0) -> bool:
     seen = view.grown(
         slack + ANGLE_ROUNDING, slack if sampled.coverage.varies[1] else ANGLE_ROUNDING
     )
-    left = float(seen.unwrapped(box.centre[0])) - (box.right - box.left) / 2
+    left = float(seen.unwrapped((box.left + box.right) / 2)) - (box.right - box.left) / 2
     across = seen.all_round or seen.left <= left <= seen.right - box.right + box.left
     across |= sampled.response.is_omnidirectional
     # A horizontal line sees every elevation as some azimuth.
@@ -108,7 +108,19 @@ def _overlap(a: Box, b: Box) -> bool:
     across = any(
         rules.meet(a.left, a.right, b.left + turn, b.right + turn) for turn in (-360, 0, 360)
     )
-    return across and rules.meet(a.bottom, a.top, b.bottom, b.top)
+    if not (across and rules.meet(a.bottom, a.top, b.bottom, b.top)):
+        return False
+    if type(a) is type(b) is Box:
+        return True
+    return _reaches_into(a, b) or _reaches_into(b, a)
+
+
+def _reaches_into(one: Box, other: Box) -> bool:
+    """Whether a point of one lies in the other, and not just on its outline."""
+    azimuth, elevation = one.points(0, 0, _OVERLAP_PROBES)
+    steps = [(1, 0), (-1, 0), *[(0, 1), (0, -1)] * (other.top > other.bottom)]
+    around = (other.contains(azimuth + x * _TOUCHING, elevation + y * _TOUCHING) for x, y in steps)
+    return bool(np.all(list(around), axis=0).any())
 
 
 def fitted_box(beam: Target, nulls: Sequence[Notch], sampled: SampledArray) -> Box:

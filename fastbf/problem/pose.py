@@ -97,7 +97,7 @@ def _target(beam: Beam) -> Target:
 
 def _field_of(beam: Beam, azimuth: Floats, elevation: Floats) -> Floats:
     assert callable(beam.level_db)
-    angles = (azimuth, elevation)[: 1 if beam.elevation is None else 2]
+    angles = (azimuth, elevation)[: 1 + beam.has_elevation]
     level = call_finite("level_db", beam.level_db, *angles)
     if np.iscomplexobj(level) or (level.size and np.abs(level).max() > MAX_DB):
         raise SpecError(f"level_db of {beam} must give real levels within ±{MAX_DB:g} dB")

@@ -4,15 +4,15 @@ from ..base.sizes import MAX_DENSE_ELEMENTS, MAX_MATRIX_BYTES, REAL_BYTES
 from ..geometry.grid import Grid
 from ..geometry.layout import resolving_grid
 from ..geometry.response import Response
-from .sectors import Beam, Null, ends
+from .sectors import Beam, Null
 
 
 def default_grid(response: Response, beams: tuple[Beam, ...], nulls: tuple[Null, ...]) -> Grid:
     """The array's own, unless a sector runs past its edge or only FFTs could afford the beams."""
     elevated, passes_edge = None, False
     for sector in beams + nulls:
-        if sector.elevation is not None:
-            elevated = elevated or any(ends(sector.elevation))
+        if sector.has_elevation:
+            elevated = elevated or any(sector.region.elevations)
         if type(span := sector.azimuth) is tuple and not -90 <= span[0] <= span[1] <= 90:
             left, right = sector.region.azimuths
             passes_edge |= any(left < edge < right for edge in (-90, 90, 270, 450))

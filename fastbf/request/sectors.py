@@ -14,8 +14,11 @@ from ..base.types import Floats
 from ..geometry.box import Box
 from ..geometry.directions import wrap
 from ..geometry.samples import DirectionFunction, Samples, picklable, tabulate
+from .areas import Circle, Polygon
 
 Span: TypeAlias = float | tuple[float, float]
+Place: TypeAlias = Span | Circle | Polygon
+AREAS = (Circle, Polygon)
 AXES = ("azimuth", "elevation")
 _PLAIN = (int, float, np.float64, np.int64)
 
@@ -56,28 +59,50 @@ def ends(span: Span | None) -> tuple[float, float]:
     return (low, high) if low <= high else (low, high + 360)
 
 
-def _label(azimuth: Span, elevation: Span | None) -> str:
+def _label(azimuth: Place, elevation: Span | None) -> str:
+    if isinstance(azimuth, AREAS):
+        return str(azimuth)
+
     def text(span: Span) -> str:
         return f"{span[0]:g}° to {span[1]:g}°" if isinstance(span, tuple) else f"{span:g}°"
 
-    return text(azimuth) + ("" if elevation is None else f", elevation {text(elevation)}")
+    return f"at {text(azimuth)}" + ("" if elevation is None else f", elevation {text(elevation)}")
+
+
+def _place(name: str, azimuth: Any, elevation: Any) -> dict[str, Any]:
+    """The fields that say where a beam or a null lies."""
+    if not isinstance(azimuth, AREAS):
+        fields = {"azimuth": _span(f"the {name}'s azimuth", azimuth, 360)}
+        if elevation is not None:
+            fields["elevation"] = _span(f"the {name}'s elevation", elevation, 90)
+        return fields
+    if elevation is not None:
+        raise SpecError(f"the {name} {azimuth} has an elevation of its own: leave elevation out")
+    return {"azimuth": azimuth}
 
 
 class _Sector:
-    azimuth: Span
+    azimuth: Place
     elevation: Span | None
 
     @property
     def is_direction(self) -> bool:
         """Whether it is one direction, rather than an interval of them."""
-        return type(self.azimuth) is not tuple and type(self.elevation) is not tuple
+        return type(self.azimuth) is float and type(self.elevation) is not tuple
+
+    @property
+    def has_elevation(self) -> bool:
+        """Whether it was given one, or is an area."""
+        return self.elevation is not None or isinstance(self.azimuth, AREAS)
 
     @property
     def region(self) -> Box:
-        """The rectangle that it covers. It is fastbf's own, and may change."""
+        """What it covers. It is fastbf's own, and may change."""
         span = self.azimuth
         if type(span) is tuple and self.elevation is None and -180 <= span[0] <= span[1] < 180:
             return Box(span[0], span[1], 0.0, 0.0)
+        if isinstance(span, AREAS):
+            return span.region
         left, right = ends(span)
         turn = 360 if left >= 180 else -360 if left < -180 else 0
         return Box(left - turn, right - turn, *ends(self.elevation))
@@ -89,35 +114,34 @@ class Beam(_Sector):
 
     Parameters
     ----------
-    azimuth : float or (float, float)
-        One angle or a closed interval, in degrees. ``(170, -170)`` runs through the seam.
+    azimuth : float, (float, float), Circle or Polygon
+        One angle or a closed interval, in degrees. ``(170, -170)`` runs through the seam. A
+        `Circle` or a `Polygon` gives the elevation too.
     elevation : float or (float, float), optional
         Likewise. The one angle 0° if left out.
     level_db : float or callable
         Power relative to the other beams. For a shaped beam, a function of azimuth (within
-        ±180°), or of azimuth and elevation where `elevation` is given.
+        ±180°), or of azimuth and elevation where the beam has one.
     difference : {"azimuth", "elevation"}, optional
         Makes a monopulse difference beam, which is zero at its one direction and has the steepest
         slope through it along this axis.
     """
 
-    azimuth: Span
+    azimuth: Place
     elevation: Span | None = None
     level_db: float | DirectionFunction = 0.0
     difference: str | None = None
 
     def __init__(
         self,
-        azimuth: Span,
+        azimuth: Place,
         *,
         elevation: Span | None = None,
         level_db: float | DirectionFunction = 0.0,
         difference: str | None = None,
     ) -> None:
         fields = self.__dict__
-        fields["azimuth"] = _span("the beam's azimuth", azimuth, 360)
-        if elevation is not None:
-            fields["elevation"] = _span("the beam's elevation", elevation, 90)
+        fields.update(_place("beam", azimuth, elevation))
         if callable(level_db):
             fields["level_db"] = level_db
         elif type(level_db) is not float or level_db:
@@ -131,7 +155,7 @@ class Beam(_Sector):
                 )
 
     def __str__(self) -> str:
-        return f"the beam at {_label(self.azimuth, self.elevation)}"
+        return f"the beam {_label(self.azimuth, self.elevation)}"
 
     def __getstate__(self) -> dict[str, Any]:
         if picklable(self.level_db):
@@ -143,11 +167,11 @@ def level_samples(beam: Beam, exact: tuple[Floats, Floats]) -> float | Samples:
     """A beam's level as a number or as samples, which are exact in the directions given."""
     if not callable(beam.level_db):
         return beam.level_db
-    (low, high), (bottom, top) = ends(beam.azimuth), ends(beam.elevation)
+    low, high, bottom, top = beam.region
     azimuth = np.linspace(low, high, _MESH_SAMPLES if top > bottom else _CUT_SAMPLES)
     seam = [-180.0, 180.0] if low < -180 or low < 180 < high else []
     axes = np.unique([*wrap(azimuth), *seam]), np.unique(np.linspace(bottom, top, _MESH_SAMPLES))
-    return tabulate(beam.level_db, 1 if beam.elevation is None else 2, axes, exact)
+    return tabulate(beam.level_db, 1 + beam.has_elevation, axes, exact)
 
 
 @dataclass(frozen=True, init=False)
@@ -156,7 +180,7 @@ class Null(_Sector):
 
     Parameters
     ----------
-    azimuth, elevation : float or (float, float)
+    azimuth, elevation
         As for `Beam`.
     weight : float, optional
         The paper's ω, at least 1: the factor on this sector's field in the cost. 1000 unless
@@ -171,23 +195,21 @@ class Null(_Sector):
     and there is no bandwidth.
     """
 
-    azimuth: Span
+    azimuth: Place
     elevation: Span | None = None
     weight: float | None = rules.DEFAULT_NULL_WEIGHT
     depth_db: float | None = None
 
     def __init__(
         self,
-        azimuth: Span,
+        azimuth: Place,
         *,
         elevation: Span | None = None,
         weight: float | None = None,
         depth_db: float | None = None,
     ) -> None:
         fields = self.__dict__
-        fields["azimuth"] = _span("the null's azimuth", azimuth, 360)
-        if elevation is not None:
-            fields["elevation"] = _span("the null's elevation", elevation, 90)
+        fields.update(_place("null", azimuth, elevation))
         if weight is not None and depth_db is not None:
             raise SpecError(f"{self} has both a weight and a depth_db: give one of them")
         if weight is not None:
@@ -201,7 +223,7 @@ class Null(_Sector):
         return "weight" not in self.__dict__
 
     def __str__(self) -> str:
-        return f"the null at {_label(self.azimuth, self.elevation)}"
+        return f"the null {_label(self.azimuth, self.elevation)}"
 
 
 def below_peak(name: str, value: Any) -> float:

@@ -9,10 +9,11 @@ import numpy as np
 from ..base.checks import show
 from ..base.errors import SpecError
 from ..base.sizes import MAX_SECTORS
-from .sectors import Beam, Null, Span
+from .areas import Circle, Polygon
+from .sectors import AREAS, Beam, Null, Place
 
-Beams: TypeAlias = Beam | Iterable[Beam | tuple[float, float]]
-Nulls: TypeAlias = Null | float | Iterable[Null | Span] | None
+Beams: TypeAlias = Beam | Iterable[Beam | tuple[float, float] | Circle | Polygon]
+Nulls: TypeAlias = Null | float | Iterable[Null | Place] | None
 
 
 def _listed(name: str, items: Any) -> list[Any]:
@@ -30,7 +31,11 @@ def _is_number(item: object) -> bool:
 
 def as_beams(beams: Any) -> tuple[Beam, ...]:
     if type(beams) is not list or len(beams) > MAX_SECTORS:
-        beams = [beams] if isinstance(beams, Beam) or _is_number(beams) else _listed("beams", beams)
+        beams = (
+            [beams]
+            if isinstance(beams, (Beam, *AREAS)) or _is_number(beams)
+            else _listed("beams", beams)
+        )
     if not beams:
         raise SpecError("there is no beam: give at least one, such as beams=[(-25, 25)]")
     return tuple([Beam(item) if type(item) is tuple else _as_beam(item, beams) for item in beams])
@@ -64,7 +69,11 @@ def as_nulls(nulls: Any) -> tuple[Null, ...]:
             f"or [Null({a}), Null({b})] for two directions"
         )
     if type(nulls) is not list or len(nulls) > MAX_SECTORS:
-        nulls = [nulls] if isinstance(nulls, Null) or _is_number(nulls) else _listed("nulls", nulls)
+        nulls = (
+            [nulls]
+            if isinstance(nulls, (Null, *AREAS)) or _is_number(nulls)
+            else _listed("nulls", nulls)
+        )
     return tuple([Null(item) if type(item) is tuple else _as_null(item) for item in nulls])
 
 

@@ -192,6 +192,8 @@ class RegionMaker:
     def has_null(self, box: Box) -> bool:
         """Whether the mesh gives the field all over a null."""
         sampled = self._lobe.sampled
+        if type(box) is not Box:
+            return False
         if isinstance(self._mesh, CosineMesh):
             return sampled.response.alike
         return bool(
