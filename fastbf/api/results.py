@@ -192,8 +192,9 @@ class Design(Result):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: "Axes | str | None" = None,
         *,
+        view: str | None = None,
         polar: bool | None = None,
         polarisation: str | None = None,
     ) -> "Axes":
@@ -203,6 +204,9 @@ class Design(Result):
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw. A new figure if left out.
+        view : {"uv", "azel", "3d", "cuts"}, optional
+            A map in u and v, or in the two angles; a surface over u and v; or the two principal
+            cuts through the beam. It may be given first, in place of `ax`.
         polar : bool, optional
             Draw a polar plot. By default, only where the grid goes all round.
         polarisation : str, optional
@@ -214,9 +218,11 @@ class Design(Result):
         """
         from ..plot import pattern
 
+        if isinstance(ax, str):
+            ax, view = None, ax
         if polar is None:
-            polar = self.record.sampled.coverage.is_ring and ax is None
-        return pattern(self, polar=polar, ax=ax, polarisation=polarisation)
+            polar = self.record.sampled.coverage.is_ring and ax is None and view is None
+        return pattern(self, polar=polar, ax=ax, polarisation=polarisation, view=view)
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Write the design, whole or not at all.

@@ -93,14 +93,14 @@ class Face:
         return Interpolation(self.shape, oversampling=2.0)
 
 
-def find_face(places: Floats) -> Face | None:
+def find_face(places: Floats, least: int = LEAST_ELEMENTS) -> Face | None:
     """None unless the places, in wavelengths, lie on a planar lattice to a table's digits."""
-    if len(places) < LEAST_ELEMENTS or (steps := _shortest_steps(places)) is None:
+    if len(places) < least or (steps := _shortest_steps(places)) is None:
         return None
     basis: NDArray[Any] = steps
     order = np.argsort(np.linalg.norm(places - np.median(places, axis=0), axis=1))
     origin, count = places[order[0]], _FIRST_FIT
-    while count < _GROWTH * len(places):
+    while count < _GROWTH * max(len(places), _FIRST_FIT):
         near = places[order[:count]]
         index = np.rint((near - origin) @ np.linalg.pinv(basis))
         fit, _, rank, _ = np.linalg.lstsq(np.column_stack([index, 0 * near[:, 0] + 1]), near)
@@ -122,7 +122,9 @@ def _shortest_steps(places: Floats) -> Floats | None:
     found = []
     for probe in places[np.linspace(0, len(places) - 1, _PROBES).astype(int)]:
         steps = places - probe
-        nearest = np.argpartition(np.einsum("ij,ij->i", steps, steps), _NEIGHBOURS)
+        nearest = np.argpartition(
+            np.einsum("ij,ij->i", steps, steps), min(_NEIGHBOURS, len(steps) - 1)
+        )
         found.append(steps[nearest[:_NEIGHBOURS]])
     steps = np.concatenate(found)
     lengths = np.linalg.norm(steps, axis=1)

@@ -18,15 +18,34 @@ def new_figure(width: float = _WIDTH, height: float = _HEIGHT) -> Any:
     return import_extra("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
 
 
-def axes_for(ax: Any, polar: bool = False) -> Any:
+def axes_for(ax: Any, projection: str | None = None) -> Any:
     if ax is None:
         figure = import_extra("matplotlib.pyplot", "plot").figure(
             figsize=(_WIDTH, _HEIGHT), layout="constrained"
         )
-        return figure.add_subplot(projection="polar" if polar else None)
-    if polar and ax.name != "polar":
-        raise SpecError("ax is not polar: make it with projection='polar', or leave it out")
+        return figure.add_subplot(projection=projection)
+    if projection and ax.name != projection:
+        raise SpecError(
+            f"ax is not {projection}: make it with projection={projection!r}, or leave it out"
+        )
     return ax
+
+
+def split(axes: Any, rows: int, columns: int) -> tuple[Any, Any]:
+    """Some axes, in half of their place, and new ones in the other half."""
+    if (place := axes.get_subplotspec()) is None:
+        raise SpecError("ax is not a subplot, and this plot has two: make it with subplots()")
+    first, second = place.subgridspec(rows, columns)
+    axes.set_subplotspec(first)
+    return axes, axes.figure.add_subplot(second)
+
+
+def dress_uv(axes: Any, reach: float) -> None:
+    """With the circle of what is in view."""
+    turns = np.linspace(0, 2 * np.pi, 361)
+    axes.plot(np.cos(turns), np.sin(turns), color="black", lw=0.8)
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes.set(xlabel="u = cos(elevation) sin(azimuth)", ylabel="v = sin(elevation)")
 
 
 def plain(text: object) -> str:

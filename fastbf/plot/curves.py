@@ -10,6 +10,7 @@ from ..base.errors import SpecError
 from ..base.units import to_db
 from ..radar import checked_spectrum
 from ..results.result import Result
+from .aperture import excitation_maps
 from .axes import CURVES, RELATIVE, add_legend, axes_for, degree_ticks, names_for, plain
 
 if TYPE_CHECKING:
@@ -26,11 +27,13 @@ _LEAST_EXCESS = 1e-12
 def elements(design: Result, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the amplitude and the phase of each element's excitation.
 
+    A planar array gets two maps of its aperture, with failed elements marked.
+
     Parameters
     ----------
     design : Design
     ax : matplotlib.axes.Axes, optional
-        Gets the amplitudes. The phases go on a twin of it.
+        Gets the amplitudes. The phases go on a twin of it, or for a map beside it.
 
     Returns
     -------
@@ -40,6 +43,10 @@ def elements(design: Result, *, ax: "Axes | None" = None) -> "Axes":
     if design.record.solution.weights.ndim > 1:
         raise SpecError(f"{design!r} has no single set of excitations: plot its rank_one()")
     axes, index, active = axes_for(ax), np.arange(len(design.array)), design.array.active
+    response = design.array.response
+    if response.layout.normal is not None and response.port_axis is None:
+        excitation_maps(axes, design, response.layout.normal)
+        return cast("Axes", axes)
     excitations, phases = design.record.unit_excitations, axes.twinx()
     axes.bar(
         index,

@@ -1,11 +1,12 @@
-"""Patterns as cuts, polar plots and maps."""
+"""Patterns as cuts and polar plots, and the choice of a view."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from ..base.errors import import_extra
+from ..base.checks import choice
+from ..base.errors import SpecError, import_extra
 from ..base.types import Bools, Floats
 from ..base.units import to_db
 from ..geometry.box import Box
@@ -16,24 +17,20 @@ from ..problem.regions import Outside
 from ..problem.targets import power_wanted
 from ..results.record import Record
 from ..results.result import Result
-from .axes import CURVES, RELATIVE, add_legend, axes_for, degree_ticks, names_for
+from . import maps
+from .axes import CURVES, add_legend, axes_for, degree_ticks, names_for, split
+from .levels import BEAM, MASK, NULL, PARTS, floor_of, power_of, scale_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_BEAM, _NULL, _MASK = "tab:green", "tab:red", "black"
-
-_PARTS = {"co": "Co-polar", "cross": "Cross-polar"}
-
 _CUT_DENSITY, _CUT_POINTS = 64, (2001, 40_001)
-_MAP_DENSITY, _MAP_POINTS = 24, (241, 601)
 """Points for each wavelength of aperture, and their range: smooth lobes, in a small file."""
 
 _BAND_DENSITY = 12
 """Frequencies for each beamwidth by which the pattern can move."""
 
-_BELOW_SIDELOBES, _BELOW_NULLS, _FLOORS, _MAP_FLOOR = 30, 25, (-130, -40), -70
-"""dB shown below the levels of interest, and how low that may go. Colours tell fewer apart."""
+_MAPS = {"uv": maps.in_cosines, "azel": maps.in_angles, "3d": maps.as_surface}
 
 
 def pattern(
@@ -42,6 +39,7 @@ def pattern(
     ax: "Axes | None" = None,
     labels: Sequence[str] | None = None,
     polarisation: str | None = None,
+    view: str | None = None,
 ) -> "Axes":
     """Draw patterns in dB on a common peak, with the first one's beams, nulls and mask.
 
@@ -60,18 +58,45 @@ def pattern(
     polarisation : str, optional
         Draw one alone, as `Design.pattern` names them. By default the total is drawn and, on the
         cut of one design in two polarisations, its co- and cross-polar parts too.
+    view : {"uv", "azel", "3d", "cuts"}, optional
+        A map in u and v, or in the two angles; a surface over u and v; or the cuts in azimuth and
+        in elevation through the first beam. Only cuts can show several designs.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
     names = names_for(designs, Result, labels, [repr(getattr(d, "array", "")) for d in designs])
-    axes, first = axes_for(ax, polar), designs[0]
-    polar, coverage = axes.name == "polar", first.record.sampled.coverage
+    coverage = designs[0].record.sampled.coverage
+    if view is not None:
+        view = choice("view", view, (*_MAPS, "cuts"))
+        if polar or (len(designs) > 1 and view != "cuts"):
+            raise SpecError(f"view is {view!r}: leave out polar, and give one design or use 'cuts'")
+    axes = axes_for(ax, "3d" if view == "3d" else "polar" if polar else None)
+    if view is None and len(designs) == 1 and not (axes.name == "polar" or coverage.is_cut):
+        view = "azel"
+    in_parts = len(designs) == 1 and polarisation is None and designs[0].record.request.polarisation
+    if labels is None and len(designs) == 1 and (in_parts or view):
+        names = ["Total" if in_parts else "Pattern"]
+    if view in _MAPS:
+        _MAPS[view](axes, designs[0], polarisation)
+    elif view == "cuts" and not coverage.is_cut:
+        for upright, own in enumerate(split(axes, 2, 1)):
+            _cut(own, designs, names, polarisation, bool(upright))
+            own.set_ylabel("Relative power (dB)")
+        own.get_legend().remove()
+    else:
+        _cut(axes, designs, names, polarisation, coverage.varies == (False, True))
+    return cast("Axes", axes)
+
+
+def _cut(
+    axes: Any, designs: Sequence[Result], names: list[str], polarisation: str | None, upright: bool
+) -> None:
+    """Through the first beam: along elevation if it is `upright`, and otherwise along azimuth."""
+    first, polar = designs[0], axes.name == "polar"
+    coverage = first.record.sampled.coverage
     seen = coverage.view
-    if len(designs) == 1 and not (polar or coverage.is_cut):
-        return _map(axes, first, seen, polarisation)
-    upright = coverage.varies == (False, True)
     points = int(
         np.clip(_CUT_DENSITY * max(d.record.sampled.layout.aperture for d in designs), *_CUT_POINTS)
     )
@@ -81,26 +106,25 @@ def pattern(
         sharp = [*first.nulls, *(beam for beam in first.beams if beam.difference)]
         centres = seen.unwrapped(np.array([sector.region.centre[0] for sector in sharp]))
         angles = np.union1d(angles, np.clip(centres, *seen.azimuths))
-    level = first.beams[0].region.centre[1] if coverage.varies[1] else seen.bottom
-    cut = (0 * angles + seen.left, angles) if upright else (angles, 0 * angles + level)
-    powers = [_power(design, *cut, polarisation) for design in designs]
+    other, through = int(not upright), first.beams[0].region.centre
+    if not first.beams[0].region.contains(*np.array([through]).T).all():  # a concave polygon
+        through = first.record.check.pattern().top_of(first.record.problem.beams[0]).where
+    level = through[other] if coverage.varies[other] else seen.sides[other][0]
+    cut = (0 * angles + level, angles) if upright else (angles, 0 * angles + level)
+    powers = [power_of(design, *cut, polarisation) for design in designs]
     peak = max(
         *(np.nanmax(power, initial=0) for power in powers),
         *(design.record.peak for design in designs),
     )
-    floor = _floor(designs)
+    floor = floor_of(designs)
     x = np.radians(angles) if polar else angles
-    in_parts = len(designs) == 1 and polarisation is None and first.record.request.polarisation
-    names = ["Total"] if in_parts and labels is None else names
     for n, (power, name) in enumerate(zip(powers, names, strict=True)):
         levels = np.maximum(to_db(power / peak), floor if polar else -np.inf)
         axes.plot(x, levels, lw=1.2, color=CURVES[n % len(CURVES)], label=name)
-    if in_parts:
-        for (part, name), colour, line in zip(
-            _PARTS.items(), CURVES[1:], ("--", "-"), strict=False
-        ):
+    if len(designs) == 1 and polarisation is None and first.record.request.polarisation:
+        for (part, name), colour, line in zip(PARTS.items(), CURVES[1:], ("--", "-"), strict=False):
             levels = np.maximum(
-                to_db(_power(first, *cut, part) / peak), floor if polar else -np.inf
+                to_db(power_of(first, *cut, part) / peak), floor if polar else -np.inf
             )
             axes.plot(x, levels, lw=0.8, ls=line, color=colour, label=name)
     if len(designs) == 1 and first.record.request.bandwidth:
@@ -108,8 +132,8 @@ def pattern(
             to_db(_over_band(first.record, cut) / peak), floor if polar else -np.inf
         )
         axes.plot(x, levels, lw=0.7, color=CURVES[0], alpha=0.5, label="Highest over the band")
-    for sectors, colour, name in (first.beams, _BEAM, "Beam"), (first.nulls, _NULL, "Null"):
-        spans = [span for s in sectors for span in _spans(s.region, seen, upright)]
+    for sectors, colour, name in (first.beams, BEAM, "Beam"), (first.nulls, NULL, "Null"):
+        spans = [span for s in sectors for span in _spans(s.region, seen, cut, upright)]
         for n, span in enumerate(np.radians(spans) if polar else spans):
             style = {"color": colour, "label": None if n else name, "zorder": 0}
             if span[1] == span[0]:
@@ -122,30 +146,15 @@ def pattern(
                 axes.axvspan(*span, alpha=0.17, lw=0, **style)
     _draw_limits(axes, first.record, x, cut, peak)
     axes.set_ylim(floor, 3)
-    along = (
-        "Elevation (°)" if upright else "Azimuth (°)" + f" at elevation {level:g}°" * bool(level)
-    )
+    sides = "azimuth", "elevation"
+    along = f"{sides[upright].title()} (°)" + f" at {sides[other]} {level:.4g}°" * bool(level)
     if polar:
         _dress_polar(axes, angles, along)
     else:
-        axes.set(xlim=(angles[0], angles[-1]), xlabel=along, ylabel=_scale_label(polarisation))
+        axes.set(xlim=(angles[0], angles[-1]), xlabel=along, ylabel=scale_label(polarisation))
         degree_ticks(axes.xaxis, angles[-1] - angles[0])
         axes.grid(alpha=0.3)
     add_legend(axes)
-    return cast("Axes", axes)
-
-
-def _power(design: Result, azimuth: Floats, elevation: Floats, polarisation: str | None) -> Floats:
-    """NaN where the field is not known, which leaves a gap."""
-    known, power = design.array.response.covers(azimuth, elevation), np.full(azimuth.size, np.nan)
-    power[known] = design.pattern(azimuth[known], elevation[known], polarisation=polarisation)
-    return power
-
-
-def _scale_label(polarisation: str | None) -> str:
-    if polarisation is None:
-        return RELATIVE
-    return f"{_PARTS.get(polarisation.lower(), polarisation)} power relative to peak (dB)"
 
 
 def _over_band(record: Record, cut: tuple[Floats, Floats]) -> Floats:
@@ -155,17 +164,18 @@ def _over_band(record: Record, cut: tuple[Floats, Floats]) -> Floats:
     return np.asarray(np.max(each, axis=0))
 
 
-def _floor(designs: Sequence[Result]) -> float:
-    """Low enough to show the sidelobes and the depth of any wide null."""
-    levels = [(design.metrics.psl_db or 0) - _BELOW_SIDELOBES for design in designs]
-    for design in designs:
-        if not all(null.is_direction for null in design.nulls):
-            levels.append((design.metrics.null_depth_db or 0) - _BELOW_NULLS)
-    return float(np.clip(10 * np.floor(min(levels) / 10), *_FLOORS))
+def _spans(
+    box: Box, seen: Box, cut: tuple[Floats, Floats], upright: bool
+) -> list[tuple[float, float]]:
+    """The pieces of a region along a cut: two, where it crosses the seam.
 
-
-def _spans(box: Box, seen: Box, upright: bool = False) -> list[tuple[float, float]]:
-    """The pieces of a box along the axis shown: two, where it crosses the seam."""
+    Where the view is an area, a region that the cut misses has none.
+    """
+    if seen.left < seen.right and seen.bottom < seen.top and not box.contains(*cut, 0.05).any():
+        return []
+    if type(box) is not Box:
+        edges = np.flatnonzero(np.diff(box.contains(*cut), prepend=False, append=False))
+        return [(cut[upright][a], cut[upright][b - 1]) for a, b in edges.reshape(-1, 2)]
     if upright:
         return [(box.bottom, box.top)]
     pieces = (
@@ -197,10 +207,8 @@ def _draw_limits(
             envelope = limit.envelope(cut[0][inside], cut[1][inside]) if limit.envelope else 1.0
             upper[inside] = level + to_db(envelope * check.pattern().beam_peaks.top * scale)
     if np.isfinite(upper).any():
-        axes.plot(
-            x, upper, color=_MASK, lw=0.9, label="Mask" if problem.has_mask else "Depth asked"
-        )
-        axes.plot(x, lower, color=_MASK, lw=0.9)
+        axes.plot(x, upper, color=MASK, lw=0.9, label="Mask" if problem.has_mask else "Depth asked")
+        axes.plot(x, lower, color=MASK, lw=0.9)
 
 
 def _held_along(record: Record, limit: Limit, cut: tuple[Floats, Floats]) -> Bools:
@@ -231,35 +239,3 @@ def _dress_polar(axes: Any, angles: Floats, along: str) -> None:
         90,
     ):  # half a disc leaves the top and bottom of its box empty
         axes.xaxis.set_label_coords(0.5, 0.17)
-
-
-def _map(axes: Any, design: Result, seen: Box, polarisation: str | None) -> "Axes":
-    points = int(np.clip(_MAP_DENSITY * design.record.sampled.layout.aperture, *_MAP_POINTS))
-    azimuth, elevation = np.linspace(*seen.azimuths, points), np.linspace(*seen.elevations, points)
-    columns, rows = np.meshgrid(azimuth, elevation)
-    power = _power(design, columns.ravel(), rows.ravel(), polarisation)
-    levels = to_db(power / design.record.peak).reshape(points, points)
-    mesh = axes.pcolormesh(
-        azimuth, elevation, levels, vmin=max(_floor([design]), _MAP_FLOOR), vmax=0, rasterized=True
-    )
-    axes.figure.colorbar(mesh, ax=axes, label=_scale_label(polarisation))
-    outlines = [(beam.region, "Beam", _MASK, "-") for beam in design.beams]
-    if (mask := design.record.request.mask) is not None and mask.transition is not None:
-        grown = (
-            design.record.sampled.coverage.grown(beam.region, mask.transition)
-            for beam in design.beams
-        )
-        outlines += [(box, "Sidelobes start", _MASK, "--") for box in grown]
-    outlines += [(null.region, "Null", _NULL, "-") for null in design.nulls]
-    for box, name, colour, line in outlines:
-        for left, right in _spans(box, seen):
-            across = [left, right, right, left, left]
-            up = [box.bottom] * 2 + [box.top] * 2 + [box.bottom]
-            point = "x" if left == right and box.top == box.bottom else ""
-            label = None if name in axes.get_legend_handles_labels()[1] else name
-            axes.plot(across, up, color=colour, ls=line, marker=point, lw=1.2, label=label)
-    axes.set(xlabel="Azimuth (°)", ylabel="Elevation (°)", xlim=seen.azimuths, ylim=seen.elevations)
-    degree_ticks(axes.xaxis, seen.right - seen.left)
-    degree_ticks(axes.yaxis, seen.top - seen.bottom)
-    add_legend(axes)
-    return cast("Axes", axes)
