@@ -12,6 +12,7 @@ _MODULES = {
     "fit_dense": "fit.iterate",
     "fit_failed_line": "line.failed",
     "fit_line": "fit.line",
+    "interpolate": "operators.interpolation",
     "pencil_on_line": "cone.line",
     "relax": "fit.relaxation",
     "solve_batched": "general.batched",

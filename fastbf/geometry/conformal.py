@@ -4,6 +4,7 @@ import numpy as np
 
 from ..base.types import Bools, Complexes, Floats
 from .directions import angles_of, phasors, unit_vectors
+from .element_patterns import Cosine
 from .response import Response
 from .samples import DirectionFunction, call_finite
 
@@ -25,8 +26,13 @@ class ConformalResponse(Response):
     def __call__(self, azimuth: Floats, elevation: Floats) -> Complexes:
         vectors = unit_vectors(azimuth, elevation)
         own = (vectors @ self._frames.reshape(-1, 3).T).reshape(-1, 3)
-        fields = call_finite("element", self._element, *angles_of(own)).reshape(-1, self.ports)
-        return np.asarray(fields * phasors(vectors @ self.places.T))[:, None]
+        if isinstance(self._element, Cosine):  # angles would take most of the time
+            fields = self._element.of_cosines(own[:, 0])
+        else:
+            fields = call_finite("element", self._element, *angles_of(own))
+        return np.asarray(fields.reshape(-1, self.ports) * phasors(vectors @ self.places.T))[
+            :, None
+        ]
 
     def _scaled(self, frequency: float) -> Response:
         places, reference = self.places * frequency, self.reference * frequency

@@ -20,7 +20,9 @@ class Cosine:
     exponent: float
 
     def __call__(self, azimuth: ArrayLike, elevation: ArrayLike = 0.0) -> Floats:
-        forward = np.cos(np.radians(azimuth)) * np.cos(np.radians(elevation))
+        return self.of_cosines(np.cos(np.radians(azimuth)) * np.cos(np.radians(elevation)))
+
+    def of_cosines(self, forward: Floats) -> Floats:
         return np.where(forward > 0, np.abs(forward) ** self.exponent, 0.0)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..base.sizes import chunks
 from ..base.types import Complexes, Floats, Ints
+from ..runtime import has_kernels
 from .directions import phasors, powers_of
 from .interpolation import Interpolation
 
@@ -23,8 +24,9 @@ _LEAST_SINE = 0.3
 """Two steps closer to parallel than this do not span a lattice."""
 _MOST_SITES = 24
 """For each element, in the parallelogram round them all: past this, an FFT gains little."""
-_INTERPOLATED_SITES, _INTERPOLATED_DIRECTIONS = 3000, 500
-"""From here on, interpolating an FFT is quicker than summing over the sites."""
+_INTERPOLATED_SITES, _INTERPOLATED_DIRECTIONS = 3000, 200
+"""From here on, interpolating an FFT is quicker than summing over the sites. The first is for
+NumPy alone."""
 
 
 class Face:
@@ -64,8 +66,10 @@ class Face:
         if self.errors is not None:
             signals = np.vstack([weights, -2j * np.pi * self._errors_by_axis * weights])
         tiles, turns = self.tiles(signals), vectors @ self.basis.T
-        if tiles[0].size > _INTERPOLATED_SITES and len(vectors) > _INTERPOLATED_DIRECTIONS:
+        origin, is_quick = self.origin, has_kernels() or tiles[0].size > _INTERPOLATED_SITES
+        if is_quick and len(vectors) > _INTERPOLATED_DIRECTIONS:
             fields = self._interpolation.fields(tiles, turns)
+            origin = origin + self._interpolation.middle @ self.basis
         else:
             fields = np.empty((len(tiles), len(vectors)), complex)
             for part in chunks(len(vectors), 4 * sum(self.shape)):
@@ -75,7 +79,7 @@ class Face:
         field = fields[0]
         if self.errors is not None:
             field = field + np.einsum("kj,jk->j", fields[1:], vectors[:, self._erring])
-        return np.asarray(field * phasors(vectors @ -self.origin))
+        return np.asarray(field * phasors(vectors @ -origin))
 
     @functools.cached_property
     def _erring(self) -> Ints:

@@ -10,13 +10,13 @@ import numpy as np
 from .._kernels import WIDTH
 from ..base.sizes import chunks
 from ..base.types import Complexes, Floats, Ints
-from .directions import phasors
+from ..runtime import has_kernels, kernels
 
 _TAPS = np.arange(WIDTH)
 _SHARPNESS = 0.97
 """The share of its limit at which the kernel is cut off, which gives the least error."""
-_NODES = 40
-"""Of the quadrature for the kernel's transform."""
+_NODES, _DEGREE = 40, 9
+"""Of the quadrature for the kernel's transform; and of the polynomial for each of its taps."""
 
 
 def _length(least: float) -> int:
@@ -41,12 +41,17 @@ class Interpolation:
 
     def __init__(self, shape: tuple[int, int], oversampling: float) -> None:
         self.lengths = _length(oversampling * shape[0]), _length(oversampling * shape[1])
-        self._middle = np.array(shape) // 2
+        self.middle = np.array(shape) // 2
         self._betas = _SHARPNESS * np.pi * WIDTH * (1 - np.divide(shape, self.lengths) / 2)
         nodes, shares = np.polynomial.legendre.leggauss(_NODES)
         self.places, roll_offs = [], []
+        offsets = (nodes[:, None] + 1 - WIDTH + 2 * _TAPS) / WIDTH
+        fit = np.polynomial.polynomial.polyfit
+        self._series = np.array(
+            [fit(nodes, self._kernel(offsets, b), _DEGREE) for b in self._betas]
+        )
         for axis, length in enumerate(self.lengths):
-            offsets = np.arange(shape[axis]) - self._middle[axis]
+            offsets = np.arange(shape[axis]) - self.middle[axis]
             waves = np.cos(np.outer(offsets, nodes) * (np.pi * WIDTH / length))
             roll_offs.append(
                 waves @ (shares * self._kernel(nodes, self._betas[axis])) * (WIDTH / 2)
@@ -65,17 +70,22 @@ class Interpolation:
         """
         places = turns * self.lengths
         first = np.ceil(places - WIDTH / 2)
-        offsets = ((first - places)[..., None] + _TAPS) * (2 / WIDTH)
+        x, powers = (2 * (first - places) + (WIDTH - 1)).T, np.ones((2, _DEGREE + 1, len(turns)))
+        for k in range(_DEGREE):
+            np.multiply(powers[:, k], x, out=powers[:, k + 1])
         corners = (first.astype(np.int64) % self.lengths) @ (self.stride, 1)
-        return corners, self._kernel(offsets, self._betas[:, None])
+        return corners, np.hstack(powers.swapaxes(1, 2) @ self._series).reshape(-1, 2, WIDTH)
 
     def grid(self, tile: Complexes) -> Complexes:
         """One period of the FFT, and WIDTH more rows and columns."""
-        rows = np.zeros((self.lengths[0], tile.shape[1]), complex)
+        (down, across), rows = self.lengths, np.zeros((self.lengths[0], tile.shape[1]), complex)
         rows[self.places[0]] = tile * self.scales
-        whole = np.zeros(self.lengths, complex)
-        whole[:, self.places[1]] = np.fft.fft(rows, axis=0)
-        return np.pad(np.fft.fft(whole), (0, WIDTH), "wrap")
+        whole = np.zeros((down + WIDTH, across + WIDTH), complex)
+        whole[:down, self.places[1]] = np.fft.fft(rows, axis=0)
+        whole[:down, :across] = np.fft.fft(whole[:down, :across])
+        whole[:down, across:] = whole[:down, :WIDTH]
+        whole[down:] = whole[:WIDTH]
+        return whole
 
     def tile(self, grid: Complexes) -> Complexes:
         """The adjoint of `grid`."""
@@ -100,9 +110,13 @@ class Interpolation:
         return grid.reshape(-1, self.stride)
 
     def fields(self, tiles: Complexes, turns: Floats) -> Complexes:
-        """Σ w·exp(−j·2π·index·turns), for each of some tiles."""
+        """Σ w·exp(−j·2π·(index − `middle`)·turns), for each of some tiles."""
         grids, fields = list(map(self.grid, tiles)), np.empty((len(tiles), len(turns)), complex)
+        if has_kernels():
+            planes = np.array([(grid.real, grid.imag) for grid in grids])
+            kernels().interpolate(planes, self._series.reshape(2, -1), turns, fields)
+            return fields
         for part in chunks(len(turns), 4 * WIDTH**2):
             corners, taps = self.taps(turns[part])
             fields[:, part] = [self.gathered(grid, corners, taps) for grid in grids]
-        return np.asarray(fields * phasors(turns @ -self._middle))
+        return fields

@@ -19,6 +19,7 @@ from .grid import Grid
 from .layout import Layout, find_layout, grid_for
 from .polarisation import Polarisation
 from .samples import DirectionFunction, call_finite
+from .sphere import by_series, is_quicker_by_series
 
 _ORIGIN = np.zeros(3)
 
@@ -346,12 +347,21 @@ class PointResponse(Response):
         return self if self.face else None
 
     def field(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Complexes:
-        if self.face is None:
+        if self.face is not None:
+            vectors = unit_vectors(azimuth, elevation)
+            field = self.face.array_factor(self.at_elements(weights), vectors)
+        elif self.layout.axis is None and is_quicker_by_series(self._offsets, azimuth.size):
+            field = by_series(self._offsets, self.at_elements(weights), azimuth, elevation)
+            field *= phasors(unit_vectors(azimuth, elevation) @ (self._offsets - self.places)[0])
+        else:
             return super().field(weights, azimuth, elevation)
-        field = self.face.array_factor(self.at_elements(weights), unit_vectors(azimuth, elevation))
         if self.element is not None:
             field *= self._element_field(azimuth, elevation).conj()
         return field[:, None]
+
+    @functools.cached_property
+    def _offsets(self) -> Floats:
+        return np.asarray(self.places - (self.places.min(axis=0) + self.places.max(axis=0)) / 2)
 
     def centred_rows(self, vectors: Floats, along: Any = None) -> Complexes:
         return phasors(vectors @ (self.centre - self.places).T)[:, None]

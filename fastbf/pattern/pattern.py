@@ -256,12 +256,17 @@ class Pattern:
         found = self.lobes(counts, envelope, share)
         if not is_outside:
             return found
-        on_edge = self._on_outline(region, envelope, functools.partial(counts, anywhere=False))
-        return found.joined(on_edge)
+        on_edge = functools.partial(counts, anywhere=False)
+        return found.joined(self._on_outline(region, envelope, on_edge, share * found.top))
 
     def _on_outline(
-        self, region: Region, envelope: Shape | None, counts: Callable[[Floats, Floats], Bools]
+        self,
+        region: Region,
+        envelope: Shape | None,
+        counts: Callable[[Floats, Floats], Bools],
+        least: float,
     ) -> Peaks:
+        """On an area, those under the `least` height are left out."""
         inner = self._height(envelope)
 
         def height(azimuth: Floats, elevation: Floats) -> Floats:
@@ -280,7 +285,8 @@ class Pattern:
         else:
             mesh, is_on = curve_mesh([*curves, *horizon_of(self.sampled, step)])
             heights = np.where(is_on, height(*mesh.directions()), -np.inf)
-            found = Maxima(mesh, heights, height).placed()
+            maxima = Maxima(mesh, heights, height)
+            found = maxima.placed(maxima.guessed.height >= least)
         found = found.only(found.height > 0)
         return Peaks(*onto_view(self.sampled, *found[:2])[0], found.height)
 
@@ -307,7 +313,7 @@ class Pattern:
         vectors = np.where(
             lobe.behind(vectors)[:, None], 2 * response.layout.seen(vectors) - vectors, vectors
         )
-        for shares in _WALK[:3], _WALK[2:]:
+        for shares in _WALK[:3], _WALK[2:10], _WALK[9:]:
             if not (asked := is_on & (extents >= lobe.core)).any():
                 break
             paths = vectors[asked] + shares[:, None, None] * (lobe.direction - vectors[asked])

@@ -73,6 +73,7 @@ class MainLobe:
     ) -> None:
         self.beam, self.mask, self.sampled, self.frequency = beam, mask, sampled, frequency
         self.angles, self.transition = beam.region.centre, mask.transition
+        self._rings: dict[tuple[float, int], Floats] = {}
 
     @functools.cached_property
     def direction(self) -> Floats:
@@ -129,6 +130,11 @@ class MainLobe:
 
     def ring(self, extent: float, count: int = _TURNS) -> Floats:
         """Unit vectors at an extent, or as near as it is reached, once round. A cut has two."""
+        if (extent, count) not in self._rings:
+            self._rings[extent, count] = self._ring(extent, count)
+        return self._rings[extent, count]
+
+    def _ring(self, extent: float, count: int) -> Floats:
         coverage, turns = self.sampled.coverage, np.linspace(0, 2 * np.pi, count + 1)
         if coverage.is_cut:
             turns = np.array([np.pi, 0] if coverage.varies[0] else [-np.pi / 2, np.pi / 2])

@@ -1,4 +1,4 @@
-"""From a request to its problem. What a request means is decided here, and _NOWHERE else."""
+"""From a request to its problem. What a request means is decided here, and nowhere else."""
 
 import functools
 import math

@@ -1,5 +1,6 @@
 """Gain, directivity, pointing and beamwidths: the figures of a beam, between grid points too."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 
@@ -22,6 +23,8 @@ _CUT_DENSITY, _FIRST_STEPS, _ZOOM = 8, 64, 65
 
 _GAUSS_ORDER, _CYCLES_PER_PANEL, _SPARE_PANELS = 16, 3.5, 8
 """The rule from pole to pole: points in a panel, the cycles it is exact for, and spare panels."""
+_MOST_IN_ONE = 500
+"""Cycles up to which one rule in the cosine serves. It needs a quarter of the points."""
 
 _SPARE_ROUND = (16, 128)
 """Points round the pole beyond the array's own need: for isotropic elements, and for a pattern."""
@@ -106,14 +109,12 @@ def mean_power(response: Response, weights: Complexes) -> float | None:
     pole = np.linalg.eigh(response.layout.spread)[1][:, -1]
     sideways = tangents(*(float(angle) for angle in angles_of(pole)))
     length, width = (2 * np.linalg.norm(p, axis=1).max() for p in (places, places @ sideways.T))
-    panels = math.ceil(math.pi * length / _CYCLES_PER_PANEL) + _SPARE_PANELS
+    polar, areas = _polar_rule(math.ceil(math.pi * length))
     count = math.ceil(2 * math.pi * width) + _SPARE_ROUND[not response.isotropic]
     count = 1 if response.isotropic and response.layout.axis is not None else count
     each = min(weights.size, _INTERPOLATED) if response.sites else weights.size
-    if panels * _GAUSS_ORDER * count * each > _MOST_TERMS[on_lattice]:
+    if polar.size * count * each > _MOST_TERMS[on_lattice]:
         return None
-    nodes, shares = np.polynomial.legendre.leggauss(_GAUSS_ORDER)
-    polar = ((np.arange(panels)[:, None] + (nodes + 1) / 2) * (np.pi / panels)).ravel()
     turns = (np.arange(count) + 0.5) * (2 * np.pi / count)
     ring = np.column_stack([np.cos(turns), np.sin(turns)]) @ sideways
     vectors = np.cos(polar)[:, None, None] * pole + np.sin(polar)[:, None, None] * ring
@@ -121,8 +122,19 @@ def mean_power(response: Response, weights: Complexes) -> float | None:
         power = response.power(weights, *angles_of(vectors.reshape(-1, 3)))
     except SpecError:  # the caller's element pattern is not given all round
         return None
-    areas = np.tile(shares, panels) * np.sin(polar)
     return float(np.average(power.reshape(-1, count).mean(axis=1), weights=areas))
+
+
+@functools.lru_cache(maxsize=8)
+def _polar_rule(cycles: int) -> tuple[Floats, Floats]:
+    """Angles from pole to pole and their weights, for a pattern with so many cycles on the way."""
+    if cycles < _MOST_IN_ONE:
+        cosines, areas = np.polynomial.legendre.leggauss(cycles + _GAUSS_ORDER * _SPARE_PANELS // 2)
+        return np.arccos(cosines), areas
+    panels = math.ceil(cycles / _CYCLES_PER_PANEL) + _SPARE_PANELS
+    nodes, shares = np.polynomial.legendre.leggauss(_GAUSS_ORDER)
+    polar = ((np.arange(panels)[:, None] + (nodes + 1) / 2) * (np.pi / panels)).ravel()
+    return polar, np.tile(shares, panels) * np.sin(polar)
 
 
 def _mean_of_isotropic(places: Floats, signals: Complexes) -> float:

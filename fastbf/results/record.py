@@ -21,6 +21,7 @@ from ..problem.sampling import sample
 from ..request.request import Request
 from ..runtime import report
 from ..solvers.fit.certificate import lower_bound
+from ..solvers.general.products import is_large_face
 from ..solvers.solution import Solution
 from .metrics import Metrics, measure
 
@@ -189,10 +190,15 @@ class Record:
 
     @property
     def _needs_certificate(self) -> bool:
-        """Under any other goal or a limit, the cost's bound proves nothing."""
+        """Under any other goal or a limit, the cost's bound proves nothing.
+
+        On a large face the proof would store the rows that its solver does without.
+        """
         problem = self.problem
         is_plain_fit = problem.goal is Goal.FIT and not problem.has_hard_limits
-        return is_plain_fit and self.solution.status is Status.CONVERGED
+        return (
+            is_plain_fit and self.solution.status is Status.CONVERGED and not is_large_face(problem)
+        )
 
     @functools.cached_property
     def status(self) -> Status:

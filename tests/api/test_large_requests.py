@@ -28,7 +28,7 @@ assert tracemalloc.get_traced_memory()[1] < 4e8
     [
         "bf.design(bf.ULA(100).without(1), [(-30, 30)], grid=bf.Grid.angle(1897152))",
         "bf.design(bf.ULA(4000).without(1), [(-30, 30)], grid=bf.Grid.angle(2**20))",
-        "bf.design(bf.URA(64, 64), [bf.Beam((-60, 60), elevation=(-40, 40))])",
+        "bf.design(bf.UCA(4000, 20), [bf.Beam((-60, 60), elevation=(-40, 40))])",
     ],
 )
 def test_refused_with_a_remedy(call):

@@ -19,8 +19,8 @@ from .products import adjoint, forward
 _STEP_WORK, _SEARCH_WORK, _LATTICE_WORK = 6, 120, 100
 """About the multiply-adds of one step, for each entry of the operator; and the entries that a
 lattice's row is worth."""
-_PAIRS = 32
-"""The most that L-BFGS keeps."""
+_PAIRS, _LATTICE_PAIRS = 32, 12
+"""The most that L-BFGS keeps. On a lattice, more would take longer than the operator."""
 
 
 class Candidate(NamedTuple):
@@ -33,9 +33,9 @@ class Candidate(NamedTuple):
     steps: int = 0
 
 
-def blank_memory(variables: int, size: int) -> Memory:
+def blank_memory(variables: int, size: int, count: int = _PAIRS) -> Memory:
     width = padded(size) * (2 if variables == Variables.COMPLEX else 1)
-    pairs = aligned_empty(2, _PAIRS, width)
+    pairs = aligned_empty(2, count, width)
     return Memory(pairs[0], pairs[1], np.zeros(1, np.int64), pairs[0, :0])
 
 
@@ -68,7 +68,8 @@ class Engine(NamedTuple):
     ) -> Candidate:
         """Take some weights through some stages. The model and their memory change in place."""
         weights, variables = np.array(start.weights, complex), int(self.variables)
-        memory = start.memory or blank_memory(variables, weights.size)
+        pairs = _LATTICE_PAIRS if self.lattice else _PAIRS
+        memory = start.memory or blank_memory(variables, weights.size, pairs)
         if self.is_compiled:
             given = model, variables, stage_table(tuple(stages)), weights, memory, history
             most = sum(stage.rounds * stage.steps for stage in stages)
