@@ -46,10 +46,8 @@ class Interpolation:
         nodes, shares = np.polynomial.legendre.leggauss(_NODES)
         self.places, roll_offs = [], []
         offsets = (nodes[:, None] + 1 - WIDTH + 2 * _TAPS) / WIDTH
-        fit = np.polynomial.polynomial.polyfit
-        self._series = np.array(
-            [fit(nodes, self._kernel(offsets, b), _DEGREE) for b in self._betas]
-        )
+        taps = (self._kernel(offsets, beta) for beta in self._betas)
+        self.series = np.array([np.polynomial.polynomial.polyfit(nodes, t, _DEGREE) for t in taps])
         for axis, length in enumerate(self.lengths):
             offsets = np.arange(shape[axis]) - self.middle[axis]
             waves = np.cos(np.outer(offsets, nodes) * (np.pi * WIDTH / length))
@@ -74,7 +72,7 @@ class Interpolation:
         for k in range(_DEGREE):
             np.multiply(powers[:, k], x, out=powers[:, k + 1])
         corners = (first.astype(np.int64) % self.lengths) @ (self.stride, 1)
-        return corners, np.hstack(powers.swapaxes(1, 2) @ self._series).reshape(-1, 2, WIDTH)
+        return corners, (powers.swapaxes(1, 2) @ self.series).swapaxes(0, 1)
 
     def grid(self, tile: Complexes) -> Complexes:
         """One period of the FFT, and WIDTH more rows and columns."""
@@ -114,7 +112,7 @@ class Interpolation:
         grids, fields = list(map(self.grid, tiles)), np.empty((len(tiles), len(turns)), complex)
         if has_kernels():
             planes = np.array([(grid.real, grid.imag) for grid in grids])
-            kernels().interpolate(planes, self._series.reshape(2, -1), turns, fields)
+            kernels().interpolate(planes, self.series.reshape(2, -1), turns, fields)
             return fields
         for part in chunks(len(turns), 4 * WIDTH**2):
             corners, taps = self.taps(turns[part])

@@ -21,7 +21,7 @@ _TERMS_PER_POINT, _GAIN = 20, 2
 
 def _order(offsets: Floats) -> int:
     radians = 2 * math.pi * float(np.linalg.norm(offsets, axis=1).max()) + 1
-    return math.ceil(radians + _TAIL * radians ** (1 / 3))
+    return math.ceil(radians + _TAIL * math.cbrt(radians))
 
 
 def is_quicker_by_series(offsets: Floats, directions: int) -> bool:

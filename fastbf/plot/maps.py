@@ -90,7 +90,7 @@ def _draw_regions(design: Result, draw: Callable[..., Any]) -> None:
 def in_angles(axes: Any, design: Result, polarisation: str | None) -> None:
     seen = _seen(design)
     azimuth, elevation = (np.linspace(*side, _points(design)) for side in seen.sides)
-    levels = _levels(design, (*np.meshgrid(azimuth, elevation),), polarisation)  # type: ignore[arg-type]
+    levels = _levels(design, (*np.meshgrid(azimuth, elevation),), polarisation)
     _paint(axes, design, azimuth, elevation, levels, scale_label(polarisation))
 
     def draw(azimuth: Floats, elevation: Floats, **style: Any) -> None:
