@@ -23,11 +23,14 @@ from .cone.records import (
 from .general import tuning as general_tuning
 from .general.records import (
     BatchedFit,
+    Found,
     LevelRow,
     Memory,
     Model,
     Moves,
     Norm,
+    Patch,
+    Period,
     RatioRow,
     Stage,
     Variables,

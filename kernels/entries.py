@@ -13,14 +13,17 @@ _MODULES = {
     "fit_failed_line": "line.failed",
     "fit_line": "fit.line",
     "interpolate": "operators.interpolation",
+    "measure": "general.scan",
     "pencil_on_line": "cone.line",
     "relax": "fit.relaxation",
+    "select": "general.scan",
     "solve_batched": "general.batched",
     "solve_general": "general.solve",
     "solve_cone": "cone.exchange",
     "tabu_search": "general.tabu",
     "tabulate_line": "line.tables",
     "track_line": "line.track",
+    "transform_weights": "general.scan",
     "whiten_line": "operators.toeplitz",
 }
 

@@ -100,17 +100,21 @@ class Transform(NamedTuple):
 
     radices: Array  # each is 2, 3 or 4
     twiddles: Array  # planes, with one for each point
-    slots: Array  # each input row's place, in digit-reversed order. Other places hold 0
-    picks: Array  # the outputs that are kept
+    slots: Array  # each input row's first lane, in digit-reversed order. Other lanes hold 0
+    picks: Array  # those of the outputs that are kept, padded
     columns: int
     source_stride: int
     target_stride: int
 
 
 class LatticeRows(NamedTuple):
-    """The rows of a planar lattice, as an FFT and an interpolation between its points."""
+    """The rows of a planar lattice, as an FFT and an interpolation between its points.
+
+    The taps and the scratch planes are singles.
+    """
 
     size: int
+    unit: float  # of the field, so that the rest keeps within their range
     cells: Array  # each element's place in `tile`
     scales: Array  # planes: its channel's gain, over the interpolation's roll-off
     forward: tuple[Transform, Transform]

@@ -1,13 +1,17 @@
 """The set-up of the lattice's operator for any directions, and its products in NumPy."""
 
-import numpy as np
+from collections.abc import Iterator
+from itertools import accumulate
 
-from .._kernels import WIDTH, LatticeRows, Transform
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels import WIDTH, LatticeRows, Period, Transform
 from ..base.types import Complexes, Floats, Ints
 from ..geometry.directions import phasors, unit_vectors
 from ..geometry.interpolation import Interpolation
 from ..problem.sampled import SampledArray, kept_with_array
-from ..runtime import aligned_empty, aligned_zeros
+from ..runtime import aligned_empty, kernels
 from .dense import padded
 
 _OVERSAMPLING = 1.4
@@ -21,8 +25,9 @@ def _transform(length: int, inputs: Ints, picks: Ints, *layout: int) -> Transfor
         radices.append(next(radix for radix in (4, 2, 3) if not length // order.size % radix))
         order = (order[:, None] + np.arange(radices[-1]) * order.size).ravel()
     twiddles = phasors(np.arange(length) / -length)
-    planes = np.array([twiddles.real, twiddles.imag])
-    return Transform(np.array(radices, np.int64), planes, order[inputs], picks, *layout)
+    planes = np.array([twiddles.real, twiddles.imag], np.float32)
+    lanes = order[inputs] * WIDTH, np.resize(picks, padded(picks.size)) * WIDTH
+    return Transform(np.array(radices, np.int64), planes, *lanes, *layout)
 
 
 class LatticePlan:
@@ -38,7 +43,9 @@ class LatticePlan:
         self.size, self._index = response.working, self.face.index[response.active]
         self._interpolation = plan = Interpolation(self.face.shape, _OVERSAMPLING)
         self.gains = gains[response.active]
-        scales = self.gains.conj() * plan.scales[tuple(self._index.T)]
+        self._gain, self._unit = float(np.abs(self.gains).max()), sampled.strongest_power**0.5
+        self._series = plan.series.reshape(2, -1).astype(np.float32)
+        scales = self.gains.conj() * plan.scales[tuple(self._index.T)] / self._gain
         (rows, columns), (down, across) = map(padded, self.face.shape), plan.lengths
         every = [np.arange(length) for length in plan.lengths]
         self._tables = (
@@ -81,16 +88,22 @@ class LatticePlan:
         rows[:, :WIDTH] *= np.reshape(factors, (-1, 1))
         return rows
 
-    @staticmethod
-    def rows_of(operator: LatticeRows) -> Floats:
-        return np.column_stack([operator.taps.reshape(-1, 2 * WIDTH), operator.corners])
+    def rows_of(self, operator: LatticeRows) -> Floats:
+        rows = np.column_stack([operator.taps.reshape(-1, 2 * WIDTH), operator.corners])
+        return self.scaled(rows, self._unit / self._gain)
 
     def operator(self, rows: Floats) -> LatticeRows:
-        taps = aligned_empty(len(rows), 2 * WIDTH)
-        taps[:] = rows[:, :-1]
-        scratch = (aligned_zeros(2, size) for size in self._scratch)
-        corners = rows[:, -1].astype(np.int64)
-        return LatticeRows(self.size, *self._tables, corners, taps.ravel(), *scratch)
+        taps, *scratch = _singles(len(rows) * 2 * WIDTH, *(2 * size for size in self._scratch))
+        factors = np.repeat([self._gain / self._unit, 1.0], WIDTH)
+        np.multiply(rows[:, :-1], factors, out=taps.reshape(-1, 2 * WIDTH))
+        planes, corners = (part.reshape(2, -1) for part in scratch), rows[:, -1].astype(np.int64)
+        return LatticeRows(self.size, self._unit, *self._tables, corners, taps, *planes)
+
+    def period(self, rows: Floats, weights: Complexes) -> tuple[Period, float]:
+        """The FFT of some weights, and their highest power on some rows in the same unit."""
+        operator = self.operator(rows)
+        power = kernels().transform_weights(operator, weights) / self._gain**2
+        return Period(operator.grid, *self._interpolation.lengths, self._series, self.face.basis), power
 
     def forward(self, rows: Floats, weights: Complexes) -> Complexes:
         tile = np.zeros(self.face.shape, complex)
@@ -100,6 +113,13 @@ class LatticePlan:
     def adjoint(self, rows: Floats, field: Complexes) -> Complexes:
         tile = self._interpolation.tile(self._interpolation.spread(field, *_unpacked(rows)))
         return np.asarray(tile[tuple(self._index.T)] * self.gains)
+
+
+def _singles(*sizes: int) -> Iterator[NDArray[np.float32]]:
+    """Vectors that each start on a cache line."""
+    ends = list(accumulate(sizes))
+    whole = aligned_empty(ends[-1] // 2).view(np.float32)
+    return (whole[end - size : end] for size, end in zip(sizes, ends, strict=True))
 
 
 def _unpacked(rows: Floats) -> tuple[Ints, Floats]:

@@ -151,6 +151,20 @@ class MainLobe:
         share = np.clip(extent - low, 0, high - low + TINY) / (high - low + TINY)
         return along(_MARCH[after - 1] + share * (_MARCH[after] - _MARCH[after - 1]))
 
+    def rays(self, extents: Floats, count: int) -> Floats:
+        """For a planar array, unit vectors at some extents along each of so many rays, and along
+        the first again. Past the horizon they are on it.
+        """
+        metric, turns = _metric(self.sampled)[:, 1:], np.arange(count + 1) * (2 * np.pi / count)
+        steps = np.column_stack([np.cos(turns), np.sin(turns)]) @ (metric / np.sum(metric**2, 0)).T
+        normal = self.sampled.layout.normal
+        assert normal is not None
+        ahead = self.direction @ normal
+        seen = self.direction - ahead * normal + steps[:, None] * extents[:, None] / self.frequency
+        squares = np.einsum("...i,...i", seen, seen)[..., None]
+        height = np.copysign(np.sqrt(np.maximum(1 - squares, 0)), ahead)
+        return np.asarray(seen / np.sqrt(np.maximum(squares, 1)) + height * normal)
+
     # As a region.
 
     def contains(self, azimuth: Floats, elevation: Floats) -> Bools:

@@ -7,6 +7,8 @@ a multiple of `WIDTH`. Each function's body says in NumPy what its compiled form
 
 Where eight doubles take two registers, that hides the latency of a short loop. A loop with many
 sums would run out of registers, so it steps by `REGISTER` instead.
+
+Lanes that are loaded from singles stay singles, and plain numbers beside them are rounded to those.
 """
 
 import operator
@@ -33,17 +35,20 @@ _FLAGS = ("contract", "nsz")
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self, parts: int, width: int) -> None:
-        self.parts, self.width = parts, width
-        super().__init__(f"lanes{parts}x{width}")
+    def __init__(self, parts: int, width: int, number: Any = types.float64) -> None:
+        self.parts, self.width, self.number = parts, width, number
+        super().__init__(f"lanes{parts}x{width}x{number}")
+
+    @property
+    def vector(self) -> Any:
+        is_single = self.number == types.float32
+        return ir.VectorType(ir.FloatType() if is_single else ir.DoubleType(), self.width)
 
 
-def _vector(width: int) -> Any:
-    return ir.VectorType(ir.DoubleType(), width)
-
-
-def _width(*kinds: Any) -> int:
-    return next((kind.width for kind in kinds if isinstance(kind, _LanesType)), WIDTH)
+def _like(parts: int, *kinds: Any) -> Any:
+    """With the width and the precision of the first lanes among some types."""
+    first = next((kind for kind in kinds if isinstance(kind, _LanesType)), _LanesType(1, WIDTH))
+    return _LanesType(parts, first.width, first.number)
 
 
 def _parts(kind: Any) -> int:
@@ -51,17 +56,17 @@ def _parts(kind: Any) -> int:
 
 
 def _real(*kinds: Any) -> Any:
-    return _LanesType(1, _width(*kinds))
+    return _like(1, *kinds)
 
 
 def _complex(*kinds: Any) -> Any:
-    return _LanesType(2, _width(*kinds))
+    return _like(2, *kinds)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _LanesType) -> None:
-        super().__init__(manager, kind, ir.ArrayType(_vector(kind.width), kind.parts))
+        super().__init__(manager, kind, ir.ArrayType(kind.vector, kind.parts))
 
 
 def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
@@ -69,34 +74,31 @@ def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, mask)
 
 
-def _unpack(context: Any, builder: Any, kind: Any, value: Any, width: int) -> _Parts:
+def _unpack(context: Any, builder: Any, kind: Any, value: Any, like: _LanesType) -> _Parts:
     """Split lanes into their parts, repeating a plain number in every lane."""
     if isinstance(kind, _LanesType):
         return [builder.extract_value(value, part) for part in range(kind.parts)]
+    numbers = [value]
     if isinstance(kind, types.Complex):
-        numbers = [builder.extract_value(value, part) for part in range(2)]
-    else:
-        numbers = [context.cast(builder, value, kind, types.float64)]
-    first, empty = ir.IntType(32)(0), _vector(width)(ir.Undefined)
-    return [
-        _shuffle(builder, builder.insert_element(empty, x, first), [0] * width) for x in numbers
-    ]
+        numbers, kind = [builder.extract_value(value, n) for n in range(2)], kind.underlying_float
+    numbers = [context.cast(builder, number, kind, like.number) for number in numbers]
+    first, empty, order = ir.IntType(32)(0), like.vector(ir.Undefined), [0] * like.width
+    return [_shuffle(builder, builder.insert_element(empty, x, first), order) for x in numbers]
 
 
 def _widest(*kinds: Any) -> Any:
-    return _LanesType(max(map(_parts, kinds)), _width(*kinds))
+    return _like(max(map(_parts, kinds)), *kinds)
 
 
 def _on_values(build: Callable[..., _Parts]) -> Callable[..., Any]:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        width = _width(signature.return_type, *signature.args)
+        like = _real(signature.return_type, *signature.args)
         given = zip(signature.args, values, strict=True)
-        parts = build(builder, *(_unpack(context, builder, *each, width) for each in given))
-        if isinstance(signature.return_type, types.Float):
-            return parts[0]
-        if isinstance(signature.return_type, types.Complex):
-            return cgutils.make_anonymous_struct(builder, parts)
-        return cgutils.pack_array(builder, parts)
+        parts = build(builder, *(_unpack(context, builder, *each, like) for each in given))
+        if isinstance(signature.return_type, _LanesType):
+            return cgutils.pack_array(builder, parts)
+        parts = [context.cast(builder, part, like.number, types.float64) for part in parts]
+        return parts[0] if len(parts) == 1 else cgutils.make_anonymous_struct(builder, parts)
 
     return lower
 
@@ -163,33 +165,50 @@ def _llvm(name: str) -> Callable[..., Any]:
     return _on_values(build)
 
 
-def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> _Parts:
-    kind = signature.args[0]
-    array = context.make_array(kind)(context, builder, values[0])
-    index = context.cast(builder, values[1], signature.args[1], types.intp)
-    offsets = [index]
-    if kind.ndim == 2:
-        offsets.append(builder.add(index, builder.extract_value(array.shape, 1)))
-    pointer = _vector(_width(signature.return_type, *signature.args)).as_pointer()
+def _addresses(context: Any, builder: Any, kinds: Any, values: Any, like: _LanesType) -> _Parts:
+    """In each plane of an array, at an index."""
+    array = context.make_array(kinds[0])(context, builder, values[0])
+    offsets = [context.cast(builder, values[1], kinds[1], types.intp)]
+    if kinds[0].ndim == 2:
+        offsets.append(builder.add(offsets[0], builder.extract_value(array.shape, 1)))
+    pointer = like.vector.as_pointer()
     return [builder.bitcast(builder.gep(array.data, [i]), pointer) for i in offsets]
 
 
 def _lanes_of(data: Any, width: int = WIDTH) -> Any:
-    if isinstance(data, types.Array) and data.layout == "C" and data.dtype == types.float64:
-        return _LanesType(data.ndim, width) if data.ndim <= 2 else None
+    if isinstance(data, types.Array) and data.layout == "C" and data.dtype in types.real_domain:
+        return _LanesType(data.ndim, width, data.dtype) if data.ndim <= 2 else None
     return None
 
 
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    addresses = _addresses(context, builder, signature, values)
-    return cgutils.pack_array(builder, [builder.load(at, align=8) for at in addresses])
+    like = signature.return_type
+    addresses = _addresses(context, builder, signature.args, values, like)
+    align = like.number.bitwidth // 8
+    return cgutils.pack_array(builder, [builder.load(at, align=align) for at in addresses])
 
 
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    parts = _unpack(context, builder, signature.args[2], values[2], _width(*signature.args))
-    for part, at in zip(parts, _addresses(context, builder, signature, values), strict=True):
-        builder.store(part, at, align=8)
+    like = _widest(signature.args[2])
+    parts = _unpack(context, builder, signature.args[2], values[2], like)
+    addresses = _addresses(context, builder, signature.args, values, like)
+    for part, at in zip(parts, addresses, strict=True):
+        builder.store(part, at, align=like.number.bitwidth // 8)
     return context.get_dummy_value()
+
+
+def _transpose(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Three rounds, in each of which pairs of rows swap their blocks off the diagonal."""
+    rows = [builder.extract_value(row, 0) for row in cgutils.unpack_tuple(builder, values[0])]
+    for block in 1, 2, 4:
+        low = [k + (WIDTH - block) * bool(k & block) for k in range(WIDTH)]
+        orders = low, [k + block for k in low]
+        masks = [ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), order) for order in orders]
+        rows = [
+            builder.shuffle_vector(rows[k & ~block], rows[k | block], masks[bool(k & block)])
+            for k in range(WIDTH)
+        ]
+    return cgutils.pack_array(builder, [cgutils.pack_array(builder, [row]) for row in rows])
 
 
 def _across_lanes(combine: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
@@ -226,7 +245,7 @@ def load_register(data: Array, i: int) -> Lanes:
 
 
 @_compiled(
-    lambda data, i, x: types.none if _lanes_of(data, _width(x)) == _widest(x) else None, _store
+    lambda data, i, x: types.none if _lanes_of(data, _widest(x).width) == _widest(x) else None, _store
 )
 def store(data: Array, i: int, x: Lanes) -> None:
     x = x if np.ndim(x) else np.full(WIDTH, x)
@@ -241,6 +260,17 @@ def repeat_register(x: complex) -> Lanes:
 @_compiled(lambda x: _widest(x), _on_values(lambda ll, x: x))
 def repeat(x: complex) -> Lanes:
     return np.full(WIDTH, x)
+
+
+@_compiled(lambda x: _LanesType(_parts(x), WIDTH, types.float32), _on_values(lambda ll, x: x))
+def repeat_single(x: complex) -> Lanes:
+    return np.full(WIDTH, x)
+
+
+@_compiled(lambda rows: rows, _transpose)
+def transposed(rows: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
+    """Of WIDTH real rows."""
+    return tuple(np.transpose(rows))
 
 
 @_compiled(
@@ -289,7 +319,7 @@ def rint(x: Lanes) -> Lanes:
 
 
 @_compiled(
-    lambda a, b, then, otherwise: _LanesType(_parts(then), _width(a, b)), _on_values(_if_less)
+    lambda a, b, then, otherwise: _like(_parts(then), a, b), _on_values(_if_less)
 )
 def if_less(a: Lanes, b: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
     return np.where(a < b, then, otherwise)

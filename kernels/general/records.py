@@ -8,7 +8,7 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..records import Array, LatticeRows, Records, Rows
+from ..records import WIDTH, Array, LatticeRows, Records, Rows
 
 
 class Norm(IntEnum):
@@ -18,6 +18,7 @@ class Norm(IntEnum):
     LOWEST = 1  # of p/c
     TOTAL = 2  # Σ c·p
     MATCH = 3  # (Σ c·√p)², the square of a fit's correlation with its target
+    ONE = 4  # a constant: the bound on `BOUNDED` weights
 
 
 class LevelRow(NamedTuple):
@@ -77,6 +78,7 @@ class Variables(IntEnum):
     COMPLEX = 0
     PHASES = 1
     MAGNITUDES = 2
+    BOUNDED = 3  # the phases, and angles whose sines are the magnitudes
 
 
 class Stage(NamedTuple):
@@ -121,3 +123,38 @@ class BatchedFit(NamedTuple):
     transposed: Array
     target: Array  # with a norm of 1
     nulls: int  # the first of their rows
+
+
+class Period(NamedTuple):
+    """One period of a lattice's array factor, and how to interpolate it. It crosses `Packed`."""
+
+    grid: Array  # as in `LatticeRows`
+    rows: int
+    columns: int
+    series: Array  # for each axis, the coefficients of the taps
+    basis: Array  # the lattice's two steps, in wavelengths
+
+
+class Patch(NamedTuple):
+    """A mesh of directions, of which some are in a limit's region. It crosses `Packed`."""
+
+    points: Array  # for each row and column: a unit vector, and an element's amplitude there
+    shape: Array  # the power that each is taken over
+    is_measured: Array
+    is_held: Array
+    is_taken: Array  # whether it is a sample already
+    heights: Array
+
+
+class Found(IntEnum):
+    """The columns of a sample from a patch, after its taps."""
+
+    CORNER = 2 * WIDTH
+    SHAPE = CORNER + 1
+    X = CORNER + 2  # with y and z after it
+    CELL = CORNER + 5  # the point that it is, or that it was climbed from
+    IS_CREST = CORNER + 6
+    IS_BY_THE_EDGE = CORNER + 7  # of the points that are held
+
+
+FOUND_COLUMNS = max(Found) + 1

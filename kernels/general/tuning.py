@@ -31,3 +31,10 @@ LEAST_TENURE, TENURE_STRIDE = 2, 7
 """An element rests for at least 2 steps after a move. A stride varies that, to break cycles."""
 ELEMENTS_PER_TENURE, MOST_EXTRA_TENURE = 5, 8
 """It may rest a step longer for every 5 elements, up to 8: small arrays would run out of moves."""
+
+# The scan of a lattice's pattern.
+STENCIL, LONGEST_CLIMB, MOST_CLIMBS = 0.2, 3.0, 2
+"""Cells between the heights that a step toward a crest is taken from, the most of those that it may
+go, and the most steps."""
+LEAST_CLIMB = 0.02
+"""Cells from a mesh's point within which a crest needs no sample of its own."""

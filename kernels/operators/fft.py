@@ -1,9 +1,12 @@
-"""Many short Fourier transforms at once, one in each lane. It needs no library."""
+"""Many short Fourier transforms at once, one in each lane. It needs no library.
+
+They are in single precision, whose rounding is far under the error of interpolating them.
+"""
 
 import math
 
 from ..base.jit import inline, inner
-from ..base.lanes import Lanes, imag, load, pair, real, repeat, store
+from ..base.lanes import Lanes, imag, load, pair, real, repeat_single, store, transposed
 from ..base.vectors import get
 from ..records import WIDTH, Array, Transform
 
@@ -16,15 +19,15 @@ def _quarter_back(z: Lanes) -> Lanes:
     return pair(imag(z), 0.0 - real(z))
 
 
-@inner
+@inline
 def _butterflies(x: Array, radix: int, span: int, twiddles: Array) -> None:
     """Join each `radix` neighbouring transforms of length `span` into one."""
-    length, step = twiddles.shape[1], span * WIDTH
+    groups, step = twiddles.shape[1] // (span * radix), span * WIDTH
     for j in range(span):
-        turn = j * (length // (span * radix))
-        once, twice = get(twiddles, turn), get(twiddles, 2 * turn % length)
-        thrice = get(twiddles, 3 * turn % length)
-        for i in range(j * WIDTH, length * WIDTH, radix * step):
+        once, twice = get(twiddles, j * groups), get(twiddles, 2 * j * groups * (radix > 2))
+        thrice = get(twiddles, 3 * j * groups * (radix > 3))
+        for group in range(groups):
+            i = j * WIDTH + group * radix * step
             a, b = load(x, i), load(x, i + step) * once
             if radix == 2:
                 store(x, i, a + b)
@@ -32,7 +35,7 @@ def _butterflies(x: Array, radix: int, span: int, twiddles: Array) -> None:
             elif radix == 3:
                 c = load(x, i + 2 * step) * twice
                 mean, odd = a - 0.5 * (b + c), _SINE_OF_A_THIRD * _quarter_back(b - c)
-                store(x, i, a + b + c)
+                store(x, i, a + (b + c))
                 store(x, i + step, mean + odd)
                 store(x, i + 2 * step, mean - odd)
             else:
@@ -44,22 +47,28 @@ def _butterflies(x: Array, radix: int, span: int, twiddles: Array) -> None:
                 store(x, i + 3 * step, (a - c) - odd)
 
 
+@inline
+def _four(lanes: Array, picks: Array, k: int) -> tuple[Lanes, ...]:
+    a, b, c, d = picks[k], picks[k + 1], picks[k + 2], picks[k + 3]
+    return load(lanes, a), load(lanes, b), load(lanes, c), load(lanes, d)
+
+
 @inner
 def transform(plan: Transform, source: Array, target: Array, lanes: Array) -> None:
     """Transform each column of one matrix into a row of another. Both are flat planes."""
     length = plan.twiddles.shape[1]
     for first in range(0, plan.columns, WIDTH):
         for i in range(0, length * WIDTH * (plan.slots.size < length), WIDTH):
-            store(lanes, i, repeat(0j))
+            store(lanes, i, repeat_single(0j))
         for row in range(plan.slots.size):
-            store(lanes, plan.slots[row] * WIDTH, load(source, row * plan.source_stride + first))
+            store(lanes, plan.slots[row], load(source, row * plan.source_stride + first))
         span = 1
         for radix in plan.radices:
             _butterflies(lanes, radix, span, plan.twiddles)
             span *= radix
         for part in range(2):
-            found, out = lanes[part], target[part][first * plan.target_stride :]
-            for k in range(plan.picks.size):
-                at = plan.picks[k] * WIDTH
+            found, out = lanes[part], target[part]
+            for k in range(0, plan.picks.size, WIDTH):
+                rows = transposed(_four(found, plan.picks, k) + _four(found, plan.picks, k + 4))
                 for lane in range(WIDTH):
-                    out[lane * plan.target_stride + k] = found[at + lane]
+                    store(out, (first + lane) * plan.target_stride + k, rows[lane])

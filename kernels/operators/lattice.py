@@ -4,18 +4,27 @@ The array factor over one period is a two-dimensional FFT of the weights. The fi
 is interpolated from the 8 × 8 points round it, so that no rows are stored.
 """
 
-from ..base.jit import inner
-from ..base.lanes import load, repeat, store, total
-from ..base.vectors import clear, get, put
+from numpy import uintp
+
+from ..base.jit import inline, inner
+from ..base.lanes import load, repeat_single, store
+from ..base.vectors import get, put
 from ..records import WIDTH, Array, LatticeRows
 from .fft import transform
+from .interpolation import gathered
+
+
+@inline
+def _clear(planes: Array) -> None:
+    for i in range(0, planes.shape[1], WIDTH):
+        store(planes, i, repeat_single(0j))
 
 
 @inner
 def forward(operator: LatticeRows, weights: Array, field: Array) -> None:
-    grid, (down, across) = operator.grid, operator.forward
+    grid, taps, (down, across) = operator.grid, operator.taps, operator.forward
     stride, period = across.target_stride, down.picks.size * across.target_stride
-    clear(operator.tile)
+    _clear(operator.tile)
     for m in range(operator.size):
         put(operator.tile, operator.cells[m], get(weights, m) * get(operator.scales, m))
     transform(down, operator.tile, operator.middle, operator.lanes)
@@ -24,13 +33,9 @@ def forward(operator: LatticeRows, weights: Array, field: Array) -> None:
         store(grid, first + stride - WIDTH, load(grid, first))
     for i in range(0, WIDTH * stride, WIDTH):
         store(grid, period + i, load(grid, i))
-
-    taps = operator.taps
     for k in range(operator.corners.size):
-        corner, own, sums = operator.corners[k], 2 * WIDTH * k, repeat(0j)
-        for row in range(WIDTH):
-            sums += taps[own + row] * load(grid, corner + row * stride)
-        put(field, k, total(sums * load(taps, own + WIDTH)))
+        value = gathered(grid, stride, operator.corners[k], taps, 2 * WIDTH * k)
+        put(field, k, complex(value.real * operator.unit, value.imag * operator.unit))
 
 
 @inner
@@ -38,14 +43,14 @@ def adjoint(operator: LatticeRows, field: Array, weights: Array) -> None:
     """The conjugate of the same transforms, on the conjugate. Most directions have no field."""
     grid, taps, (down, across) = operator.grid, operator.taps, operator.backward
     stride, period = down.source_stride, down.slots.size * down.source_stride
-    clear(grid)
+    _clear(grid)
     for k in range(operator.corners.size):
         if field[0, k] != 0 or field[1, k] != 0:
-            corner, own = operator.corners[k], 2 * WIDTH * k
-            spread = complex(field[0, k], -field[1, k]) * load(taps, own + WIDTH)
+            corner, own, unit = operator.corners[k], 2 * WIDTH * k, operator.unit
+            spread = complex(unit * field[0, k], -unit * field[1, k]) * load(taps, own + WIDTH)
             for row in range(WIDTH):
                 at = corner + row * stride
-                store(grid, at, load(grid, at) + taps[own + row] * spread)
+                store(grid, at, load(grid, at) + taps[uintp(own + row)] * spread)
 
     for i in range(0, WIDTH * stride, WIDTH):
         store(grid, i, load(grid, i) + load(grid, period + i))

@@ -18,7 +18,9 @@ from .statement import NEAR_WORST, Statement
 
 _ROUNDS, _RELEASING_ROUNDS, _GENTLE_ROUNDS = 20, 8, 4
 """The most exchanges; those in which a main lobe may widen; and those before limits tighten."""
-_SETTLED = 0.025 * NEPER
+import os
+_SCANNED_ROUNDS = 15
+_SETTLED = float(os.environ.get("SE", 0.025)) * NEPER
 """A change or a loss in the goal that is not worth another round."""
 _SATURATED = 0.8
 """The share of its cap at which a tier's multiplier shows that its limits are out of reach."""
@@ -47,17 +49,26 @@ def examine(statement: Statement, weights: Complexes, releases: bool = False) ->
 
 
 def converge(statement: Statement, start: Candidate, options: Options, engine: Engine) -> Converged:
+    """Where a statement has scans, the check joins in once they find nothing more."""
     problem, (qualifying, final) = statement.problem, schedule_of(statement)
     if start.model is None and not statement.cost:
         final = [qualifying[0] + final[0], *final[1:]]
+    if os.environ.get("SCH") and statement.scans:
+        final = [[Stage(*s)] for s in eval(os.environ["SCH"])]
     if problem.allowed.is_quantised:
         statement.leave_room(start.weights)
     packed, now, ratios = statement.packed(), start, statement.ratios
-    is_stiff = problem.sampled.coverage.is_cut and not statement.cost
+    is_stiff, is_checking = problem.sampled.coverage.is_cut and not statement.cost, not statement.scans
     best = list[tuple[tuple[bool, float], Complexes, Check]]()
-    steps = 0
-    histories = []
-    last = (math.inf,) * 2
+    steps, histories, last = 0, [], Progress()
+
+    def progress() -> Progress:
+        nonlocal packed
+        packed = statement.packed()
+        engine.advance(packed.model, now, [stages[-1]._replace(rounds=0)])
+        packed.take(packed.model)
+        return _progress(statement, last)
+
     for n in range(_ROUNDS):
         report(f"meeting the limits, round {n + 1} of at most {_ROUNDS}")
         stages = _within(final[min(n, len(final) - 1)], options, steps)
@@ -75,20 +86,19 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
             ]
             break
         packed.take(packed.model)
-        check = examine(statement, settable, n < _RELEASING_ROUNDS)
+        statement.follow_the_ripple()
+        statement.scan(settable, n < _RELEASING_ROUNDS)
         _aim(ratios, n >= _GENTLE_ROUNDS)
-        packed = statement.packed()
-        engine.advance(packed.model, now, [stages[-1]._replace(rounds=0)])
-        packed.take(packed.model)
-        merit, are_met = _merit(ratios), _are_met(ratios)
-        best = [min([*best, ((not are_met, merit), settable, check)], key=lambda x: x[0])]
-        goal = max(r.cap * r.scale * (r.excess - r.hidden) for r in ratios if r.tier == GOAL)
-        is_steady = statement.cost or abs(goal - last[0]) < _SETTLED
-        is_done = are_met and _wasted(ratios) < _SETTLED and is_steady
-        is_stuck = _is_saturated(ratios, STATED) and abs(merit - last[1]) < _SETTLED
-        if is_done or is_stuck or steps == options.max_iter:
-            break
-        last = goal, merit
+        if not is_checking:
+            reached = progress()
+            is_checking = reached.is_over or n + 1 >= _SCANNED_ROUNDS or steps == options.max_iter
+        if is_checking:
+            check = examine(statement, settable, n < _RELEASING_ROUNDS)
+            reached = progress()
+            best = [min([*best, (reached.rank, settable, check)], key=lambda x: x[0])]
+            if reached.is_over or steps == options.max_iter:
+                break
+        last = reached
     costs = _costs(statement, packed.ratios[0], histories) if options.history else None
     return Converged(*best[0][1:], steps, steps != options.max_iter, costs)
 
@@ -111,6 +121,22 @@ def _costs(statement: Statement, goal: Ratio, histories: list[Floats]) -> Floats
 
 
 # Progress, from the excesses that a packing last took.
+
+
+class Progress(NamedTuple):
+    goal: float = math.inf
+    rank: tuple[bool, float] = True, math.inf  # whether a limit is missed, and the merit
+    is_over: bool = False  # whether another round would gain next to nothing
+
+
+def _progress(statement: Statement, last: Progress) -> Progress:
+    ratios = statement.ratios
+    merit, are_met = _merit(ratios), _are_met(ratios)
+    goal = max(r.cap * r.scale * (r.excess - r.hidden) for r in ratios if r.tier == GOAL)
+    is_steady = bool(statement.cost) or abs(goal - last.goal) < _SETTLED
+    is_done = are_met and _wasted(ratios) < _SETTLED and is_steady
+    is_stuck = _is_saturated(ratios, STATED) and abs(merit - last.rank[1]) < _SETTLED
+    return Progress(goal, (not are_met, merit), is_done or is_stuck)
 
 
 def _merit(ratios: list[Ratio]) -> float:

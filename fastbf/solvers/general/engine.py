@@ -2,9 +2,10 @@
 
 import functools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._kernels import Memory, Model, Moves, Records, Rows, Stage, Variables, table_of
 from ...base.types import Complexes, Floats
@@ -34,7 +35,7 @@ class Candidate(NamedTuple):
 
 
 def blank_memory(variables: int, size: int, count: int = _PAIRS) -> Memory:
-    width = padded(size) * (2 if variables == Variables.COMPLEX else 1)
+    width = padded(size) * (2 if variables in (Variables.COMPLEX, Variables.BOUNDED) else 1)
     pairs = aligned_empty(2, count, width)
     return Memory(pairs[0], pairs[1], np.zeros(1, np.int64), pairs[0, :0])
 
@@ -56,10 +57,12 @@ class Engine(NamedTuple):
 
     def twin_of(self, model: Model) -> Lagrangian:
         operator, lattice = model.operator, self.lattice
+        rows: NDArray[Any]
         if isinstance(operator, Rows):
             rows = complex_rows(unpacked(*operator))
         else:
-            rows = LatticePlan.rows_of(operator)  # type: ignore[assignment]
+            assert lattice is not None
+            rows = lattice.rows_of(operator)
         products = (functools.partial(product, lattice, rows) for product in (forward, adjoint))
         return Lagrangian(model, *products)
 

@@ -17,8 +17,8 @@ from .sampler import Sampler
 class Levels:
     """Each is made when it is first wanted. `start` is some ordinary weights for the beams."""
 
-    def __init__(self, problem: Problem, start: Complexes) -> None:
-        self._problem, self.sampler = problem, Sampler(problem)
+    def __init__(self, problem: Problem, start: Complexes, is_compiled: bool) -> None:
+        self._problem, self.sampler = problem, Sampler(problem, is_compiled)
         self.check_of_start = Check(problem, problem.response.on_all_ports(start))
         self._is_difference = problem.beams[0].is_difference
         self._in_beams: list[SampleSet] = []
@@ -99,7 +99,7 @@ class Levels:
             if norms := {level.norm for level in in_use if level.samples is samples}:
                 frequencies = check.frequencies if len(self.sampler.beam_frequencies) > 1 else [1.0]
                 found = {f: _extremes(check, f, norms) for f in frequencies}
-                samples.exchange(in_use, self.sampler.in_beams(found), None)
+                samples.exchange(in_use, self.sampler.at_beams(found), None)
 
 
 def _extremes(check: Check, frequency: float, norms: set[Norm]) -> list[Directions]:

@@ -1,5 +1,7 @@
 """Where the general solver holds each limit: on a coarse mesh at first, and then at its peaks."""
 
+import functools
+import itertools
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -7,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.types import Complexes, Floats
+from ...base.types import Bools, Complexes, Floats
 from ...geometry.box import Box
 from ...geometry.directions import angles_of, tangents, unit_vectors
 from ...geometry.polarisation import as_delivered
@@ -23,9 +25,10 @@ from ...problem.problem import Problem
 from ...problem.regions import Outside
 from ...problem.targets import power_wanted
 from .model import SampleSet
+from .patches import IN_VIEW, Part, over_box, over_view
 from .products import lattice_of
+from .scan import Scan
 
-_IN_VIEW = Density((8, 33), (3, 7))
 _IN_A_BEAM, _IN_A_NULL = Density((8, 9), (3, 5)), Density((6, 13), (3, 5))
 _ON_OUTLINE = 4
 """Directions a beamwidth, and the least. The exchange adds what these miss."""
@@ -38,12 +41,22 @@ _IN_BAND = 3
 
 
 class Sampler:
-    """Makes a problem's samples. Their rows are real, if the array can be folded."""
+    """Makes a problem's samples. Their rows are real, if the array can be folded.
 
-    def __init__(self, problem: Problem) -> None:
+    `scans` has the meshes behind each set that a kernel can scan, on a lattice.
+    """
+
+    def __init__(self, problem: Problem, is_compiled: bool) -> None:
         self.problem, self.sampled = problem, problem.sampled
         self._folds, self._aperture = is_foldable(problem.sampled), aperture_of(problem.response)
         self._at, self.lattice = {1.0: problem}, lattice_of(problem)
+        self._may_scan = is_compiled and self.lattice and not self.sampled.coverage.is_cut
+        self.scans: dict[SampleSet, Scan] = {}
+
+    def _scanned(self, samples: SampleSet, parts: Iterable[Iterable[Part]]) -> SampleSet:
+        if self._may_scan and (scan := Scan(samples, itertools.chain(*parts))).parts:
+            self.scans[samples] = scan
+        return samples
 
     def at(self, frequency: float) -> Problem:
         if frequency not in self._at:
@@ -93,13 +106,20 @@ class Sampler:
     def _stretched(self) -> list[float]:
         return stretched_frequencies(self.problem.bandwidth, self.sampled, _IN_BAND)
 
-    def in_beams(self, found: dict[float, list[Directions]] | None = None) -> SampleSet:
-        """Over every beam; or at some directions of each, for each of some frequencies."""
-        if found is None:
-            found = {
-                f: [self._over(beam.region, _IN_A_BEAM) for beam in self.at(f).beams]
-                for f in self.beam_frequencies
-            }
+    def in_beams(self) -> SampleSet:
+        """Over every beam."""
+        each = {f: self.at(f).beams for f in self.beam_frequencies}
+        found = {f: [self._over(b.region, _IN_A_BEAM) for b in beams] for f, beams in each.items()}
+        parts = (
+            over_box(self.sampled, beam.region, f, functools.partial(power_wanted, beams, beam))
+            for f, beams in each.items()
+            for beam in beams
+            if not beam.is_pencil
+        )
+        return self._scanned(self.at_beams(found), parts)
+
+    def at_beams(self, found: dict[float, list[Directions]]) -> SampleSet:
+        """At some directions of each beam, for each of some frequencies."""
         parts = []
         for frequency, each in found.items():
             beams = self.at(frequency).beams
@@ -155,15 +175,21 @@ class Sampler:
     # Ceilings.
 
     def under(self, index: int) -> SampleSet:
-        """Over the region of a ceiling."""
-        limit, bandwidth = self.problem.limits[index], self.problem.bandwidth
-        if isinstance(limit.region, Box):
-            directions = self._over(limit.region, _IN_A_NULL)
-            frequencies = frequencies_of(bandwidth, self.sampled, _IN_BAND)
-            return self._samples((f, directions, np.ones(directions[0].size)) for f in frequencies)
+        """Over the region of a ceiling. On a lattice, the scan of the view will choose them."""
+        limit, sampled = self.problem.limits[index], self.sampled
+        if isinstance(box := limit.region, Box):
+            at = self._over(box, _IN_A_NULL)
+            frequencies = frequencies_of(self.problem.bandwidth, sampled, _IN_BAND)
+            samples = self._samples((f, at, np.ones(at[0].size)) for f in frequencies)
+            parts = (over_box(sampled, box, f) for f in frequencies if at[0].size > 1)
+            return self._scanned(samples, parts)
         frequencies = [1.0] if limit.kind is Kind.TRANSITION else self._stretched
-        each = {f: self._held(self.at(f), self.at(f).limits[index]) for f in frequencies}
-        return self.at_peaks(limit, {f: Peaks(*at, at[0]) for f, at in each.items()})
+        each = [(self.at(f), self.at(f).limits[index]) for f in frequencies]
+        if self._may_scan:
+            parts = (over_view(sampled, *own, functools.partial(_holds, *own)) for own in each)
+            return self._scanned(self._samples(()), parts)
+        held = {f: self._held(*own) for f, own in zip(frequencies, each, strict=True)}
+        return self.at_peaks(limit, {f: Peaks(*at, at[0]) for f, at in held.items()})
 
     def at_peaks(self, limit: Limit, peaks: dict[float, Peaks]) -> SampleSet:
         envelope = limit.envelope or (lambda azimuth, elevation: np.ones(azimuth.size))
@@ -173,29 +199,33 @@ class Sampler:
         return self._samples((f, at, envelope(*at)) for f, at in found)
 
     def _held(self, problem: Problem, limit: Limit) -> Directions:
-        """The view's points in a limit's region, and those on its outline.
-
-        Where lobes inside the region's outline count, a main lobe is first taken to end at its
-        usual first null.
-        """
-        view = view_of(self.sampled, _IN_VIEW)
-        region = limit.region
-        lobes = problem.zones.main_lobes
+        """The view's points in a limit's region, and those on its outline."""
+        view = view_of(self.sampled, IN_VIEW)
         curves = [(view.azimuth, view.elevation)]
-        if isinstance(region, Outside):
+        if isinstance(limit.region, Outside):
             step = math.degrees(1 / (_ON_OUTLINE * self._aperture))
-            curves += [*region.outline(step), *horizon_of(self.sampled, step)]
-        (azimuth, elevation), is_held = onto_view(
-            self.sampled, *map(np.concatenate, zip(*curves, strict=True))
-        )
-        vectors, inside = unit_vectors(azimuth, elevation), region.contains(azimuth, elevation)
-        if limit.kind is not Kind.SIDELOBES:
-            inside &= ~problem.zones.sectors.contains(azimuth, elevation)
-            for lobe in lobes:
-                inside &= lobe.extent(vectors) > lobe.core
-        elif isinstance(region, Outside) and region.has_inner_lobes:
-            inside |= np.all([lobe.extent(vectors) > lobe.null for lobe in lobes], axis=0)
-        is_held &= inside
-        if limit.exempt is not None:
-            is_held &= ~limit.exempt.contains(azimuth, elevation)
-        return azimuth[is_held], elevation[is_held]
+            curves += [*limit.region.outline(step), *horizon_of(self.sampled, step)]
+        at, _ = onto_view(self.sampled, *map(np.concatenate, zip(*curves, strict=True)))
+        is_held = _holds(problem, limit, *at)
+        return at[0][is_held], at[1][is_held]
+
+
+def _holds(problem: Problem, limit: Limit, azimuth: Floats, elevation: Floats) -> Bools:
+    """Whether a ceiling is held in some directions.
+
+    Where lobes inside its region's outline count, a main lobe is first taken to end at its usual
+    first null.
+    """
+    region, lobes = limit.region, problem.zones.main_lobes
+    inside = region.contains(azimuth, elevation)
+    if limit.kind is not Kind.SIDELOBES:
+        inside &= ~problem.zones.sectors.contains(azimuth, elevation)
+        for lobe in lobes:
+            inside[inside] = lobe.extent(unit_vectors(azimuth[inside], elevation[inside])) > lobe.core
+    elif isinstance(region, Outside) and region.has_inner_lobes:
+        vectors = unit_vectors(azimuth[~inside], elevation[~inside])
+        inside[~inside] = np.all([lobe.extent(vectors) > lobe.null for lobe in lobes], axis=0)
+    inside &= onto_view(problem.sampled, azimuth, elevation)[1]
+    if limit.exempt is not None:
+        inside &= ~limit.exempt.contains(azimuth, elevation)
+    return inside

@@ -19,7 +19,6 @@ from .bound import gain_bound_db
 from .converge import Converged, converge
 from .engine import Candidate, Engine
 from .preparation import prepare
-from .products import lattice_of
 from .rounding import rounded
 from .schedule import BATCHED_ELEMENTS, schedule_of, usual_starts
 from .search import in_batches, one_by_one, search
@@ -31,6 +30,9 @@ _RANDOM_ELEMENTS = 16
 """Up to here a fit starts from random phases, as its best minimum lies far from any chirp."""
 _BY_THE_EDGE = 0.25
 """Beamwidths from a beam's edge within which a small change can push a hole out."""
+import os
+_INSIDE = float(os.environ.get("IN", 0.9))
+"""A start's strongest weight, over its bound. On the bound, the gradient would not move it."""
 _ROUNDING_DB = 1e-6
 """A bound that the weights beat by more than this is not one for their problem."""
 
@@ -38,10 +40,10 @@ _ROUNDING_DB = 1e-6
 def solve_general(problem: Problem, options: Options, partial: Answer | None = None) -> Answer:
     """`partial` is what a faster solver made of the problem, if it took part of it."""
     rng, allowed = np.random.default_rng(options.seed), problem.allowed
-    variables = Variables.PHASES if allowed.is_phase_only else Variables.COMPLEX
-    engine = Engine(variables, compiled(options.backend), lattice_of(problem))
+    is_compiled = compiled(options.backend)
     ordinary, seeds, is_settled, zeros, fit, loading = prepare(problem, options, partial, rng)
-    statement = Statement(problem, ordinary, fit, zeros)
+    statement = Statement(problem, ordinary, fit, zeros, is_compiled)
+    engine = Engine(statement.variables, is_compiled, statement.lattice)
     broken = _broken(statement, partial.check) if partial else {}
     while True:
         for index, is_trapped in broken.items():
@@ -97,6 +99,8 @@ def _search(
     """From `count` starts, or for 0 from the usual number. Smooth ones lead out of a trap."""
     problem, cost, rounds = statement.problem, statement.cost, schedule_of(statement).qualifying
     allowed, size = problem.allowed, problem.sampled.working
+    if count != 1:
+        statement.scan(None)
     count = count or usual_starts(statement, rounds[0], engine.is_compiled)
 
     def fresh(count: int) -> Complexes:
@@ -108,13 +112,16 @@ def _search(
             is_area = not problem.sampled.coverage.is_cut
             starts = chirps(problem, count, rng, is_trapped or (is_area and not cost))
         starts = nulled(starts, statement.zeros)
-        return (
-            sgn(starts) if allowed.is_phase_only else np.array(list(map(allowed.clipped, starts)))
-        )
+        return sgn(starts) if allowed.is_phase_only else np.array(list(map(clipped, starts)))
 
-    seeds = [allowed.clipped(seed) for seed in seeds]
+    def clipped(weights: Complexes) -> Complexes:
+        return allowed.clipped(weights) * (_INSIDE if engine.variables == Variables.BOUNDED else 1)
+
+    seeds = [clipped(seed) for seed in seeds]
     if count == 1:
-        return [Candidate(seeds[0] if seeds else fresh(1)[0])]
+        start = seeds[0] if seeds else fresh(1)[0]
+        statement.scan(start)
+        return [Candidate(start)]
     if cost:
         cost.coarsen(True)
     is_small = engine.is_compiled and size <= BATCHED_ELEMENTS and count >= WIDTH

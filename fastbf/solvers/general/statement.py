@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ..._kernels import Norm, rules
+from ..._kernels import Norm, Variables, rules
 from ...base.types import Bools, Complexes
 from ...base.units import TINY
 from ...pattern.check import Check
@@ -63,13 +63,13 @@ class Statement:
     """
 
     def __init__(
-        self, problem: Problem, start: Complexes, fit: FitLevels | None, zeros: Complexes
+        self, problem: Problem, start: Complexes, fit: FitLevels | None, zeros: Complexes, is_compiled: bool = False
     ) -> None:
         self.problem, self._start, self.fit, self.zeros = problem, start, fit, zeros
         self.ratios: list[Ratio] = []
         self.held: dict[int, SampleSet | None] = {}
-        self.levels, self._ripple = Levels(problem, start), list[Ratio]()
-        self.lattice = self.levels.sampler.lattice
+        self.levels, self._ripple = Levels(problem, start, is_compiled), list[Ratio]()
+        self.lattice, self.scans = self.levels.sampler.lattice, self.levels.sampler.scans
         self._add_goal()
         for index, limit in enumerate(problem.limits):
             is_zero, is_rare = limit.is_exact and len(zeros), limit.kind in (Kind.HOLE, Kind.PEAK)
@@ -83,6 +83,14 @@ class Statement:
     def cost(self) -> FitLevels | None:
         """The fit, if it is the goal."""
         return self.fit if self.problem.goal is Goal.FIT else None
+
+    @property
+    def variables(self) -> Variables:
+        """With no preconditioner, a bound on the weights is far quicker than their highest."""
+        if self.problem.allowed.is_phase_only:
+            return Variables.PHASES
+        is_bounded = self.problem.goal is Goal.EIRP and self.lattice and not len(self.zeros)
+        return Variables.BOUNDED if is_bounded else Variables.COMPLEX
 
     @property
     def is_plain_fit(self) -> bool:
@@ -116,6 +124,8 @@ class Statement:
             self._add((cost.energy, cost.match), -_FAR, GOAL).is_misfit = True
         elif goal in (Goal.GAIN, Goal.EIRP):
             drive = levels.power if goal is Goal.GAIN else levels.strongest
+            if self.variables == Variables.BOUNDED:
+                drive = levels.over_elements(Norm.ONE)
             self._add((drive, levels.least_gain), -_FAR, GOAL)
 
     def _add_hardware(self) -> None:
@@ -185,7 +195,7 @@ class Statement:
             self.held[index] = samples = sampler.under(index)
             bound = max(levels.check_of_start.level(index).held_db, 0) * NEPER
             self._add((levels.highest(samples), levels.peak), bound, IMPLIED, _WELL_INSIDE)
-        elif len((samples := sampler.under(index)).rows):
+        elif len((samples := sampler.under(index)).rows) or samples in self.scans:
             self.held[index], pair = samples, (levels.highest(samples), levels.peak)
             if is_shared:
                 self._add_margin(pair, limit.bound_db * NEPER)
@@ -264,10 +274,29 @@ class Statement:
             else:
                 new = sampler.at_peaks(limit, _near_worst(reached.worst))
             has_inner_lobes = isinstance(limit.region, Outside) and limit.region.has_inner_lobes
-            if releases and has_inner_lobes and limit.kind is Kind.SIDELOBES:
+            is_released = releases and limit.kind is Kind.SIDELOBES and samples not in self.scans
+            if is_released and has_inner_lobes:
                 kept = ~_on_main_lobes(check, index, samples)
             samples.exchange(in_use, new, kept)
         self.levels.follow(check, in_use)
+
+    def scan(self, weights: Complexes | None, releases: bool = False) -> None:
+        """The same from the scans alone. With no weights, they give all their points."""
+        if not (self.scans and self.lattice):
+            return
+        peak, in_use = self.levels.peak.samples, levels_of(self.ratios)
+        assert peak is not None
+        period, power = self.lattice.period(peak.rows[:, 0], self._start if weights is None else weights)
+        power *= weights is not None
+        for samples, scan in self.scans.items():
+            bounds = (r.bound for r in self.ratios if r.top.samples is samples)
+            is_ceiling = samples in self.held.values()
+            ceiling = power * math.exp(min(bounds, default=0)) if is_ceiling else math.inf
+            if weights is not None or not len(samples.rows):
+                scan.exchange(period, in_use, ceiling, releases)
+
+    def follow_the_ripple(self) -> None:
+        """Where the ripple is the goal, smooth the beams' levels in proportion to it."""
         for ratio in self._ripple:
             if ratio.tier == GOAL:
                 ratio.top.stiffness = ratio.bottom.stiffness = _stiffness(
