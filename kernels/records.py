@@ -27,6 +27,9 @@ WIDTH = 8
 BLOCK = 4
 """Rows of a matrix that one pass handles together, to reuse what it has loaded."""
 
+ROW_LENGTH = 2 * WIDTH + 1
+"""Of a direction in `LatticeRows`."""
+
 AZIMUTH, ELEVATION, VALUE, INDEX = range(4)
 """The columns of a table of directions, in degrees. INDEX counts grid points from 0, and goes on
 past the last of them for directions that are off the grid."""
@@ -110,7 +113,7 @@ class Transform(NamedTuple):
 class LatticeRows(NamedTuple):
     """The rows of a planar lattice, as an FFT and an interpolation between its points.
 
-    The taps and the scratch planes are singles.
+    The rows and the scratch planes are singles.
     """
 
     size: int
@@ -119,8 +122,7 @@ class LatticeRows(NamedTuple):
     scales: Array  # planes: its channel's gain, over the interpolation's roll-off
     forward: tuple[Transform, Transform]
     backward: tuple[Transform, Transform]
-    corners: Array  # each direction's first point in `grid`
-    taps: Array  # its WIDTH weights down the grid, then as many across
+    rows: Array  # flat. Each has WIDTH taps down the grid, as many across, and its first point there
     tile: Array  # this and the rest are scratch planes
     middle: Array
     grid: Array  # one period, and WIDTH more rows and columns that repeat its first

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,9 +25,9 @@ _LEAST_SINE = 0.3
 """Two steps closer to parallel than this do not span a lattice."""
 _MOST_SITES = 24
 """For each element, in the parallelogram round them all: past this, an FFT gains little."""
-_INTERPOLATED_SITES, _INTERPOLATED_DIRECTIONS = 3000, 200
-"""From here on, interpolating an FFT is quicker than summing over the sites. The first is for
-NumPy alone."""
+_INTERPOLATED_SITES, _INTERPOLATED_DIRECTIONS = 3000, (100, 1)
+"""Past these, interpolating an FFT is quicker than summing over the sites. The first is for NumPy
+alone, and the last for an FFT that is there already. One direction may be an exact null."""
 
 
 class Face:
@@ -60,41 +61,53 @@ class Face:
         tiles[..., self._cells] = weights
         return tiles.reshape(*weights.shape[:-1], *self.shape)
 
-    def array_factor(self, weights: Complexes, vectors: Floats) -> Complexes:
-        """Σ w·exp(−j·2π·p·k) toward some unit vectors. Errors count to first order, or 1e-4."""
-        signals = weights[None]
-        if self.errors is not None:
-            signals = np.vstack([weights, -2j * np.pi * self._errors_by_axis * weights])
-        tiles, turns = self.tiles(signals), vectors @ self.basis.T
-        origin, is_quick = self.origin, has_kernels() or tiles[0].size > _INTERPOLATED_SITES
-        if is_quick and len(vectors) > _INTERPOLATED_DIRECTIONS:
-            fields = self._interpolation.fields(tiles, turns)
-            origin = origin + self._interpolation.middle @ self.basis
-        else:
-            fields = np.empty((len(tiles), len(vectors)), complex)
-            for part in chunks(len(vectors), 4 * sum(self.shape)):
-                powers = powers_of(phasors(-turns[part].T), max(self.shape))
-                down, across = powers[: self.shape[0], 0], powers[: self.shape[1], 1]
-                fields[:, part] = np.einsum("kij,ij->kj", tiles @ across, down)
-        field = fields[0]
-        if self.errors is not None:
-            field = field + np.einsum("kj,jk->j", fields[1:], vectors[:, self._erring])
+    @functools.cached_property
+    def erring(self) -> tuple[Ints, Floats]:
+        """The axes along which there are errors, and those as rows."""
+        errors = np.zeros((len(self.index), 3)) if self.errors is None else self.errors
+        axes = np.flatnonzero(np.abs(errors).max(axis=0) > _EXACT)
+        return axes, np.ascontiguousarray(errors.T[axes])
+
+    @functools.cached_property
+    def interpolation(self) -> Interpolation:
+        return Interpolation(self.shape, oversampling=2.0)
+
+
+class ArrayFactor:
+    """Σ w·exp(−j·2π·p·k) on a face, toward any unit vectors k.
+
+    Errors in the places count to first order, or 1e-4.
+    """
+
+    def __init__(self, face: Face, weights: Complexes) -> None:
+        self._face, (self._axes, errors) = face, face.erring
+        signals = np.vstack([weights, -2j * np.pi * errors * weights]) if len(errors) else weights[None]
+        self._tiles = face.tiles(signals)
+        self._interpolated: Callable[[Floats], Complexes] | None = None
+
+    def field(self, vectors: Floats) -> Complexes:
+        field, origin = self._from_any_origin(vectors)
         return np.asarray(field * phasors(vectors @ -origin))
 
-    @functools.cached_property
-    def _erring(self) -> Ints:
-        """The axes along which there are errors."""
-        assert self.errors is not None
-        return np.flatnonzero(np.abs(self.errors).max(axis=0) > _EXACT)
+    def power(self, vectors: Floats) -> Floats:
+        field = self._from_any_origin(vectors)[0]
+        return np.asarray(field.real**2 + field.imag**2)
 
-    @functools.cached_property
-    def _errors_by_axis(self) -> Floats:
-        assert self.errors is not None
-        return np.ascontiguousarray(self.errors.T[self._erring])
-
-    @functools.cached_property
-    def _interpolation(self) -> Interpolation:
-        return Interpolation(self.shape, oversampling=2.0)
+    def _from_any_origin(self, vectors: Floats) -> tuple[Complexes, Floats]:
+        face, tiles, origin = self._face, self._tiles, self._face.origin
+        turns, is_quick = vectors @ face.basis.T, has_kernels() or tiles[0].size > _INTERPOLATED_SITES
+        if is_quick and len(vectors) > _INTERPOLATED_DIRECTIONS[self._interpolated is not None]:
+            self._interpolated = self._interpolated or face.interpolation.of(tiles)
+            fields, origin = self._interpolated(turns), origin + face.interpolation.middle @ face.basis
+        else:
+            fields = np.empty((len(tiles), len(vectors)), complex)
+            for part in chunks(len(vectors), 4 * sum(face.shape)):
+                powers = powers_of(phasors(-turns[part].T), max(face.shape))
+                down, across = powers[: face.shape[0], 0], powers[: face.shape[1], 1]
+                fields[:, part] = np.einsum("kij,ij->kj", tiles @ across, down)
+        if len(fields) > 1:
+            fields[0] += np.einsum("kj,jk->j", fields[1:], vectors[:, self._axes])
+        return fields[0], origin
 
 
 def find_face(places: Floats, least: int = LEAST_ELEMENTS) -> Face | None:

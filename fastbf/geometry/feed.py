@@ -1,6 +1,7 @@
 """The response of an antenna behind a network."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,9 @@ class FedResponse(Response):
 
     def power(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Floats:
         return self._elements.power(self.at_elements(weights), azimuth, elevation)
+
+    def pattern(self, weights: Complexes) -> Callable[[Floats, Floats], Floats]:
+        return self._elements.pattern(self.at_elements(weights))
 
     @property
     def lattice_elements(self) -> Response | None:

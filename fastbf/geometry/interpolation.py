@@ -4,6 +4,7 @@ The interpolation is by the "exponential of a semicircle" of Barnett, Magland an
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -107,14 +108,19 @@ class Interpolation:
         np.add.at(grid, cells, field[used, None, None] * taps[used, 0, :, None] * taps[used, 1:])
         return grid.reshape(-1, self.stride)
 
-    def fields(self, tiles: Complexes, turns: Floats) -> Complexes:
-        """Σ w·exp(−j·2π·(index − `middle`)·turns), for each of some tiles."""
-        grids, fields = list(map(self.grid, tiles)), np.empty((len(tiles), len(turns)), complex)
-        if has_kernels():
-            planes = np.array([(grid.real, grid.imag) for grid in grids])
-            kernels().interpolate(planes, self.series.reshape(2, -1), turns, fields)
-            return fields
-        for part in chunks(len(turns), 4 * WIDTH**2):
-            corners, taps = self.taps(turns[part])
-            fields[:, part] = [self.gathered(grid, corners, taps) for grid in grids]
+    def of(self, tiles: Complexes) -> Callable[[Floats], Complexes]:
+        """Σ w·exp(−j·2π·(index − `middle`)·turns) for each of some tiles, as a function of turns."""
+        grids = list(map(self.grid, tiles))
+        planes = np.array([(grid.real, grid.imag) for grid in grids]) if has_kernels() else None
+
+        def fields(turns: Floats) -> Complexes:
+            found = np.empty((len(tiles), len(turns)), complex)
+            if planes is not None:
+                kernels().interpolate(planes, self.series.reshape(2, -1), turns, found)
+                return found
+            for part in chunks(len(turns), 4 * WIDTH**2):
+                corners, taps = self.taps(turns[part])
+                found[:, part] = [self.gathered(grid, corners, taps) for grid in grids]
+            return found
+
         return fields

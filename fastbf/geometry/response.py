@@ -3,6 +3,7 @@
 import functools
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..base.types import Bools, Complexes, Floats, Ints
 from .axes import UNTURNED
 from .box import Box
 from .directions import angles_of, direction_text, phasors, unit_vectors
-from .face import Face, Sites, find_face
+from .face import ArrayFactor, Face, Sites, find_face
 from .grid import Grid
 from .layout import Layout, find_layout, grid_for
 from .polarisation import Polarisation
@@ -283,6 +284,18 @@ class Response(ABC):
         parts = np.abs(self.field(weights, azimuth, elevation)) ** 2
         return np.asarray(parts[:, 0] if parts.shape[1] == 1 else parts[:, 0] + parts[:, 1])
 
+    def pattern(self, weights: Complexes) -> Callable[[Floats, Floats], Floats]:
+        """`power` for one set of weights, as a function that is quick to call many times."""
+        if weights.ndim > 1 or self.face is None:
+            return functools.partial(self.power, weights)
+        factor = ArrayFactor(self.face, self.at_elements(weights))
+
+        def power(azimuth: Floats, elevation: Floats) -> Floats:
+            found = factor.power(unit_vectors(azimuth, elevation))
+            return found if self.isotropic else found * self.amplitude(azimuth, elevation) ** 2
+
+        return power
+
     def part_power(
         self, weights: Complexes, azimuth: Floats, elevation: Floats, part: int
     ) -> Floats:
@@ -349,7 +362,7 @@ class PointResponse(Response):
     def field(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Complexes:
         if self.face is not None:
             vectors = unit_vectors(azimuth, elevation)
-            field = self.face.array_factor(self.at_elements(weights), vectors)
+            field = ArrayFactor(self.face, self.at_elements(weights)).field(vectors)
         elif self.layout.axis is None and is_quicker_by_series(self._offsets, azimuth.size):
             field = by_series(self._offsets, self.at_elements(weights), azimuth, elevation)
             field *= phasors(unit_vectors(azimuth, elevation) @ (self._offsets - self.places)[0])

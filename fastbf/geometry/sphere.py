@@ -42,4 +42,4 @@ def by_series(offsets: Floats, weights: Complexes, azimuth: Floats, elevation: F
     over_the_pole = np.roll(mesh[-2:0:-1], half, axis=1)
     series = np.fft.fftshift(np.fft.ifft2(np.vstack([mesh, over_the_pole])))
     turns = np.column_stack([elevation + 90, azimuth]) / 360
-    return np.asarray(Interpolation((2 * half, 2 * half), 2.0).fields(series[None], turns)[0])
+    return np.asarray(Interpolation((2 * half, 2 * half), 2.0).of(series[None])(turns)[0])

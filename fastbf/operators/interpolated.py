@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._kernels import WIDTH, LatticeRows, Period, Transform
-from ..base.types import Complexes, Floats, Ints
+from .._kernels import ROW_LENGTH, WIDTH, LatticeRows, Period, Transform
+from ..base.types import Complexes, Floats, Ints, Singles
 from ..geometry.directions import phasors, unit_vectors
 from ..geometry.interpolation import Interpolation
 from ..problem.sampled import SampledArray, kept_with_array
@@ -15,7 +14,6 @@ from ..runtime import aligned_empty, kernels
 from .dense import padded
 
 _OVERSAMPLING = 1.4
-ROW_LENGTH = 2 * WIDTH + 1
 
 
 def _transform(length: int, inputs: Ints, picks: Ints, *layout: int) -> Transform:
@@ -33,7 +31,8 @@ def _transform(length: int, inputs: Ints, picks: Ints, *layout: int) -> Transfor
 class LatticePlan:
     """All of the operator that depends on the array alone.
 
-    A direction's `row` is its interpolation weights, and last its corner.
+    A direction's `row` is its interpolation weights, and last its corner. They are singles, so
+    they hold an element's amplitude times `share`, and leave the field's `unit` out.
     """
 
     def __init__(self, sampled: SampledArray) -> None:
@@ -43,9 +42,10 @@ class LatticePlan:
         self.size, self._index = response.working, self.face.index[response.active]
         self._interpolation = plan = Interpolation(self.face.shape, _OVERSAMPLING)
         self.gains = gains[response.active]
-        self._gain, self._unit = float(np.abs(self.gains).max()), sampled.strongest_power**0.5
+        gain, self.unit = float(np.abs(self.gains).max()), sampled.strongest_power**0.5
+        self.share, self._gains = gain / self.unit, self.gains / gain
         self._series = plan.series.reshape(2, -1).astype(np.float32)
-        scales = self.gains.conj() * plan.scales[tuple(self._index.T)] / self._gain
+        scales = self._gains.conj() * plan.scales[tuple(self._index.T)]
         (rows, columns), (down, across) = map(padded, self.face.shape), plan.lengths
         every = [np.arange(length) for length in plan.lengths]
         self._tables = (
@@ -68,62 +68,59 @@ class LatticePlan:
             max(plan.lengths) * WIDTH,
         )
 
-    def rows(self, azimuth: Floats, elevation: Floats, frequency: float = 1.0) -> Floats:
+    def rows(self, azimuth: Floats, elevation: Floats, frequency: float = 1.0) -> Singles:
         """With shape (directions, ROW_LENGTH). Their fields have the size of the total field."""
         turns = unit_vectors(azimuth, elevation) @ (self.face.basis.T * frequency)
-        return self._rows(turns, self._response.at(frequency).element_amplitude(azimuth, elevation))
+        amplitudes = self._response.at(frequency).element_amplitude(azimuth, elevation)
+        return self._rows(turns, amplitudes * self.share)
 
-    def period_rows(self) -> Floats:
-        """Rows whose powers add up to that of all the elements."""
+    def period_rows(self) -> Singles:
+        """Rows whose powers add up to that of all the elements, times about `unit`²."""
         turns = np.indices(self.face.shape).reshape(2, -1).T / self.face.shape
-        return self._rows(turns, np.full(len(turns), len(turns) ** -0.5))
+        power = len(turns) * np.mean(np.abs(self._gains) ** 2)
+        return self._rows(turns, np.full(len(turns), power**-0.5))
 
-    def _rows(self, turns: Floats, amplitudes: Floats) -> Floats:
+    def _rows(self, turns: Floats, amplitudes: Floats) -> Singles:
         corners, taps = self._interpolation.taps(turns)
-        taps[:, 0] *= amplitudes[:, None]
-        return np.column_stack([taps.reshape(-1, 2 * WIDTH), corners])
+        rows = np.empty((len(turns), ROW_LENGTH), np.float32)
+        rows[:, :WIDTH], rows[:, WIDTH:-1] = taps[:, 0] * amplitudes[:, None], taps[:, 1]
+        rows[:, -1] = corners
+        return rows
 
     @staticmethod
-    def scaled(rows: Floats, factors: Floats | float) -> Floats:
+    def scaled(rows: Singles, factors: Floats | float) -> Singles:
         rows[:, :WIDTH] *= np.reshape(factors, (-1, 1))
         return rows
 
-    def rows_of(self, operator: LatticeRows) -> Floats:
-        rows = np.column_stack([operator.taps.reshape(-1, 2 * WIDTH), operator.corners])
-        return self.scaled(rows, self._unit / self._gain)
+    def operator(self, rows: Singles) -> LatticeRows:
+        planes = (part.reshape(2, -1) for part in _singles(*(2 * size for size in self._scratch)))
+        return LatticeRows(self.size, self.unit, *self._tables, rows.ravel(), *planes)
 
-    def operator(self, rows: Floats) -> LatticeRows:
-        taps, *scratch = _singles(len(rows) * 2 * WIDTH, *(2 * size for size in self._scratch))
-        factors = np.repeat([self._gain / self._unit, 1.0], WIDTH)
-        np.multiply(rows[:, :-1], factors, out=taps.reshape(-1, 2 * WIDTH))
-        planes, corners = (part.reshape(2, -1) for part in scratch), rows[:, -1].astype(np.int64)
-        return LatticeRows(self.size, self._unit, *self._tables, corners, taps, *planes)
-
-    def period(self, rows: Floats, weights: Complexes) -> tuple[Period, float]:
-        """The FFT of some weights, and their highest power on some rows in the same unit."""
+    def period(self, rows: Singles, weights: Complexes) -> tuple[Period, float]:
+        """The FFT of some weights, and their highest power on some rows over `unit`²."""
         operator = self.operator(rows)
-        power = kernels().transform_weights(operator, weights) / self._gain**2
+        power = kernels().transform_weights(operator, weights) / self.unit**2
         return Period(operator.grid, *self._interpolation.lengths, self._series, self.face.basis), power
 
-    def forward(self, rows: Floats, weights: Complexes) -> Complexes:
+    def forward(self, rows: Singles, weights: Complexes) -> Complexes:
         tile = np.zeros(self.face.shape, complex)
-        tile[tuple(self._index.T)] = weights * self.gains.conj()
+        tile[tuple(self._index.T)] = weights * self._gains.conj() * self.unit
         return self._interpolation.gathered(self._interpolation.grid(tile), *_unpacked(rows))
 
-    def adjoint(self, rows: Floats, field: Complexes) -> Complexes:
+    def adjoint(self, rows: Singles, field: Complexes) -> Complexes:
         tile = self._interpolation.tile(self._interpolation.spread(field, *_unpacked(rows)))
-        return np.asarray(tile[tuple(self._index.T)] * self.gains)
+        return np.asarray(tile[tuple(self._index.T)] * self._gains * self.unit)
 
 
-def _singles(*sizes: int) -> Iterator[NDArray[np.float32]]:
+def _singles(*sizes: int) -> Iterator[Singles]:
     """Vectors that each start on a cache line."""
     ends = list(accumulate(sizes))
     whole = aligned_empty(ends[-1] // 2).view(np.float32)
     return (whole[end - size : end] for size, end in zip(sizes, ends, strict=True))
 
 
-def _unpacked(rows: Floats) -> tuple[Ints, Floats]:
-    return rows[:, -1].astype(np.int64), rows[:, :-1].reshape(-1, 2, WIDTH)
+def _unpacked(rows: Singles) -> tuple[Ints, Floats]:
+    return rows[:, -1].astype(np.int64), rows[:, :-1].astype(float).reshape(-1, 2, WIDTH)
 
 
 @kept_with_array

@@ -37,11 +37,25 @@ class LatticeOperator:
     def power(self, weights: Complexes) -> Floats:
         """That of the array factor, with a row for each of the first axis's cosines."""
         field = self._response.at_elements(weights)
-        field = field.reshape(self._shape) if self._face is None else self._face.tiles(field)
+        if self._face is not None:
+            return self._on_a_face(self._face.tiles(field))
+        field = field.reshape(self._shape)
         if len(field) > 1:
             field = np.fft.fft(field, self._lengths[0], axis=0)
         field = np.fft.fft(field.take(self._bins[0], 0), self._lengths[1])
         return np.asarray((field.real**2 + field.imag**2).take(self._bins[1], 1))
+
+    def _on_a_face(self, tile: Complexes) -> Floats:
+        """In single precision, which rounds to about −140 dB of the peak. NumPy takes several rows
+        at a time only if they need no padding.
+        """
+        period, size = np.zeros(self._lengths, np.complex64), np.abs(tile).max() or 1.0
+        period[: len(tile), : tile.shape[1]] = tile / size
+        period[:, : tile.shape[1]] = np.fft.fft(period[:, : tile.shape[1]], axis=0, norm="forward")
+        parts = np.fft.fft(period, norm="forward")
+        power = np.square(parts.real) + np.square(parts.imag)
+        power = power.take(self._bins[1], 1).take(self._bins[0], 0)
+        return np.multiply(power, (size * period.size) ** 2, dtype=float)
 
 
 def _fast_length(least: float) -> int:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.types import Bools, Complexes, Floats
+from ..base.units import TINY
 from ..geometry.box import Box, crowded
 from ..geometry.directions import ANGLE_ROUNDING, angles_of, tangents, wrap
 from ..geometry.face import Face
@@ -38,6 +39,8 @@ _KEPT_ENTRIES, _KEPT_VIEWS = 2**19, 8
 """The view's rows are kept up to this size, 8 MB, for this many arrays and densities."""
 _IN_PLANE = 1e-5
 """Wavelengths of a step that may lie out of a plane."""
+_SIDE_SHARE = 1.5
+"""Each axis of a face is sampled for its own length times this, or for the longest."""
 _FEW_ENTRIES = 2**15
 """Up to this size, a product with them is quicker than an FFT."""
 
@@ -178,10 +181,15 @@ class View:
 
     def _in_cosines(self, aperture: float, density: Density, is_face: bool) -> Bools:
         """Where a line's or a face's lobes are all of one width. Gives the points in view."""
-        columns, rows = _counts((2 * aperture, 2 * aperture * is_face), density)
-        u, v = np.linspace(-1, 1, columns), np.linspace(-1, 1, rows) * is_face
         elements, (to_v, to_u) = self._response.lattice_elements, np.eye(2)
-        if elements is not None and _lies_along(elements.face, is_face):
+        elements = elements if elements and _lies_along(elements.face, is_face) else None
+        up, across = aperture * is_face, aperture
+        if elements is not None and elements.face is not None:  # a short side has wide lobes
+            sides = np.linalg.norm(elements.face.basis, axis=1) * elements.face.shape
+            up, across = aperture * np.minimum(_SIDE_SHARE * sides / aperture_of(elements), 1)
+        columns, rows = _counts((2 * across, 2 * up), density)
+        u, v = np.linspace(-1, 1, columns), np.linspace(-1, 1, rows) * is_face
+        if elements is not None:
             steps = 2 / (rows - 1) if is_face else None, 2 / (columns - 1)
             self._lattice = LatticeOperator(self._response, steps)
             (v, u), (to_v, to_u) = self._lattice.cosines, np.linalg.inv(self._lattice.axes)
@@ -206,27 +214,46 @@ class View:
 
     @functools.cached_property
     def _element_power(self) -> Floats | None:
+        """On the whole mesh."""
         elements = self._response.lattice_elements
         assert elements is not None
-        return None if elements.isotropic else elements.amplitude(self.azimuth, self.elevation) ** 2
+        if elements.isotropic:
+            return None
+        return self._on_mesh(elements.amplitude(self.azimuth, self.elevation) ** 2, 0)
+
+    @functools.cached_property
+    def _floor(self) -> Floats:
+        return np.where(self.is_seen, TINY, -np.inf)
+
+    def _is_own(self, response: Response, weights: Complexes) -> bool:
+        return response is self._response and weights.ndim == 1 and self.is_quick
+
+    def _by_fft(self, lattice: LatticeOperator, weights: Complexes) -> Floats:
+        power = lattice.power(weights).ravel()
+        return power if self._element_power is None else np.multiply(power, self._element_power, power)
 
     def power(self, response: Response, weights: Complexes) -> Floats:
         """In its directions, for its own array at any frequency."""
-        if response is not self._response or weights.ndim > 1 or not self.is_quick:
+        if not self._is_own(response, weights):
             return response.power(weights, self.azimuth, self.elevation)
         if self._lattice is None:
             parts = (self._rows @ weights[response.active]).view(float)
             parts = parts.reshape(self.azimuth.size, -1)
             return np.asarray(np.einsum("ij,ij->i", parts, parts))
-        power = self._lattice.power(weights).ravel()
-        power = power if self._is_whole else power[self.is_seen]
-        return power if self._element_power is None else power * self._element_power
+        power = self._by_fft(self._lattice, weights)
+        return power if self._is_whole else power[self.is_seen]
 
-    def on_mesh(self, values: Floats) -> Floats:
-        """Values in its directions, with −inf for the rest of the mesh."""
+    def heights(self, response: Response, weights: Complexes) -> Floats:
+        """The same, just above 0, on the whole mesh: with −inf where that is out of view."""
+        if self._lattice is None or not self._is_own(response, weights):
+            return self._on_mesh(self.power(response, weights) + TINY, -np.inf)
+        power = self._by_fft(self._lattice, weights)
+        return np.add(power, self._floor, power)
+
+    def _on_mesh(self, values: Floats, elsewhere: float) -> Floats:
         if self._is_whole:
             return values
-        full = np.full(self.is_seen.size, -np.inf)
+        full = np.full(self.is_seen.size, elsewhere, float)
         full[self.is_seen] = values
         return full
 

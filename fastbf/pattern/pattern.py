@@ -48,20 +48,20 @@ class Pattern:
         """`frequency` is over the problem's own, and leaves its beams where they are."""
         self.problem, self.weights, self.sampled = problem, weights, problem.sampled
         self.response = problem.response.at(frequency)
-        self._aperture = aperture_of(self.response)
+        self._aperture, self._power = aperture_of(self.response), self.response.pattern(weights)
         self._on_boxes: dict[Box, tuple[Mesh, Directions, Floats]] = {}
         self._on_view: dict[Shape | None, Maxima] = {}
         self._extremes: dict[tuple[int, ...], Peaks] = {}
         self._tops: dict[tuple[Box, float], Peaks] = {}
 
     def power(self, azimuth: Floats, elevation: Floats) -> Floats:
-        return self.response.power(self.weights, azimuth, elevation) + TINY
+        return self._power(azimuth, elevation) + TINY
 
     def _height(self, envelope: Shape | None) -> Height:
-        response, weights, centre = self.response, self.weights, self.sampled.response
+        pattern, centre = self._power, self.sampled.response
 
         def height(azimuth: Floats, elevation: Floats) -> Floats:
-            power = response.power(weights, azimuth, elevation) + TINY
+            power = pattern(azimuth, elevation) + TINY
             if centre.known is not None:
                 power[~centre.covers(azimuth, elevation)] = -np.inf
             return power if envelope is None else power / envelope(azimuth, elevation)
@@ -176,16 +176,15 @@ class Pattern:
 
     @functools.cached_property
     def _view_power(self) -> Floats:
-        return self.view.power(self.response, self.weights) + TINY
+        return self.view.heights(self.response, self.weights)
 
     def _maxima(self, envelope: Shape | None) -> Maxima:
         if envelope not in self._on_view:
             view, heights = self.view, self._view_power
             if envelope is not None:
-                heights = heights / envelope(view.azimuth, view.elevation)
-            self._on_view[envelope] = Maxima(
-                view.mesh, view.on_mesh(heights), self._height(envelope)
-            )
+                heights = heights.copy()
+                heights[view.is_seen] /= envelope(view.azimuth, view.elevation)
+            self._on_view[envelope] = Maxima(view.mesh, heights, self._height(envelope))
         return self._on_view[envelope]
 
     @functools.cached_property

@@ -62,6 +62,8 @@ class Allowed(NamedTuple):
         """Clip the strongest elements and lift the weakest until the bounds hold. The peak is 1."""
         if self.is_phase_only:
             return sgn(weights)
+        if not (self.least or self.mean):
+            return weights * (1 / np.abs(weights).max())
         sizes = np.abs(weights) / np.abs(weights).max() + _LEAST_AMPLITUDE
 
         def under(log_ceiling: float) -> Floats:

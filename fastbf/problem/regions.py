@@ -193,12 +193,17 @@ class Zones:
             if repeats(self.sampled, *beam.region.points(0, 0, _PROBES), self.frequency)[2].size
         ]
 
+    @functools.cached_property
+    def _repeated_lobes(self) -> list[tuple[MainLobe, list[Floats]]]:
+        """The same for pencil beams, with the shifts to their grating lobes."""
+        each = ((lobe, lobe.grating_shifts(1.0, lobe.null)) for lobe in self.main_lobes)
+        return [(lobe, shifts) for lobe, shifts in each if shifts]
+
     def on_grating_lobes(self, azimuth: Floats, elevation: Floats) -> Bools:
         inside, response = np.zeros(azimuth.size, bool), self.sampled.response
         if self.are_pencils:
-            vectors = unit_vectors(azimuth, elevation)
-            for lobe in self.main_lobes:
-                extent = lobe.grating_extent(vectors, lobe.grating_shifts(1.0, lobe.null))
+            for lobe, shifts in self._repeated_lobes:
+                extent = lobe.grating_extent(unit_vectors(azimuth, elevation), shifts)
                 inside |= extent < lobe.null + cone_tuning.NEAR_GRATING_LOBE
             return inside
         for skirt in self._repeated:
@@ -213,6 +218,9 @@ class Zones:
 
     def on_back_lobes(self, azimuth: Floats, elevation: Floats) -> Bools:
         inside, layout = np.zeros(azimuth.size, bool), self.sampled.layout
+        is_in_front = all(beam.region.faces(layout) for beam in self.beams) and layout.faces_x
+        if is_in_front and layout.normal is not None and np.abs(azimuth).max(initial=0) <= 90:
+            return inside
         if self.are_pencils:
             vectors = unit_vectors(azimuth, elevation)
             for lobe in self.main_lobes:

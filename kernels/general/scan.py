@@ -6,10 +6,11 @@ from typing import TypeAlias
 import numpy as np
 
 from ..base.jit import entry, inline, inner
+from ..base.lanes import load, store
 from ..base.vectors import TINY, to_planes, zeros
 from ..operators.interpolation import gathered, set_taps
 from ..operators.lattice import forward
-from ..records import WIDTH, Array, LatticeRows, Packed
+from ..records import ROW_LENGTH, WIDTH, Array, LatticeRows, Packed
 from .records import FOUND_COLUMNS, Found, Patch, Period
 from .tuning import LEAST_CLIMB, LONGEST_CLIMB, MOST_CLIMBS, STENCIL
 
@@ -26,9 +27,9 @@ _DOWN, _ACROSS = (0, -1, 1, 0, 0, 1), (0, 0, 0, -1, 1, 1)
 @entry
 def transform_weights(operator: LatticeRows, weights: Array) -> float:
     """Leave their FFT in its `grid`. Returns their highest power in its directions."""
-    field, highest = zeros(2, operator.corners.size), 0.0
+    field, highest = zeros(2, operator.rows.size // ROW_LENGTH), 0.0
     forward(operator, to_planes(weights), field)
-    for k in range(operator.corners.size):
+    for k in range(field.shape[1]):
         highest = max(highest, field[0, k] ** 2 + field[1, k] ** 2)
     return highest
 
@@ -141,13 +142,12 @@ def _crest(period: Period, patch: Patch, sign: float, r: int, c: int, work: Work
 
 
 @inner
-def _write(period: Period, patch: Patch, row: float, column: float, taps: Array, out: Array) -> None:
+def _write(period: Period, patch: Patch, row: float, column: float, out: Array) -> None:
     """The sample at a place."""
     x, y, z, amplitude, out[Found.SHAPE] = _between(patch, row, column)
-    out[Found.CORNER] = _set_taps(period, x, y, z, taps)
+    out[Found.CORNER] = _set_taps(period, x, y, z, out)
+    store(out, 0, load(out, 0) * amplitude)
     out[Found.X], out[Found.X + 1], out[Found.X + 2] = x, y, z
-    for k in range(WIDTH):
-        out[k], out[WIDTH + k] = taps[k] * amplitude, taps[WIDTH + k]
     r, c, s, d, held = int(row), int(column), math.ceil(row), math.ceil(column), patch.is_held
     out[Found.IS_BY_THE_EDGE] = not (held[r, c] and held[r, d] and held[s, c] and held[s, d])
 
@@ -166,19 +166,19 @@ def select(
     for r in range(rows):
         for c in range(columns):
             count += patch.is_held[r, c] & (sign * patch.heights[r, c] >= lowest)
-    found, count = np.empty((2 * count, FOUND_COLUMNS)), 0
+    found, count = np.empty((2 * count, FOUND_COLUMNS), np.float32), 0
     for r in range(rows):
         for c in range(columns):
             height, cell = sign * patch.heights[r, c], r * columns + c
             if height < lowest or not patch.is_held[r, c]:
                 continue
             if height >= sign * point_level and not patch.is_taken[r, c]:
-                _write(period, patch, float(r), float(c), taps, found[count])
+                _write(period, patch, float(r), float(c), found[count])
                 found[count, Found.CELL], found[count, Found.IS_CREST], count = cell, 0, count + 1
             if height >= sign * crest_level:
                 row, column = _crest(period, patch, sign, r, c, (taps, stencil))
                 if LEAST_CLIMB < max(abs(row - r), abs(column - c)) < 1:
-                    _write(period, patch, row, column, taps, found[count])
+                    _write(period, patch, row, column, found[count])
                     found[count, Found.CELL], found[count, Found.IS_CREST] = cell, 1
                     count += 1
     return found[:count]

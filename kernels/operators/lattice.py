@@ -9,7 +9,7 @@ from numpy import uintp
 from ..base.jit import inline, inner
 from ..base.lanes import load, repeat_single, store
 from ..base.vectors import get, put
-from ..records import WIDTH, Array, LatticeRows
+from ..records import ROW_LENGTH, WIDTH, Array, LatticeRows
 from .fft import transform
 from .interpolation import gathered
 
@@ -20,9 +20,14 @@ def _clear(planes: Array) -> None:
         store(planes, i, repeat_single(0j))
 
 
+@inline
+def _corner(rows: Array, k: int) -> int:
+    return int(rows[uintp(ROW_LENGTH * k + 2 * WIDTH)])
+
+
 @inner
 def forward(operator: LatticeRows, weights: Array, field: Array) -> None:
-    grid, taps, (down, across) = operator.grid, operator.taps, operator.forward
+    grid, taps, (down, across) = operator.grid, operator.rows, operator.forward
     stride, period = across.target_stride, down.picks.size * across.target_stride
     _clear(operator.tile)
     for m in range(operator.size):
@@ -33,20 +38,20 @@ def forward(operator: LatticeRows, weights: Array, field: Array) -> None:
         store(grid, first + stride - WIDTH, load(grid, first))
     for i in range(0, WIDTH * stride, WIDTH):
         store(grid, period + i, load(grid, i))
-    for k in range(operator.corners.size):
-        value = gathered(grid, stride, operator.corners[k], taps, 2 * WIDTH * k)
+    for k in range(taps.size // ROW_LENGTH):
+        value = gathered(grid, stride, _corner(taps, k), taps, ROW_LENGTH * k)
         put(field, k, complex(value.real * operator.unit, value.imag * operator.unit))
 
 
 @inner
 def adjoint(operator: LatticeRows, field: Array, weights: Array) -> None:
     """The conjugate of the same transforms, on the conjugate. Most directions have no field."""
-    grid, taps, (down, across) = operator.grid, operator.taps, operator.backward
+    grid, taps, (down, across) = operator.grid, operator.rows, operator.backward
     stride, period = down.source_stride, down.slots.size * down.source_stride
     _clear(grid)
-    for k in range(operator.corners.size):
+    for k in range(taps.size // ROW_LENGTH):
         if field[0, k] != 0 or field[1, k] != 0:
-            corner, own, unit = operator.corners[k], 2 * WIDTH * k, operator.unit
+            corner, own, unit = _corner(taps, k), ROW_LENGTH * k, operator.unit
             spread = complex(unit * field[0, k], -unit * field[1, k]) * load(taps, own + WIDTH)
             for row in range(WIDTH):
                 at = corner + row * stride

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._kernels import Memory, Model, Moves, Records, Rows, Stage, Variables, table_of
+from ..._kernels import ROW_LENGTH, Memory, Model, Moves, Records, Rows, Stage, Variables, table_of
 from ...base.types import Complexes, Floats
 from ...operators.dense import padded, unpacked
 from ...operators.folded import complex_rows
@@ -61,8 +61,7 @@ class Engine(NamedTuple):
         if isinstance(operator, Rows):
             rows = complex_rows(unpacked(*operator))
         else:
-            assert lattice is not None
-            rows = lattice.rows_of(operator)
+            rows = operator.rows.reshape(-1, ROW_LENGTH)
         products = (functools.partial(product, lattice, rows) for product in (forward, adjoint))
         return Lagrangian(model, *products)
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._kernels import AZIMUTH, ELEVATION, INDEX, VALUE, Norm
-from ...base.types import Complexes, Floats
+from ...base.types import Complexes, Floats, Singles
 from ...base.units import TINY
 from ...operators.dense import padded
 from ...operators.folded import complex_rows, fold, is_foldable, real_grid_rows, real_rows
@@ -42,7 +42,7 @@ class FitLevels:
             _, singular, vh = np.linalg.svd(nulls, full_matrices=False)
             nulls = (singular[:, None] * vh)[singular > _NEGLIGIBLE_ROW]
         first = padded(len(grid)) if len(nulls) else len(grid)
-        self.rows = np.concatenate([grid, np.zeros((first - len(grid), grid.shape[1])), nulls])
+        self.rows = np.concatenate([grid, np.zeros((first - len(grid), grid.shape[1]), grid.dtype), nulls])
         self.first_null, energy = first, SampleSet(self.rows[:, None], np.ones(len(self.rows)))
         self.energy = Level(Norm.TOTAL, energy, lambda: energy.shape, heavy=padded(len(grid)))
         self.is_folded = not (lattice or np.iscomplexobj(self.rows))
@@ -85,15 +85,15 @@ class FitLevels:
 
 def _lattice_rows(
     fit: FitProblem, loading: float, lattice: LatticePlan
-) -> tuple[Floats, Floats, Floats]:
+) -> tuple[Singles, Singles, Singles]:
     """As `_rows_of`, with a row for each point of the grid, and one period's for the loading."""
 
-    def rows(table: Floats, frequency: float = 1.0) -> Floats:
+    def rows(table: Floats, frequency: float = 1.0) -> Singles:
         return lattice.rows(table[:, AZIMUTH], table[:, ELEVATION], frequency)
 
     tables = (1.0, fit.added), *fit.band
     added = [lattice.scaled(rows(table, f), np.sqrt(table[:, VALUE])) for f, table in tables]
-    size = math.sqrt(loading * fit.sampled.points / np.mean(np.abs(lattice.gains) ** 2))
+    size = math.sqrt(loading * fit.sampled.points) / lattice.unit
     grid = [
         rows(fit.sampled.directions),
         *[lattice.scaled(lattice.period_rows(), size)] * (size > 0),

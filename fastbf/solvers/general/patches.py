@@ -11,6 +11,7 @@ from ...base.types import Bools, Floats
 from ...geometry.box import Box
 from ...geometry.directions import angles_of, unit_vectors
 from ...geometry.region import Directions, Region
+from ...operators.interpolated import lattice_plan
 from ...pattern.mesh import Density, aperture_of, box_mesh, horizon_of, view_of
 from ...problem.limits import Kind, Limit
 from ...problem.main_lobe import MainLobe
@@ -42,7 +43,7 @@ class Part(NamedTuple):
 def _points(sampled: SampledArray, azimuth: Floats, elevation: Floats) -> Floats:
     points = np.empty((azimuth.size, 4))
     points[:, :3] = unit_vectors(azimuth, elevation)
-    points[:, 3] = sampled.response.element_amplitude(azimuth, elevation)
+    points[:, 3] = sampled.response.element_amplitude(azimuth, elevation) * lattice_plan(sampled).share
     return points
 
 
@@ -97,19 +98,28 @@ def over_view(sampled: SampledArray, problem: Problem, limit: Limit, holds: Test
     """Over a region of the view, for a problem that may be at another frequency."""
     view, (at, points), region = view_of(sampled, IN_VIEW), _view(sampled), limit.region
     frequency, shape, is_held = problem.zones.frequency, limit.envelope, view.is_seen.copy()
-    is_held[is_held] = holds(view.azimuth, view.elevation)
-    if isinstance(region, Outside):
-        curves = [*region.outline(_step(sampled)), *horizon_of(sampled, _step(sampled))]
-        if curves:
-            yield Part(_on_curves(sampled, curves, holds, shape), frequency)
-        if limit.kind is Kind.SIDELOBES and region.has_inner_lobes:
-            for lobe in problem.zones.main_lobes:
-                near = np.flatnonzero(lobe.extent(points[:, :3]) < lobe.widest)
-                is_held[near] &= lobe.behind(points[near, :3])
-                yield _round_lobe(sampled, lobe, limit, holds)
-    is_held = is_held.reshape(view.mesh.rows, -1)
-    has_edge = isinstance(region, Outside) and not region.has_inner_lobes
-    yield Part(_patch(points, at, is_held, shape), frequency, region if has_edge else None)
+    is_outside = isinstance(region, Outside)
+    if is_outside and (curves := [*region.outline(_step(sampled)), *_horizon(sampled)]):
+        yield Part(_on_curves(sampled, curves, holds, shape), frequency)
+    has_inner_lobes = isinstance(region, Outside) and region.has_inner_lobes
+    if limit.kind is Kind.SIDELOBES and has_inner_lobes:
+        if limit.exempt is not None:
+            is_held[view.is_seen] = ~limit.exempt.contains(view.azimuth, view.elevation)
+        for lobe in problem.zones.main_lobes:
+            near = np.flatnonzero(is_held & (lobe.extent(points[:, :3]) < lobe.widest))
+            is_held[near], behind = False, near[lobe.behind(points[near, :3])]
+            if behind.size:
+                is_held[behind] = holds(at[0][behind], at[1][behind])
+            yield _round_lobe(sampled, lobe, limit, holds)
+    else:
+        is_held[view.is_seen] = holds(view.azimuth, view.elevation)
+    patch = _patch(points, at, is_held.reshape(view.mesh.rows, -1), shape)
+    yield Part(patch, frequency, region if is_outside and not has_inner_lobes else None)
+
+
+@kept_with_array
+def _horizon(sampled: SampledArray) -> list[Directions]:
+    return horizon_of(sampled, _step(sampled))
 
 
 def _round_lobe(sampled: SampledArray, lobe: MainLobe, limit: Limit, holds: Test) -> Part:

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._kernels import ROW_LENGTH
 from ...base.types import Bools, Complexes, Floats
 from ...geometry.box import Box
 from ...geometry.directions import angles_of, tangents, unit_vectors
 from ...geometry.polarisation import as_delivered
 from ...geometry.region import Directions
 from ...operators.folded import is_foldable, real_rows
-from ...operators.interpolated import ROW_LENGTH
 from ...pattern.mesh import Density, aperture_of, horizon_of, onto_view, view_of
 from ...pattern.peaks import Peaks
 from ...problem.band import frequencies_of, stretched_frequencies
@@ -74,7 +74,7 @@ class Sampler:
         rows: list[NDArray[Any]] = [
             np.zeros((0, response.polarisations, response.working), complex)
         ]
-        rows = [np.zeros((0, 1, ROW_LENGTH))] if lattice else rows
+        rows = [np.zeros((0, 1, ROW_LENGTH), np.float32)] if lattice else rows
         shapes, places = [np.zeros(0)], [np.zeros((0, 3))]
         for frequency, (azimuth, elevation), shape in parts:
             if azimuth.size:

@@ -8,10 +8,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..._kernels import Found, Norm, Period
+from ..._kernels import ROW_LENGTH, Found, Norm, Period
 from ...base.types import Bools, Floats
 from ...geometry.directions import angles_of
-from ...operators.interpolated import ROW_LENGTH
 from ...runtime import kernels
 from .model import Level, SampleSet
 from .patches import Part
