@@ -105,7 +105,8 @@ class Interpolation:
         """The adjoint of `gathered`."""
         grid, used = np.zeros((self.lengths[0] + WIDTH) * self.stride, complex), field != 0
         cells = corners[used, None, None] + _TAPS[:, None] * self.stride + _TAPS
-        np.add.at(grid, cells, field[used, None, None] * taps[used, 0, :, None] * taps[used, 1:])
+        values = (field[used, None] * taps[used, 0])[..., None] * taps[used, 1:]
+        np.add.at(grid, cells.ravel(), values.ravel())
         return grid.reshape(-1, self.stride)
 
     def of(self, tiles: Complexes) -> Callable[[Floats], Complexes]:

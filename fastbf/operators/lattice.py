@@ -52,9 +52,8 @@ class LatticeOperator:
         period, size = np.zeros(self._lengths, np.complex64), np.abs(tile).max() or 1.0
         period[: len(tile), : tile.shape[1]] = tile / size
         period[:, : tile.shape[1]] = np.fft.fft(period[:, : tile.shape[1]], axis=0, norm="forward")
-        parts = np.fft.fft(period, norm="forward")
-        power = np.square(parts.real) + np.square(parts.imag)
-        power = power.take(self._bins[1], 1).take(self._bins[0], 0)
+        sizes = np.abs(np.fft.fft(period, norm="forward"))
+        power = np.square(sizes, sizes).take(self._bins[1], 1).take(self._bins[0], 0)
         return np.multiply(power, (size * period.size) ** 2, dtype=float)
 
 

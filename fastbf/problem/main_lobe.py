@@ -136,6 +136,8 @@ class MainLobe:
 
     def _ring(self, extent: float, count: int) -> Floats:
         coverage, turns = self.sampled.coverage, np.linspace(0, 2 * np.pi, count + 1)
+        if self.sampled.response.sites and not coverage.is_cut:
+            return self.rays(np.array([extent]), count)[:, 0]
         if coverage.is_cut:
             turns = np.array([np.pi, 0] if coverage.varies[0] else [-np.pi / 2, np.pi / 2])
         sideways = np.column_stack([np.cos(turns), np.sin(turns)]) @ tangents(*self.angles)

@@ -10,7 +10,7 @@ from ..problem.problem import Goal, Problem
 from .closed_form import has_closed_form, solve_in_closed_form
 from .cone.solve import solve_by_cone
 from .fit.solve import solve_by_least_squares
-from .general.products import is_large_face
+from .general.products import is_large_face, is_plain_pencil_on_a_face
 from .general.solve import solve_general
 from .remez.solve import is_linear_programme, solve_by_remez
 from .settings import Options
@@ -35,12 +35,8 @@ def _is_stored_fit(problem: Problem) -> bool:
 def _is_cone_programme(problem: Problem) -> bool:
     is_free_pencil = problem.is_one_pencil and problem.allowed.is_free
     is_small = problem.sampled.working <= MAX_CONSTRAINED_ELEMENTS
-    return (
-        is_free_pencil
-        and is_small
-        and not is_large_face(problem)
-        and problem.goal in (Goal.GAIN, Goal.LEVEL)
-    )
+    is_quicker = is_small and not (is_large_face(problem) or is_plain_pencil_on_a_face(problem))
+    return is_free_pencil and is_quicker and problem.goal in (Goal.GAIN, Goal.LEVEL)
 
 
 SOLVERS = (

@@ -164,8 +164,7 @@ def value_at(own: Lagrangian, stage: Stage, field: Array, weights: Array) -> flo
     for i in range(0, elements, WIDTH):
         store(own.powers, directions + i, power(load(weights, i)) + LEAST_POWER)
     for level in own.levels:
-        if level.norm != Norm.ONE:
-            _read(own, level, stage)
+        _read(own, level, stage)
     return _penalise(own, stage)
 
 
@@ -198,8 +197,7 @@ def differentiate(own: Lagrangian, stage: Stage, field: Array) -> None:
     for i in range(0, pulls.size, WIDTH):
         store(pulls, i, 0.0)
     for level in own.levels:
-        if level.norm != Norm.ONE:
-            _add_pulls(own, level, stage)
+        _add_pulls(own, level, stage)
     for i in range(0, directions, WIDTH):
         pull = 2.0 * load(pulls, i)
         if field.shape[1] > directions:

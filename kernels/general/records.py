@@ -18,7 +18,6 @@ class Norm(IntEnum):
     LOWEST = 1  # of p/c
     TOTAL = 2  # Σ c·p
     MATCH = 3  # (Σ c·√p)², the square of a fit's correlation with its target
-    ONE = 4  # a constant: the bound on `BOUNDED` weights
 
 
 class LevelRow(NamedTuple):
@@ -78,7 +77,6 @@ class Variables(IntEnum):
     COMPLEX = 0
     PHASES = 1
     MAGNITUDES = 2
-    BOUNDED = 3  # the phases, and angles whose sines are the magnitudes
 
 
 class Stage(NamedTuple):
@@ -136,14 +134,17 @@ class Period(NamedTuple):
 
 
 class Patch(NamedTuple):
-    """A mesh of directions, of which some are in a limit's region. It crosses `Packed`."""
+    """A mesh of directions, of which some are in a limit's region. It crosses `Packed`.
 
-    points: Array  # for each row and column: a unit vector, and an element's amplitude there
+    The square of an element's power is what stays smooth at the horizon, for a cosine pattern.
+    """
+
+    points: Array  # for each row and column: a unit vector, and the square of an element's power
     shape: Array  # the power that each is taken over
     is_measured: Array
     is_held: Array
-    is_taken: Array  # whether it is a sample already
     heights: Array
+    frequency: float
 
 
 class Found(IntEnum):
@@ -151,10 +152,10 @@ class Found(IntEnum):
 
     CORNER = 2 * WIDTH
     SHAPE = CORNER + 1
-    X = CORNER + 2  # with y and z after it
-    CELL = CORNER + 5  # the point that it is, or that it was climbed from
-    IS_CREST = CORNER + 6
-    IS_BY_THE_EDGE = CORNER + 7  # of the points that are held
+    PLACE = CORNER + 2  # NaN for its azimuth and its elevation, which cost too much; its frequency
+    VECTOR = CORNER + 5
+    NUMBER = CORNER + 8  # twice that of its point, and 1 more if it is the crest beside that
+    IS_BY_THE_EDGE = CORNER + 9  # of the points that are held
 
 
 FOUND_COLUMNS = max(Found) + 1

@@ -15,7 +15,7 @@ from .records import FOUND_COLUMNS, Found, Patch, Period
 from .tuning import LEAST_CLIMB, LONGEST_CLIMB, MOST_CLIMBS, STENCIL
 
 Point: TypeAlias = tuple[float, float, float, float, float]
-"""A unit vector, an element's amplitude toward it, and the shape there."""
+"""A unit vector, the square of an element's power toward it, and the shape there."""
 Place: TypeAlias = tuple[float, float]
 """A row and a column, between a patch's points."""
 Work: TypeAlias = tuple[Array, Array]
@@ -35,21 +35,22 @@ def transform_weights(operator: LatticeRows, weights: Array) -> float:
 
 
 @inline
-def _set_taps(period: Period, x: float, y: float, z: float, taps: Array) -> int:
-    """Toward a unit vector. Returns their corner."""
-    basis, series = period.basis, period.series
+def _set_taps(period: Period, frequency: float, point: Point, taps: Array) -> int:
+    """Returns their corner."""
+    basis, series, (x, y, z, _, _) = period.basis, period.series, point
     down = basis[0, 0] * x + basis[0, 1] * y + basis[0, 2] * z
     across = basis[1, 0] * x + basis[1, 1] * y + basis[1, 2] * z
-    top = set_taps(series[0], down, period.rows, taps, 0)
-    return top * (period.columns + WIDTH) + set_taps(series[1], across, period.columns, taps, WIDTH)
+    top = set_taps(series[0], down * frequency, period.rows, taps, 0)
+    left = set_taps(series[1], across * frequency, period.columns, taps, WIDTH)
+    return top * (period.columns + WIDTH) + left
 
 
 @inline
-def _height(period: Period, point: Point, taps: Array) -> float:
+def _height(period: Period, frequency: float, point: Point, taps: Array) -> float:
     """The power over the shape."""
-    x, y, z, amplitude, shape = point
-    field = gathered(period.grid, period.columns + WIDTH, _set_taps(period, x, y, z, taps), taps, 0)
-    return float((field.real**2 + field.imag**2) * amplitude**2 / shape)
+    corner = _set_taps(period, frequency, point, taps)
+    field = gathered(period.grid, period.columns + WIDTH, corner, taps, 0)
+    return float((field.real**2 + field.imag**2) * (math.sqrt(abs(point[3])) / point[4]))
 
 
 @inline
@@ -72,14 +73,17 @@ def _between(patch: Patch, row: float, column: float) -> Point:
 
 
 @entry
-def measure(packed_period: Packed, packed_patch: Packed) -> None:
-    """Set a patch's heights, where they are wanted."""
+def measure(packed_period: Packed, packed_patch: Packed) -> tuple[float, float]:
+    """Set a patch's heights, where they are wanted. Returns the least and the most that is held."""
     period, patch = Period(*packed_period), Patch(*packed_patch)
-    taps = np.empty(2 * WIDTH, np.float32)
+    taps, least, most = np.empty(2 * WIDTH, np.float32), math.inf, 0.0
     for r in range(patch.heights.shape[0]):
         for c in range(patch.heights.shape[1]):
             if patch.is_measured[r, c]:
-                patch.heights[r, c] = _height(period, _at(patch, r, c), taps)
+                patch.heights[r, c] = height = _height(period, patch.frequency, _at(patch, r, c), taps)
+                if patch.is_held[r, c]:
+                    least, most = min(least, height), max(most, height)
+    return least, most
 
 
 @inline
@@ -106,7 +110,7 @@ def _climb(period: Period, patch: Patch, sign: float, place: Place, work: Work) 
     row, column = min(max(place[0], down), last_row - down), min(max(place[1], across), last_column - across)
     for k in range(6):
         point = _between(patch, row + down * _DOWN[k], column + across * _ACROSS[k])
-        h[k] = sign * _height(period, point, taps)
+        h[k] = sign * _height(period, patch.frequency, point, taps)
     slope_y, bend_y = (h[2] - h[1]) / 2, 2 * h[0] - h[1] - h[2]
     slope_x, bend_x = (h[4] - h[3]) / 2, 2 * h[0] - h[3] - h[4]
     twist = h[2] + h[4] - h[0] - h[5]
@@ -144,17 +148,19 @@ def _crest(period: Period, patch: Patch, sign: float, r: int, c: int, work: Work
 @inner
 def _write(period: Period, patch: Patch, row: float, column: float, out: Array) -> None:
     """The sample at a place."""
-    x, y, z, amplitude, out[Found.SHAPE] = _between(patch, row, column)
-    out[Found.CORNER] = _set_taps(period, x, y, z, out)
-    store(out, 0, load(out, 0) * amplitude)
-    out[Found.X], out[Found.X + 1], out[Found.X + 2] = x, y, z
+    point = _between(patch, row, column)
+    out[Found.CORNER], out[Found.SHAPE] = _set_taps(period, patch.frequency, point, out), point[4]
+    store(out, 0, load(out, 0) * math.sqrt(math.sqrt(abs(point[3]))))
+    for k in range(3):
+        out[Found.VECTOR + k], out[Found.PLACE + k] = point[k], math.nan
+    out[Found.PLACE + 2] = patch.frequency
     r, c, s, d, held = int(row), int(column), math.ceil(row), math.ceil(column), patch.is_held
     out[Found.IS_BY_THE_EDGE] = not (held[r, c] and held[r, d] and held[s, c] and held[s, d])
 
 
 @entry
 def select(
-    packed_period: Packed, packed_patch: Packed, sign: float, point_level: float, crest_level: float
+    packed_period: Packed, packed_patch: Packed, is_taken: Array, sign: float, point_level: float, crest_level: float
 ) -> Array:
     """The held points that are past one level and not taken, and the crests by those past another.
 
@@ -169,16 +175,15 @@ def select(
     found, count = np.empty((2 * count, FOUND_COLUMNS), np.float32), 0
     for r in range(rows):
         for c in range(columns):
-            height, cell = sign * patch.heights[r, c], r * columns + c
+            height, number = sign * patch.heights[r, c], 2 * (r * columns + c)
             if height < lowest or not patch.is_held[r, c]:
                 continue
-            if height >= sign * point_level and not patch.is_taken[r, c]:
+            if height >= sign * point_level and not is_taken[number]:
                 _write(period, patch, float(r), float(c), found[count])
-                found[count, Found.CELL], found[count, Found.IS_CREST], count = cell, 0, count + 1
+                found[count, Found.NUMBER], count = number, count + 1
             if height >= sign * crest_level:
                 row, column = _crest(period, patch, sign, r, c, (taps, stencil))
                 if LEAST_CLIMB < max(abs(row - r), abs(column - c)) < 1:
                     _write(period, patch, row, column, found[count])
-                    found[count, Found.CELL], found[count, Found.IS_CREST] = cell, 1
-                    count += 1
+                    found[count, Found.NUMBER], count = number + 1, count + 1
     return found[:count]

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..base.jit import entry, inner
-from ..base.lanes import Lanes, conj, imag, load, real, store
+from ..base.lanes import conj, imag, load, real, store
 from ..base.vectors import (
     add_scaled,
     copy,
@@ -31,17 +31,13 @@ from .tuning import CURVATURE, DECREASE, EXPAND, FIRST_STEP, SMALL_STEPS, SPLIT,
 
 
 class Iterate(NamedTuple):
-    """Weights as a function of real variables x, which are 0 at `start`, and their field.
-
-    For bounded weights, `start` has the phases, and `tilts` has the magnitudes as its sines.
-    """
+    """Weights as a function of real variables x, which are 0 at `start`, and their field."""
 
     operator: Operator
     zeros: Array
     movable: Array
     variables: int
     start: Array
-    tilts: Array
     weights: Array
     gradient: Array  # the Lagrangian's, in the weights
     field: Array
@@ -57,13 +53,6 @@ def _null(rows: Array, planes: Array) -> None:
 
 
 @inner
-def _polar(at: Iterate, x: Array, i: int) -> tuple[Lanes, Lanes]:
-    """The phasors of some bounded weights' two angles."""
-    turn, tilt = load(x, i) * (0.5 / math.pi), load(x, at.start.shape[1] + i) * (0.5 / math.pi)
-    return load(at.start, i) * phasor(turn), load(at.tilts, i) * phasor(tilt)
-
-
-@inner
 def _evaluate(own: Lagrangian, stage: Stage, at: Iterate, x: Array, gradient: Array) -> float:
     size = at.start.shape[1]
     for i in range(0, size, WIDTH):
@@ -72,9 +61,6 @@ def _evaluate(own: Lagrangian, stage: Stage, at: Iterate, x: Array, gradient: Ar
             store(at.weights, i, start * phasor(load(x, i) * (0.5 / math.pi)))
         elif at.variables == Variables.MAGNITUDES:
             store(at.weights, i, start * (1.0 + load(x, i)))
-        elif at.variables == Variables.BOUNDED:
-            turned, tilted = _polar(at, x, i)
-            store(at.weights, i, turned * imag(tilted))
         else:
             store(at.weights, i, start + load(x, i) + 1j * load(x, size + i))
     _null(at.zeros, at.weights)
@@ -92,11 +78,6 @@ def _evaluate(own: Lagrangian, stage: Stage, at: Iterate, x: Array, gradient: Ar
             store(gradient, i, imag(conj(load(at.weights, i)) * in_weights))
         elif at.variables == Variables.MAGNITUDES:
             store(gradient, i, real(conj(load(at.start, i)) * in_weights))
-        elif at.variables == Variables.BOUNDED:
-            turned, tilted = _polar(at, x, i)
-            in_weights *= conj(turned)
-            store(gradient, i, imag(in_weights) * imag(tilted))
-            store(gradient, size + i, real(in_weights) * real(tilted))
         else:
             store(gradient, i, real(in_weights))
             store(gradient, size + i, imag(in_weights))
@@ -167,7 +148,7 @@ def solve_general(
 ) -> tuple[int, float]:
     """Take some weights through a table of stages, in place. Returns the steps, and their merit."""
     count, size = weights.size, memory.steps.shape[1]
-    planes, field = zeros(8, count), zeros(2, model.points)
+    planes, field = zeros(6, count), zeros(2, model.points)
     at = Iterate(
         model.operator,
         model.zeros,
@@ -176,17 +157,12 @@ def solve_general(
         planes[0:2],
         planes[2:4],
         planes[4:6],
-        planes[6:8],
         field,
     )
     own, vectors = lagrangian_of(model, field, at.weights), zeros(5, size)
     work, done = zeros(2, max(size, len(memory.steps))), 0
     for m in range(count):
         put(at.start, m, weights[m])
-        if variables == Variables.BOUNDED:
-            sine = math.sqrt(weights[m].real ** 2 + weights[m].imag ** 2)
-            put(at.start, m, weights[m] * (1 / sine) if sine else 1 + 0j)
-            put(at.tilts, m, complex(math.sqrt(max(1 - sine * sine, 0)), min(sine, 1)))
     stage = Stage(0, 0, 0.0, 1.0, 1.0, 1.0, 1.0)
     for row in stages:
         stage = Stage(

@@ -47,19 +47,19 @@ def _for_a_pencil(statement: Statement, weights: Complexes) -> float | None:
     """
     samples = statement.levels.least_gain.samples
     assert samples is not None
-    lattice, own = statement.lattice, samples.rows[:1, 0]
-    rest = adjoint(lattice, own, np.ones(1, complex)).conj()
-    field, spent = complex(rest @ weights), 0.0
     stated = [ratio for ratio in statement.ratios if ratio.tier == STATED and ratio.top.samples]
     whole = 1 + sum(ratio.cap * ratio.share for ratio in stated)
+    each = [(samples.rows[:1, 0], -np.ones(1), np.zeros(1))]
     for ratio in stated:
-        level = ratio.top
-        assert level.samples is not None
-        used = level.multipliers > 0
-        rows, shares = level.samples.rows[used, 0], level.multipliers[used] * ratio.share
-        y = ratio.cap / whole * shares * field / forward(lattice, rows, weights)
-        rest = rest - adjoint(lattice, rows, y.conj()).conj()
-        spent += float(np.abs(y) @ np.sqrt(np.exp(ratio.bound) * level.samples.shape[used]))
+        own, multipliers = ratio.top.samples, ratio.top.multipliers
+        assert own is not None
+        used = np.flatnonzero(multipliers > 0)
+        shares = multipliers[used] * (ratio.share * ratio.cap / whole)
+        each.append((own.rows[used, 0], shares, np.sqrt(np.exp(ratio.bound) * own.shape[used])))
+    rows, shares, ceilings = map(np.concatenate, zip(*each, strict=True))
+    fields = forward(statement.lattice, rows, weights)
+    y = shares * fields[0] / fields
+    rest, spent = -adjoint(statement.lattice, rows, y.conj()).conj(), float(np.abs(y) @ ceilings)
     if spent >= 1:
         return None
     if statement.problem.goal is Goal.GAIN:

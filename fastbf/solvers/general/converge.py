@@ -13,21 +13,21 @@ from ..settings import Options
 from .engine import Candidate, Engine
 from .model import GOAL, HARDWARE, IMPLIED, NEPER, STATED, Ratio
 from .preconditioner import preconditioned
-from .schedule import schedule_of
+from .schedule import Precision, schedule_of
 from .statement import NEAR_WORST, Statement
 
 _ROUNDS, _RELEASING_ROUNDS, _GENTLE_ROUNDS = 20, 8, 4
 """The most exchanges; those in which a main lobe may widen; and those before limits tighten."""
-import os
-_SCANNED_ROUNDS = 15
-_SETTLED = float(os.environ.get("SE", 0.025)) * NEPER
-"""A change or a loss in the goal that is not worth another round."""
+_FIRST_SCANS, _MOST_SCANS = 2, 12
+"""The rounds that are too soft to be the last; and those after which the check joins in anyway."""
+_UNSEEN = 0.015 * NEPER
+"""About the most by which the check finds a level higher than a scan does."""
 _SATURATED = 0.8
 """The share of its cap at which a tier's multiplier shows that its limits are out of reach."""
+_SLACK = 0.025 * NEPER
+"""How far past its bound a limit that is only implied may be."""
 _NEAR_MISS = 0.05
 """The excess, in nepers times a ratio's scale, that aiming further inside will mend."""
-_FREE_ROOM, _MOST_ROOM = 0.003 * NEPER, 0.15 * NEPER
-"""What room inside a limit may cost of the goal, and the most room that is taken so."""
 _SLOW = 0.8
 """A round that takes this share of its steps needs a preconditioner."""
 
@@ -50,11 +50,11 @@ def examine(statement: Statement, weights: Complexes, releases: bool = False) ->
 
 def converge(statement: Statement, start: Candidate, options: Options, engine: Engine) -> Converged:
     """Where a statement has scans, the check joins in once they find nothing more."""
-    problem, (qualifying, final) = statement.problem, schedule_of(statement)
-    if start.model is None and not statement.cost:
+    problem, (qualifying, final, precision) = statement.problem, schedule_of(statement)
+    if statement.scans and start.model is not None:
+        final = final[_FIRST_SCANS:] or final
+    elif start.model is None and not (statement.cost or statement.scans):
         final = [qualifying[0] + final[0], *final[1:]]
-    if os.environ.get("SCH") and statement.scans:
-        final = [[Stage(*s)] for s in eval(os.environ["SCH"])]
     if problem.allowed.is_quantised:
         statement.leave_room(start.weights)
     packed, now, ratios = statement.packed(), start, statement.ratios
@@ -62,12 +62,12 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
     best = list[tuple[tuple[bool, float], Complexes, Check]]()
     steps, histories, last = 0, [], Progress()
 
-    def progress() -> Progress:
+    def progress(unseen: float) -> Progress:
         nonlocal packed
         packed = statement.packed()
         engine.advance(packed.model, now, [stages[-1]._replace(rounds=0)])
         packed.take(packed.model)
-        return _progress(statement, last)
+        return _progress(statement, last, precision.settled * NEPER, unseen)
 
     for n in range(_ROUNDS):
         report(f"meeting the limits, round {n + 1} of at most {_ROUNDS}")
@@ -88,13 +88,16 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
         packed.take(packed.model)
         statement.follow_the_ripple()
         statement.scan(settable, n < _RELEASING_ROUNDS)
-        _aim(ratios, n >= _GENTLE_ROUNDS)
+        _aim(ratios, precision, n >= _GENTLE_ROUNDS)
         if not is_checking:
-            reached = progress()
-            is_checking = reached.is_over or n + 1 >= _SCANNED_ROUNDS or steps == options.max_iter
+            if n + 1 < _FIRST_SCANS and steps != options.max_iter:
+                packed = statement.packed()
+                continue
+            reached = progress(_UNSEEN)
+            is_checking = reached.is_over or n + 1 >= _MOST_SCANS or steps == options.max_iter
         if is_checking:
             check = examine(statement, settable, n < _RELEASING_ROUNDS)
-            reached = progress()
+            reached = progress(0.0)
             best = [min([*best, (reached.rank, settable, check)], key=lambda x: x[0])]
             if reached.is_over or steps == options.max_iter:
                 break
@@ -129,13 +132,13 @@ class Progress(NamedTuple):
     is_over: bool = False  # whether another round would gain next to nothing
 
 
-def _progress(statement: Statement, last: Progress) -> Progress:
+def _progress(statement: Statement, last: Progress, settled: float, unseen: float) -> Progress:
     ratios = statement.ratios
-    merit, are_met = _merit(ratios), _are_met(ratios)
+    merit, are_met = _merit(ratios), _are_met(ratios, unseen)
     goal = max(r.cap * r.scale * (r.excess - r.hidden) for r in ratios if r.tier == GOAL)
-    is_steady = bool(statement.cost) or abs(goal - last.goal) < _SETTLED
-    is_done = are_met and _wasted(ratios) < _SETTLED and is_steady
-    is_stuck = _is_saturated(ratios, STATED) and abs(merit - last.rank[1]) < _SETTLED
+    is_steady = bool(statement.cost) or abs(goal - last.goal) < settled
+    is_done = are_met and _wasted(ratios) < settled and is_steady
+    is_stuck = _is_saturated(ratios, STATED) and abs(merit - last.rank[1]) < settled
     return Progress(goal, (not are_met, merit), is_done or is_stuck)
 
 
@@ -155,21 +158,22 @@ def _is_saturated(ratios: list[Ratio], tier: object) -> bool:
     return sum(ratio.share for ratio in ratios if ratio.tier == tier) > _SATURATED
 
 
-def _are_met(ratios: list[Ratio]) -> bool:
+def _are_met(ratios: list[Ratio], unseen: float) -> bool:
     """Whether every limit holds, but for any that is not stated and not worth what it costs."""
     return all(
-        r.excess + r.room <= (_SETTLED if r.tier == IMPLIED else 0)
+        r.excess + r.room <= (_SLACK if r.tier == IMPLIED else -min(unseen, r.inside / 2))
         or (r.tier not in (STATED, HARDWARE) and _is_saturated(ratios, r.tier))
         for r in ratios
         if r.tier != GOAL
     )
 
 
-def _aim(ratios: list[Ratio], tightens: bool) -> None:
+def _aim(ratios: list[Ratio], precision: Precision, tightens: bool) -> None:
     """Aim further inside each limit where that is cheap, and perhaps where it is just missed."""
     for ratio in ratios:
         excess, multiplier = ratio.excess + ratio.room, ratio.cap * ratio.share * ratio.scale
         if ratio.tier == STATED and ratio.scale == 1:
-            ratio.inside = max(ratio.inside, _FREE_ROOM / (multiplier + _FREE_ROOM / _MOST_ROOM))
+            room_db = precision.free_room / (multiplier + precision.free_room / precision.most_room)
+            ratio.inside = max(ratio.inside, room_db * NEPER)
         if tightens and ratio.tier in (STATED, HARDWARE) and 0 < excess * ratio.scale < _NEAR_MISS:
             ratio.inside += excess

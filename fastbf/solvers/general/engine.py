@@ -20,7 +20,7 @@ from .products import adjoint, forward
 _STEP_WORK, _SEARCH_WORK, _LATTICE_WORK = 6, 120, 100
 """About the multiply-adds of one step, for each entry of the operator; and the entries that a
 lattice's row is worth."""
-_PAIRS, _LATTICE_PAIRS = 32, 12
+_PAIRS, _LATTICE_PAIRS = 32, 8
 """The most that L-BFGS keeps. On a lattice, more would take longer than the operator."""
 
 
@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
 
 
 def blank_memory(variables: int, size: int, count: int = _PAIRS) -> Memory:
-    width = padded(size) * (2 if variables in (Variables.COMPLEX, Variables.BOUNDED) else 1)
+    width = padded(size) * (2 if variables == Variables.COMPLEX else 1)
     pairs = aligned_empty(2, count, width)
     return Memory(pairs[0], pairs[1], np.zeros(1, np.int64), pairs[0, :0])
 

@@ -13,6 +13,9 @@ from ...problem.problem import Problem
 from .model import Level, SampleSet
 from .sampler import Sampler
 
+_ELEMENT_STIFFNESS = 3.0
+"""With no preconditioner, this brings the elements' curvature nearer to that of the sidelobes."""
+
 
 class Levels:
     """Each is made when it is first wanted. `start` is some ordinary weights for the beams."""
@@ -33,7 +36,9 @@ class Levels:
 
     @functools.cached_property
     def strongest(self) -> Level:
-        return self.over_elements(Norm.HIGHEST)
+        level = self.over_elements(Norm.HIGHEST)
+        level.stiffness = _ELEMENT_STIFFNESS if self.sampler.lattice else 1.0
+        return level
 
     def _over_peak(self, samples: SampleSet) -> Floats:
         """Each sample's shape, times its frequency's peak over the centre's."""

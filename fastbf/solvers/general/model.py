@@ -33,13 +33,13 @@ class SampleSet:
 
     def exchange(self, levels: Iterable["Level"], new: "SampleSet", kept: Bools | None) -> None:
         """Add some, and keep all the old ones or some. Their levels' multipliers follow."""
-        old = slice(None) if kept is None else kept
-        self.rows = np.concatenate([self.rows[old], new.rows])
+        old = np.arange(len(self.rows)) if kept is None else kept.nonzero()[0]
+        self.rows = np.concatenate([self.rows if kept is None else self.rows.take(old, 0), new.rows])
         self.shape = np.concatenate([self.shape[old], new.shape])
-        self.places = np.concatenate([self.places[old], new.places])
+        self.places = np.concatenate([self.places.take(old, 0), new.places])
         for level in levels:
             if level.samples is self and level.multipliers.size:
-                level.multipliers = np.concatenate([level.multipliers[old], 0 * new.shape])
+                level.multipliers = np.concatenate([level.multipliers[old], np.zeros(len(new.rows))])
 
 
 @dataclass(eq=False)

@@ -15,6 +15,8 @@ from ...problem.problem import Goal, Problem
 _MOST_STORED = {True: 100, False: 256}
 """The most elements of a face whose rows are stored: for a gain with no rounding, and otherwise.
 Stored rows allow a preconditioner and a tabu search."""
+_MODEST_DB = -50.0
+"""L-BFGS slows under this level."""
 
 
 def lattice_of(problem: Problem) -> LatticePlan | None:
@@ -30,6 +32,15 @@ def is_large_face(problem: Problem) -> bool:
     size, response = problem.sampled.working, problem.response
     is_plain_panel = isinstance(response, LatticeResponse) and size <= MAX_CONSTRAINED_ELEMENTS
     return size > _MOST_STORED[False] and not is_plain_panel and response.sites is not None
+
+
+def is_plain_pencil_on_a_face(problem: Problem) -> bool:
+    """Whether it is a sum beam's gain under a modest mask, where the operator wins sooner."""
+    if problem.goal is not Goal.GAIN or isinstance(problem.response, LatticeResponse):
+        return False
+    is_modest = all(limit.ceiling_db >= _MODEST_DB for limit in problem.limits)
+    is_plain = problem.has_mask and not (problem.bandwidth or problem.beams[0].is_difference)
+    return is_modest and is_plain and not problem.sampled.coverage.is_cut and bool(lattice_of(problem))
 
 
 def forward(lattice: LatticePlan | None, rows: NDArray[Any], weights: Complexes) -> Complexes:

@@ -25,7 +25,7 @@ from ...problem.problem import Problem
 from ...problem.regions import Outside
 from ...problem.targets import power_wanted
 from .model import SampleSet
-from .patches import IN_VIEW, Part, over_box, over_view
+from .patches import IN_VIEW, Part, Patches
 from .products import lattice_of
 from .scan import Scan
 
@@ -111,7 +111,7 @@ class Sampler:
         each = {f: self.at(f).beams for f in self.beam_frequencies}
         found = {f: [self._over(b.region, _IN_A_BEAM) for b in beams] for f, beams in each.items()}
         parts = (
-            over_box(self.sampled, beam.region, f, functools.partial(power_wanted, beams, beam))
+            Patches(self.sampled, f, functools.partial(power_wanted, beams, beam)).over_box(beam.region)
             for f, beams in each.items()
             for beam in beams
             if not beam.is_pencil
@@ -181,12 +181,17 @@ class Sampler:
             at = self._over(box, _IN_A_NULL)
             frequencies = frequencies_of(self.problem.bandwidth, sampled, _IN_BAND)
             samples = self._samples((f, at, np.ones(at[0].size)) for f in frequencies)
-            parts = (over_box(sampled, box, f) for f in frequencies if at[0].size > 1)
+            parts = (Patches(sampled, f).over_box(box) for f in frequencies if at[0].size > 1)
             return self._scanned(samples, parts)
         frequencies = [1.0] if limit.kind is Kind.TRANSITION else self._stretched
         each = [(self.at(f), self.at(f).limits[index]) for f in frequencies]
         if self._may_scan:
-            parts = (over_view(sampled, *own, functools.partial(_holds, *own)) for own in each)
+            parts = (
+                Patches(sampled, own.zones.frequency, limit.envelope).over_view(
+                    placed, own.zones.main_lobes, functools.partial(_holds, own, placed)
+                )
+                for own, placed in each
+            )
             return self._scanned(self._samples(()), parts)
         held = {f: self._held(*own) for f, own in zip(frequencies, each, strict=True)}
         return self.at_peaks(limit, {f: Peaks(*at, at[0]) for f, at in held.items()})

@@ -23,6 +23,17 @@ _STIFFEST = 128, 40
 """Between exchanges. Later ones double the stiffness and sharpness up to these, as a floor is not
 convex and its multipliers would cycle."""
 
+_SCANNED = (
+    Stage(3, 18, 2e-4, 1, 4, 10),
+    Stage(3, 18, 2e-4, 4, 8, 10),
+    Stage(3, 18, 2e-4, 16, 8, 10),
+    Stage(3, 18, 2e-4, 64, 8, 30),
+    Stage(3, 24, 1e-4, 64, 10),
+    Stage(3, 40, 5e-5, 128, 20),
+    Stage(3, 80, 2e-5, 128, 40),
+)
+"""Between scans, which cost so little that each comes after a few steps. These are for any size."""
+
 # A fit with no limits has no multipliers: its stages are steps, steps an element and a tolerance.
 _FIT_QUALIFYING, _FIT_FINAL = ((6, 0.5, 1e-2), (20, 2, 2e-4)), (1500, 0, 1e-7)
 _NULLED_QUALIFYING = (15, 0.5, 1e-3), (100, 1, 1e-5), (300, 0, 1e-6)
@@ -40,16 +51,32 @@ _WORK, NUMPY_SLOWER, _LATTICE_ROW = 1.5e9, 30, 300
 lattice's row counts as."""
 
 
+class Precision(NamedTuple):
+    """In dB."""
+
+    settled: float  # a change or a loss in the goal that is not worth another round
+    free_room: float  # what room inside a limit may cost of the goal
+    most_room: float  # the most room that is taken so
+
+
+_FINE, _QUICK = Precision(0.025, 0.003, 0.15), Precision(0.05, 0.025, 0.5)
+"""The second goes with scans. A face's last hundredths of a dB would double its time."""
+
+
 class Schedule(NamedTuple):
     qualifying: list[list[Stage]]
     final: list[list[Stage]]
+    precision: Precision = _FINE
 
 
 def schedule_of(statement: Statement) -> Schedule:
     heaviest = cost.heaviest if (cost := statement.cost) else 0.0
     size, is_free = statement.problem.sampled.working, statement.problem.allowed.is_free
     size = min(size, _LATTICE_STEPS) if statement.lattice else size
-    return _schedule(size, statement.is_plain_fit, heaviest, is_free)
+    schedule = _schedule(size, statement.is_plain_fit, heaviest, is_free)
+    if statement.scans and not cost:
+        return Schedule(schedule.qualifying, [[stage] for stage in _SCANNED], _QUICK)
+    return schedule
 
 
 @functools.lru_cache

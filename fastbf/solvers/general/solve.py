@@ -30,9 +30,6 @@ _RANDOM_ELEMENTS = 16
 """Up to here a fit starts from random phases, as its best minimum lies far from any chirp."""
 _BY_THE_EDGE = 0.25
 """Beamwidths from a beam's edge within which a small change can push a hole out."""
-import os
-_INSIDE = float(os.environ.get("IN", 0.9))
-"""A start's strongest weight, over its bound. On the bound, the gradient would not move it."""
 _ROUNDING_DB = 1e-6
 """A bound that the weights beat by more than this is not one for their problem."""
 
@@ -43,7 +40,8 @@ def solve_general(problem: Problem, options: Options, partial: Answer | None = N
     is_compiled = compiled(options.backend)
     ordinary, seeds, is_settled, zeros, fit, loading = prepare(problem, options, partial, rng)
     statement = Statement(problem, ordinary, fit, zeros, is_compiled)
-    engine = Engine(statement.variables, is_compiled, statement.lattice)
+    variables = Variables.PHASES if allowed.is_phase_only else Variables.COMPLEX
+    engine = Engine(variables, is_compiled, statement.lattice)
     broken = _broken(statement, partial.check) if partial else {}
     while True:
         for index, is_trapped in broken.items():
@@ -112,12 +110,9 @@ def _search(
             is_area = not problem.sampled.coverage.is_cut
             starts = chirps(problem, count, rng, is_trapped or (is_area and not cost))
         starts = nulled(starts, statement.zeros)
-        return sgn(starts) if allowed.is_phase_only else np.array(list(map(clipped, starts)))
+        return sgn(starts) if allowed.is_phase_only else np.array(list(map(allowed.clipped, starts)))
 
-    def clipped(weights: Complexes) -> Complexes:
-        return allowed.clipped(weights) * (_INSIDE if engine.variables == Variables.BOUNDED else 1)
-
-    seeds = [clipped(seed) for seed in seeds]
+    seeds = [allowed.clipped(seed) for seed in seeds]
     if count == 1:
         start = seeds[0] if seeds else fresh(1)[0]
         statement.scan(start)

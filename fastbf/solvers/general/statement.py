@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ..._kernels import Norm, Variables, rules
+from ..._kernels import Norm, rules
 from ...base.types import Bools, Complexes
 from ...base.units import TINY
 from ...pattern.check import Check
@@ -85,14 +85,6 @@ class Statement:
         return self.fit if self.problem.goal is Goal.FIT else None
 
     @property
-    def variables(self) -> Variables:
-        """With no preconditioner, a bound on the weights is far quicker than their highest."""
-        if self.problem.allowed.is_phase_only:
-            return Variables.PHASES
-        is_bounded = self.problem.goal is Goal.EIRP and self.lattice and not len(self.zeros)
-        return Variables.BOUNDED if is_bounded else Variables.COMPLEX
-
-    @property
     def is_plain_fit(self) -> bool:
         return self.problem.goal is Goal.FIT and len(self.ratios) == 1
 
@@ -124,8 +116,6 @@ class Statement:
             self._add((cost.energy, cost.match), -_FAR, GOAL).is_misfit = True
         elif goal in (Goal.GAIN, Goal.EIRP):
             drive = levels.power if goal is Goal.GAIN else levels.strongest
-            if self.variables == Variables.BOUNDED:
-                drive = levels.over_elements(Norm.ONE)
             self._add((drive, levels.least_gain), -_FAR, GOAL)
 
     def _add_hardware(self) -> None:

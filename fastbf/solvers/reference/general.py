@@ -8,7 +8,6 @@ import numpy as np
 
 from ..._kernels import Memory, Moves, Stage, Variables
 from ..._kernels import general_tuning as tuning
-from ...base.algebra import sgn
 from ...base.types import Complexes, Floats
 from ...base.units import TINY
 from .lagrangian import Lagrangian
@@ -29,10 +28,6 @@ class Iterate:
         start, size, half = self.start, self.start.size, x.size // 2
         if self.variables == Variables.COMPLEX:
             weights = start + x[:size] + 1j * x[half : half + size]
-        elif self.variables == Variables.BOUNDED:
-            turned = sgn(start) * np.exp(1j * x[:size])
-            tilts = np.arcsin(np.minimum(np.abs(start), 1)) + x[half : half + size]
-            weights = turned * np.sin(tilts)
         else:
             is_turned = self.variables == Variables.PHASES
             weights = start * (np.exp(1j * x[:size]) if is_turned else 1 + x[:size])
@@ -41,9 +36,6 @@ class Iterate:
         in_weights = self._nulled(self.own.gradient()) * self.own.model.movable[:size]
         if self.variables == Variables.COMPLEX:
             gradient[:size], gradient[half : half + size] = in_weights.real, in_weights.imag
-        elif self.variables == Variables.BOUNDED:
-            gradient[:size] = (in_weights * turned.conj()).imag * np.sin(tilts)
-            gradient[half : half + size] = (in_weights * turned.conj()).real * np.cos(tilts)
         else:
             gradient[:size] = ((1j * self.weights if is_turned else start).conj() * in_weights).real
         return value, gradient

@@ -64,8 +64,6 @@ class Lagrangian:
     def _read(self, level: Any, stage: Stage) -> tuple[Floats, Floats]:
         """Set a level's value. Returns its slope in each power, and its next multipliers."""
         powers, scales, multipliers = self._parts(level)
-        if level["norm"] == Norm.ONE:
-            return 0 * powers, multipliers
         if level["norm"] in (Norm.TOTAL, Norm.MATCH):
             is_total = level["norm"] == Norm.TOTAL
             shares = np.where(np.arange(scales.size) < level["heavy"], 1.0, stage.null_share)
