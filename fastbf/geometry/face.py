@@ -81,7 +81,9 @@ class ArrayFactor:
 
     def __init__(self, face: Face, weights: Complexes) -> None:
         self._face, (self._axes, errors) = face, face.erring
-        signals = np.vstack([weights, -2j * np.pi * errors * weights]) if len(errors) else weights[None]
+        signals = (
+            np.vstack([weights, -2j * np.pi * errors * weights]) if len(errors) else weights[None]
+        )
         self._tiles = face.tiles(signals)
         self._interpolated: Callable[[Floats], Complexes] | None = None
 
@@ -95,10 +97,16 @@ class ArrayFactor:
 
     def _from_any_origin(self, vectors: Floats) -> tuple[Complexes, Floats]:
         face, tiles, origin = self._face, self._tiles, self._face.origin
-        turns, is_quick = vectors @ face.basis.T, has_kernels() or tiles[0].size > _INTERPOLATED_SITES
+        turns, is_quick = (
+            vectors @ face.basis.T,
+            has_kernels() or tiles[0].size > _INTERPOLATED_SITES,
+        )
         if is_quick and len(vectors) > _INTERPOLATED_DIRECTIONS[self._interpolated is not None]:
             self._interpolated = self._interpolated or face.interpolation.of(tiles)
-            fields, origin = self._interpolated(turns), origin + face.interpolation.middle @ face.basis
+            fields, origin = (
+                self._interpolated(turns),
+                origin + face.interpolation.middle @ face.basis,
+            )
         else:
             fields = np.empty((len(tiles), len(vectors)), complex)
             for part in chunks(len(vectors), 4 * sum(face.shape)):

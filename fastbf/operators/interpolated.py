@@ -100,7 +100,9 @@ class LatticePlan:
         """The FFT of some weights, and their highest power on some rows over `unit`²."""
         operator = self.operator(rows)
         power = kernels().transform_weights(operator, weights) / self.unit**2
-        return Period(operator.grid, *self._interpolation.lengths, self._series, self.face.basis), power
+        return Period(
+            operator.grid, *self._interpolation.lengths, self._series, self.face.basis
+        ), power
 
     def forward(self, rows: Singles, weights: Complexes) -> Complexes:
         tile = np.zeros(self.face.shape, complex)

@@ -230,7 +230,9 @@ class View:
 
     def _by_fft(self, lattice: LatticeOperator, weights: Complexes) -> Floats:
         power = lattice.power(weights).ravel()
-        return power if self._element_power is None else np.multiply(power, self._element_power, power)
+        return (
+            power if self._element_power is None else np.multiply(power, self._element_power, power)
+        )
 
     def power(self, response: Response, weights: Complexes) -> Floats:
         """In its directions, for its own array at any frequency."""

@@ -245,7 +245,8 @@ def load_register(data: Array, i: int) -> Lanes:
 
 
 @_compiled(
-    lambda data, i, x: types.none if _lanes_of(data, _widest(x).width) == _widest(x) else None, _store
+    lambda data, i, x: types.none if _lanes_of(data, _widest(x).width) == _widest(x) else None,
+    _store,
 )
 def store(data: Array, i: int, x: Lanes) -> None:
     x = x if np.ndim(x) else np.full(WIDTH, x)
@@ -318,8 +319,6 @@ def rint(x: Lanes) -> Lanes:
     return np.rint(x)
 
 
-@_compiled(
-    lambda a, b, then, otherwise: _like(_parts(then), a, b), _on_values(_if_less)
-)
+@_compiled(lambda a, b, then, otherwise: _like(_parts(then), a, b), _on_values(_if_less))
 def if_less(a: Lanes, b: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
     return np.where(a < b, then, otherwise)

@@ -61,7 +61,11 @@ def _at(patch: Patch, r: int, c: int) -> Point:
 
 @inline
 def _mixed(a: Point, b: Point, share: float) -> Point:
-    x, y, z = a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
+    x, y, z = (
+        a[0] + share * (b[0] - a[0]),
+        a[1] + share * (b[1] - a[1]),
+        a[2] + share * (b[2] - a[2]),
+    )
     return x, y, z, a[3] + share * (b[3] - a[3]), a[4] + share * (b[4] - a[4])
 
 
@@ -80,7 +84,9 @@ def measure(packed_period: Packed, packed_patch: Packed) -> tuple[float, float]:
     for r in range(patch.heights.shape[0]):
         for c in range(patch.heights.shape[1]):
             if patch.is_measured[r, c]:
-                patch.heights[r, c] = height = _height(period, patch.frequency, _at(patch, r, c), taps)
+                patch.heights[r, c] = height = _height(
+                    period, patch.frequency, _at(patch, r, c), taps
+                )
                 if patch.is_held[r, c]:
                     least, most = min(least, height), max(most, height)
     return least, most
@@ -107,7 +113,10 @@ def _climb(period: Period, patch: Patch, sign: float, place: Place, work: Work) 
     """A step of Newton's method toward a peak, or onto a ridge. It stays on the mesh."""
     (taps, h), last_row, last_column = work, len(patch.heights) - 1, patch.heights.shape[1] - 1
     down, across = STENCIL * (last_row > 0), STENCIL * (last_column > 0)
-    row, column = min(max(place[0], down), last_row - down), min(max(place[1], across), last_column - across)
+    row, column = (
+        min(max(place[0], down), last_row - down),
+        min(max(place[1], across), last_column - across),
+    )
     for k in range(6):
         point = _between(patch, row + down * _DOWN[k], column + across * _ACROSS[k])
         h[k] = sign * _height(period, patch.frequency, point, taps)
@@ -160,7 +169,12 @@ def _write(period: Period, patch: Patch, row: float, column: float, out: Array) 
 
 @entry
 def select(
-    packed_period: Packed, packed_patch: Packed, is_taken: Array, sign: float, point_level: float, crest_level: float
+    packed_period: Packed,
+    packed_patch: Packed,
+    is_taken: Array,
+    sign: float,
+    point_level: float,
+    crest_level: float,
 ) -> Array:
     """The held points that are past one level and not taken, and the crests by those past another.
 

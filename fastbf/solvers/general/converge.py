@@ -16,7 +16,7 @@ from .preconditioner import preconditioned
 from .schedule import Precision, schedule_of
 from .statement import NEAR_WORST, Statement
 
-_ROUNDS, _RELEASING_ROUNDS, _GENTLE_ROUNDS = 20, 8, 4
+_ROUNDS, _RELEASING_ROUNDS, _GENTLE_ROUNDS = 20, 8, 3
 """The most exchanges; those in which a main lobe may widen; and those before limits tighten."""
 _FIRST_SCANS, _MOST_SCANS = 2, 12
 """The rounds that are too soft to be the last; and those after which the check joins in anyway."""
@@ -58,7 +58,10 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
     if problem.allowed.is_quantised:
         statement.leave_room(start.weights)
     packed, now, ratios = statement.packed(), start, statement.ratios
-    is_stiff, is_checking = problem.sampled.coverage.is_cut and not statement.cost, not statement.scans
+    is_stiff, is_checking = (
+        problem.sampled.coverage.is_cut and not statement.cost,
+        not statement.scans,
+    )
     best = list[tuple[tuple[bool, float], Complexes, Check]]()
     steps, histories, last = 0, [], Progress()
 
@@ -172,8 +175,10 @@ def _aim(ratios: list[Ratio], precision: Precision, tightens: bool) -> None:
     """Aim further inside each limit where that is cheap, and perhaps where it is just missed."""
     for ratio in ratios:
         excess, multiplier = ratio.excess + ratio.room, ratio.cap * ratio.share * ratio.scale
-        if ratio.tier == STATED and ratio.scale == 1:
+        if ratio.spare is not None:
             room_db = precision.free_room / (multiplier + precision.free_room / precision.most_room)
-            ratio.inside = max(ratio.inside, room_db * NEPER)
+            rest = ratio.inside - ratio.spare
+            ratio.inside = max(min(max(ratio.inside, room_db * NEPER), 2 * room_db * NEPER), rest)
+            ratio.spare = ratio.inside - rest
         if tightens and ratio.tier in (STATED, HARDWARE) and 0 < excess * ratio.scale < _NEAR_MISS:
             ratio.inside += excess

@@ -42,7 +42,9 @@ class FitLevels:
             _, singular, vh = np.linalg.svd(nulls, full_matrices=False)
             nulls = (singular[:, None] * vh)[singular > _NEGLIGIBLE_ROW]
         first = padded(len(grid)) if len(nulls) else len(grid)
-        self.rows = np.concatenate([grid, np.zeros((first - len(grid), grid.shape[1]), grid.dtype), nulls])
+        self.rows = np.concatenate(
+            [grid, np.zeros((first - len(grid), grid.shape[1]), grid.dtype), nulls]
+        )
         self.first_null, energy = first, SampleSet(self.rows[:, None], np.ones(len(self.rows)))
         self.energy = Level(Norm.TOTAL, energy, lambda: energy.shape, heavy=padded(len(grid)))
         self.is_folded = not (lattice or np.iscomplexobj(self.rows))

@@ -34,12 +34,16 @@ class SampleSet:
     def exchange(self, levels: Iterable["Level"], new: "SampleSet", kept: Bools | None) -> None:
         """Add some, and keep all the old ones or some. Their levels' multipliers follow."""
         old = np.arange(len(self.rows)) if kept is None else kept.nonzero()[0]
-        self.rows = np.concatenate([self.rows if kept is None else self.rows.take(old, 0), new.rows])
+        self.rows = np.concatenate(
+            [self.rows if kept is None else self.rows.take(old, 0), new.rows]
+        )
         self.shape = np.concatenate([self.shape[old], new.shape])
         self.places = np.concatenate([self.places.take(old, 0), new.places])
         for level in levels:
             if level.samples is self and level.multipliers.size:
-                level.multipliers = np.concatenate([level.multipliers[old], np.zeros(len(new.rows))])
+                level.multipliers = np.concatenate(
+                    [level.multipliers[old], np.zeros(len(new.rows))]
+                )
 
 
 @dataclass(eq=False)
@@ -69,6 +73,7 @@ class Ratio:
     scale: float = 1.0
     is_misfit: bool = False
     room: float = 0.0  # it aims this much further inside, while the weights are yet to be rounded
+    spare: float | None = None  # the part of `inside` that is there as it is cheap, if any may be
     log_odds: float | None = None
     excess: float = math.nan  # over `bound` on the samples, as last found
     hidden: float = math.nan  # how much of that the smoothing hid

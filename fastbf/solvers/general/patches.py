@@ -70,7 +70,9 @@ class Patches(NamedTuple):
         """`is_held` has its rows and columns."""
         size, points = is_held.shape, _points(self.sampled, *at) if points is None else points
         powers = np.ones(size) if self.shape is None else self.shape(*at).reshape(size) + 0.0
-        return Patch(points.reshape(*size, 4), powers, is_held, is_held, np.zeros(size), self.frequency)
+        return Patch(
+            points.reshape(*size, 4), powers, is_held, is_held, np.zeros(size), self.frequency
+        )
 
     def _on_curves(self, curves: list[Directions], holds: Test | None = None) -> Part:
         """End to end. Each curve's ends are repeated as points that are not held, to part them."""

@@ -40,7 +40,9 @@ def is_plain_pencil_on_a_face(problem: Problem) -> bool:
         return False
     is_modest = all(limit.ceiling_db >= _MODEST_DB for limit in problem.limits)
     is_plain = problem.has_mask and not (problem.bandwidth or problem.beams[0].is_difference)
-    return is_modest and is_plain and not problem.sampled.coverage.is_cut and bool(lattice_of(problem))
+    return (
+        is_modest and is_plain and not problem.sampled.coverage.is_cut and bool(lattice_of(problem))
+    )
 
 
 def forward(lattice: LatticePlan | None, rows: NDArray[Any], weights: Complexes) -> Complexes:

@@ -111,7 +111,9 @@ class Sampler:
         each = {f: self.at(f).beams for f in self.beam_frequencies}
         found = {f: [self._over(b.region, _IN_A_BEAM) for b in beams] for f, beams in each.items()}
         parts = (
-            Patches(self.sampled, f, functools.partial(power_wanted, beams, beam)).over_box(beam.region)
+            Patches(self.sampled, f, functools.partial(power_wanted, beams, beam)).over_box(
+                beam.region
+            )
             for f, beams in each.items()
             for beam in beams
             if not beam.is_pencil
@@ -226,7 +228,9 @@ def _holds(problem: Problem, limit: Limit, azimuth: Floats, elevation: Floats) -
     if limit.kind is not Kind.SIDELOBES:
         inside &= ~problem.zones.sectors.contains(azimuth, elevation)
         for lobe in lobes:
-            inside[inside] = lobe.extent(unit_vectors(azimuth[inside], elevation[inside])) > lobe.core
+            inside[inside] = (
+                lobe.extent(unit_vectors(azimuth[inside], elevation[inside])) > lobe.core
+            )
     elif isinstance(region, Outside) and region.has_inner_lobes:
         vectors = unit_vectors(azimuth[~inside], elevation[~inside])
         inside[~inside] = np.all([lobe.extent(vectors) > lobe.null for lobe in lobes], axis=0)

@@ -31,7 +31,10 @@ class Scan:
         self.samples, self.parts = samples, [p for p in parts if p.patch.is_held.any()]
         self._takes_points = not len(samples.rows)
         # Each point of each part has two numbers: one for itself, and one for its crest.
-        self._firsts = [0, *np.cumsum([2 * part.patch.heights.size for part in self.parts]).tolist()]
+        self._firsts = [
+            0,
+            *np.cumsum([2 * part.patch.heights.size for part in self.parts]).tolist(),
+        ]
         self._numbers, self._is_taken = np.zeros(0, int), np.zeros(self._firsts[-1] + 1, bool)
 
     def exchange(self, period: Period, in_use: list[Level], ceiling: float, releases: bool) -> None:
@@ -44,7 +47,9 @@ class Scan:
         kept = numbers < 0
         for level in levels:
             kept[: level.multipliers.size] |= level.multipliers > 0
-        lows, highs = zip(*(kernels().measure(tuple(period), tuple(p.patch)) for p in self.parts), strict=True)
+        lows, highs = zip(
+            *(kernels().measure(tuple(period), tuple(p.patch)) for p in self.parts), strict=True
+        )
         for part, first in zip(self.parts, self._firsts, strict=False):
             if releases and part.skirt is not None:
                 is_held = part.patch.is_held
@@ -55,15 +60,21 @@ class Scan:
         self._is_taken[numbers := numbers[kept]] = True
         found, added = [], []
         for norm in sorted({level.norm for level in levels}):
-            sign, worst = (1.0, min(max(highs), ceiling)) if norm == Norm.HIGHEST else (-1.0, min(lows))
+            sign, worst = (
+                (1.0, min(max(highs), ceiling)) if norm == Norm.HIGHEST else (-1.0, min(lows))
+            )
             near = worst * _NEAR_POINT if self._takes_points else sign * math.inf
             for part, first in zip(self.parts, self._firsts, strict=False):
                 given = tuple(period), tuple(part.patch), self._is_taken[first:]
-                found.append(_within(part, kernels().select(*given, sign, near, worst * _NEAR_CREST**sign)))
+                found.append(
+                    _within(part, kernels().select(*given, sign, near, worst * _NEAR_CREST**sign))
+                )
                 added.append(found[-1][:, Found.NUMBER].astype(int) + first)
         new, self._numbers = np.concatenate(found), np.concatenate([numbers, *added])
         places = new[:, Found.PLACE : Found.PLACE + 3]
-        self.samples.exchange(levels, SampleSet(new[:, None, :ROW_LENGTH], new[:, Found.SHAPE], places), kept)
+        self.samples.exchange(
+            levels, SampleSet(new[:, None, :ROW_LENGTH], new[:, Found.SHAPE], places), kept
+        )
 
 
 def _past_the_skirt(heights: Floats, is_held: Bools) -> Bools:

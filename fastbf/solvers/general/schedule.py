@@ -27,12 +27,12 @@ _SCANNED = (
     Stage(3, 18, 2e-4, 1, 4, 10),
     Stage(3, 18, 2e-4, 4, 8, 10),
     Stage(3, 18, 2e-4, 16, 8, 10),
-    Stage(3, 18, 2e-4, 64, 8, 30),
-    Stage(3, 24, 1e-4, 64, 10),
-    Stage(3, 40, 5e-5, 128, 20),
-    Stage(3, 80, 2e-5, 128, 40),
+    Stage(3, 15, 2e-4, 64, 8, 30),
+    Stage(3, 15, 1e-4, 128, 10, 30),
 )
 """Between scans, which cost so little that each comes after a few steps. These are for any size."""
+_FIRST_FOR_SECTORS = Stage(3, 30, 2e-5, 1, 4, 10)
+"""A floor is not convex, and it is while the levels are soft that its saddles are left."""
 
 # A fit with no limits has no multipliers: its stages are steps, steps an element and a tolerance.
 _FIT_QUALIFYING, _FIT_FINAL = ((6, 0.5, 1e-2), (20, 2, 2e-4)), (1500, 0, 1e-7)
@@ -75,7 +75,8 @@ def schedule_of(statement: Statement) -> Schedule:
     size = min(size, _LATTICE_STEPS) if statement.lattice else size
     schedule = _schedule(size, statement.is_plain_fit, heaviest, is_free)
     if statement.scans and not cost:
-        return Schedule(schedule.qualifying, [[stage] for stage in _SCANNED], _QUICK)
+        first = _SCANNED[0] if statement.problem.zones.are_pencils else _FIRST_FOR_SECTORS
+        return Schedule(schedule.qualifying, [[stage] for stage in (first, *_SCANNED[1:])], _QUICK)
     return schedule
 
 

@@ -18,12 +18,15 @@ def settled(statement: Statement, found: Converged, engine: Engine) -> Converged
     report("rounding to the hardware's states")
     allowed, weights = statement.problem.allowed, found.weights
     if statement.held or (statement.cost and statement.cost.heaviest):
-        model = statement.packed().model
         for share in _SETTLED:
             nearest = allowed.rounded(weights)
             chosen = np.argsort(np.abs(nearest - weights))[: int(share * weights.size)]
             weights = weights.copy()
-            weights[chosen], model.movable[chosen] = nearest[chosen], 0
-            weights = engine.advance(model, Candidate(weights), [_STAGE]).weights
+            weights[chosen] = nearest[chosen]
+            statement.scan(weights)
+            packed = statement.packed()
+            packed.model.movable[chosen] = 0
+            weights = engine.advance(packed.model, Candidate(weights), [_STAGE]).weights
+            packed.take(packed.model)
     weights = allowed.rounded(weights if allowed.deepest else allowed.clipped(weights))
     return found._replace(weights=weights, check=examine(statement, weights))

@@ -110,7 +110,9 @@ def _search(
             is_area = not problem.sampled.coverage.is_cut
             starts = chirps(problem, count, rng, is_trapped or (is_area and not cost))
         starts = nulled(starts, statement.zeros)
-        return sgn(starts) if allowed.is_phase_only else np.array(list(map(allowed.clipped, starts)))
+        return (
+            sgn(starts) if allowed.is_phase_only else np.array(list(map(allowed.clipped, starts)))
+        )
 
     seeds = [allowed.clipped(seed) for seed in seeds]
     if count == 1:

@@ -63,7 +63,12 @@ class Statement:
     """
 
     def __init__(
-        self, problem: Problem, start: Complexes, fit: FitLevels | None, zeros: Complexes, is_compiled: bool = False
+        self,
+        problem: Problem,
+        start: Complexes,
+        fit: FitLevels | None,
+        zeros: Complexes,
+        is_compiled: bool = False,
     ) -> None:
         self.problem, self._start, self.fit, self.zeros = problem, start, fit, zeros
         self.ratios: list[Ratio] = []
@@ -198,7 +203,10 @@ class Statement:
         limit = self.problem.limits[index]
         bound = limit.bound_db * NEPER
         if limit.role is not Role.SOFT:
-            self._add(levels, bound, GOAL if limit.role is Role.GOAL else STATED, _WELL_INSIDE)
+            is_goal = limit.role is Role.GOAL
+            ratio = self._add(levels, bound, GOAL if is_goal else STATED, _WELL_INSIDE)
+            # A transition band starts at a beam's edge, which may be where the beam peaks.
+            ratio.spare = None if is_goal or limit.kind is Kind.TRANSITION else 0.0
             return
         # A soft limit is worth little as far as its bound, and more to avoid a shortfall.
         firm = bound + max(limit.slack_db - rules.SOFT_SLACK_DB, 0) * NEPER
@@ -219,7 +227,7 @@ class Statement:
         levels = self.levels.beam_highs, self.levels.beam_lows
         if not is_goal:
             ratio = self._add(levels, bound, STATED, min(_INSIDE, bound * _LEAST_RIPPLE))
-            ratio.scale = _stiffness(bound)
+            ratio.scale, ratio.spare = _stiffness(bound), 0.0 if bound >= 1 else None
         elif bound:
             ratio = self._add_margin(levels, bound)
         else:
@@ -276,7 +284,9 @@ class Statement:
             return
         peak, in_use = self.levels.peak.samples, levels_of(self.ratios)
         assert peak is not None
-        period, power = self.lattice.period(peak.rows[:, 0], self._start if weights is None else weights)
+        period, power = self.lattice.period(
+            peak.rows[:, 0], self._start if weights is None else weights
+        )
         power *= weights is not None
         for samples, scan in self.scans.items():
             bounds = (r.bound for r in self.ratios if r.top.samples is samples)
