@@ -122,9 +122,7 @@ class LatticeRows(NamedTuple):
     scales: Array  # planes: its channel's gain, over the interpolation's roll-off
     forward: tuple[Transform, Transform]
     backward: tuple[Transform, Transform]
-    rows: (
-        Array  # flat. Each has WIDTH taps down the grid, as many across, and its first point there
-    )
+    rows: Array  # flat. Each has WIDTH taps down the grid, as many across, and their corner
     tile: Array  # this and the rest are scratch planes
     middle: Array
     grid: Array  # one period, and WIDTH more rows and columns that repeat its first

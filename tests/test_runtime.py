@@ -64,9 +64,12 @@ def test_nothing_is_left_to_compile_after_warmup(monkeypatch):
         mask=bf.Mask(50, ripple_db=1),
         hardware=bf.Hardware(phase_bits=8),
     )
+    face = bf.Disc(4, 0.55, lattice="triangular", element=bf.elements.cosine(1)).without(3)
+    bf.design(face, [bf.Beam(bf.Circle(10, 5, 9))], mask=bf.Mask(14, sidelobe_db=-20), goal="eirp")
     compiled = {name: len(getattr(kernels, name).signatures) for name in names}
-    # One of these is for each operator, and the other with depths and without.
-    assert compiled == {**dict.fromkeys(names, 1), "fit_line": 2, "design_lines": 2}
+    # These are for each of two operators, or with depths and without.
+    twice = dict.fromkeys(["fit_line", "solve_general", "design_lines"], 2)
+    assert compiled == {**dict.fromkeys(names, 1), **twice}
 
 
 def test_without_numba():

@@ -7,7 +7,7 @@ import numpy as np
 from ..base.errors import DesignWarning
 from ..geometry.embedded.array import EmbeddedArray
 from ..geometry.grid import Grid
-from ..geometry.regular import ULA
+from ..geometry.regular import ULA, Disc
 from ..request.constraints import Hardware, Mask
 from ..request.sectors import Beam, Null
 from ..runtime import compiled, has_fft
@@ -37,6 +37,7 @@ def warmup() -> None:
     design(array, beams, hardware=Hardware(phase_bits=4, phase_only=True))
     design(array, [Beam(0)], mask=Mask(sidelobe_db=-20))
     design(array, [Beam(0)], mask=Mask(20))
+    design(Disc(3.0), [Beam(0, elevation=0)], mask=Mask(sidelobe_db=-20))
     EmbeddedArray([90], [0], np.ones((1, 2, 1, 1))).steering(0)
     if has_fft():
         design(array, beams, nulls, grid=Grid.sine(64), backend="fft")

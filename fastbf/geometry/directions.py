@@ -21,7 +21,9 @@ _UNEVEN_GAP, _SMALL_GAP = 1.5, 30.0
 
 def wrap(azimuth: Any) -> Any:
     """The same azimuth within ±180°. Angles that are there already keep every bit."""
-    return np.where(np.abs(azimuth) <= 180, azimuth, (azimuth + 180) % 360 - 180)
+    if (is_there := np.abs(azimuth) <= 180).all():
+        return np.array(azimuth, np.result_type(azimuth))
+    return np.where(is_there, azimuth, (azimuth + 180) % 360 - 180)
 
 
 def unit_vectors(azimuth: Any, elevation: Any) -> Floats:

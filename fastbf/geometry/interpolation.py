@@ -110,7 +110,7 @@ class Interpolation:
         return grid.reshape(-1, self.stride)
 
     def of(self, tiles: Complexes) -> Callable[[Floats], Complexes]:
-        """Σ w·exp(−j·2π·(index − `middle`)·turns) for each of some tiles, as a function of turns."""
+        """Σ w·exp(−j·2π·(index − `middle`)·turns) for some tiles, as a function of the turns."""
         grids = list(map(self.grid, tiles))
         planes = np.array([(grid.real, grid.imag) for grid in grids]) if has_kernels() else None
 

@@ -16,7 +16,7 @@ from ..geometry.region import Directions
 from ..geometry.response import Response
 from ..operators.lattice import LatticeOperator
 from ..problem.main_lobe import MainLobe
-from ..problem.sampled import SampledArray
+from ..problem.sampled import SampledArray, kept_with_array
 
 
 class Density(NamedTuple):
@@ -39,6 +39,8 @@ _KEPT_ENTRIES, _KEPT_VIEWS = 2**19, 8
 """The view's rows are kept up to this size, 8 MB, for this many arrays and densities."""
 _IN_PLANE = 1e-5
 """Wavelengths of a step that may lie out of a plane."""
+_SILENT = 1e-14
+"""Of an element's highest power: too little for any limit to notice."""
 _SIDE_SHARE = 1.5
 """Each axis of a face is sampled for its own length times this, or for the longest."""
 _FEW_ENTRIES = 2**15
@@ -268,7 +270,18 @@ def view_of(sampled: SampledArray, density: Density, widening: float = 1.0) -> V
 
 def horizon_of(sampled: SampledArray, step: float) -> list[Directions]:
     """The curves on which the view ends. A lobe that they cut off peaks on them."""
+    if _is_silent_at_the_horizon(sampled):
+        return []
     return [curve for curve in sampled.coverage.view.outline(step) if np.abs(curve[1]).min() < 90]
+
+
+@kept_with_array
+def _is_silent_at_the_horizon(sampled: SampledArray) -> bool:
+    """As a face of cosine elements is."""
+    if not sampled.response.sites or sampled.coverage.is_cut:
+        return False
+    edge = map(np.concatenate, zip(*sampled.coverage.view.outline(1.0), strict=True))
+    return bool(sampled.response.amplitude(*edge).max() ** 2 < _SILENT * sampled.strongest_power)
 
 
 def onto_view(

@@ -63,7 +63,7 @@ class Allowed(NamedTuple):
         if self.is_phase_only:
             return sgn(weights)
         if not (self.least or self.mean):
-            return weights * (1 / np.abs(weights).max())
+            return weights * (1 / float(np.abs(weights).max()))
         sizes = np.abs(weights) / np.abs(weights).max() + _LEAST_AMPLITUDE
 
         def under(log_ceiling: float) -> Floats:

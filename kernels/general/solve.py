@@ -95,7 +95,7 @@ def _minimise(
     history: Array,
     stop: Array,
 ) -> int:
-    """Move x, the first of the vectors, downhill. Returns the steps taken."""
+    """Move x, the first of the vectors, downhill, and leave it evaluated. Returns the steps."""
     x, trial, gradient, new, direction = vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
     longest = inner_product(at.start, at.start).real
     value, small_steps = _evaluate(own, stage, at, x, gradient), 0
@@ -123,6 +123,7 @@ def _minimise(
                 break
             length = EXPAND * length if high == 0 else low + SPLIT * (high - low)
         if not reached < value:
+            _evaluate(own, stage, at, x, gradient)
             return k
         for i in range(0, x.size, WIDTH):
             store(direction, i, load(trial, i) - load(x, i))
@@ -178,7 +179,6 @@ def solve_general(
             done += _minimise(
                 own, stage, at, memory, vectors, work, history[min(done, history.size) :], stop
             )
-            _evaluate(own, stage, at, vectors[0], vectors[2])
             update_multipliers(own, stage)
     _evaluate(own, stage, at, vectors[0], vectors[2])
     from_planes(at.weights, weights)

@@ -17,7 +17,7 @@ from ...operators.interpolated import LatticePlan
 
 NEPER = math.log(10) / 10
 """The natural logarithm of power in one dB: the unit of levels."""
-GOAL, STATED, IMPLIED, HARDWARE = "goal", "stated", "implied", "hardware"
+GOAL, STATED, TRANSITION, IMPLIED, HARDWARE = "goal", "stated", "transition", "implied", "hardware"
 """The tiers that ratios share. Each soft limit has its own."""
 _FIRST_MULTIPLIER = 0.3
 """That of a limit, before anything is known of it."""

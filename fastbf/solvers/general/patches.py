@@ -100,10 +100,13 @@ class Patches(NamedTuple):
         sampled, region = self.sampled, limit.region
         view, (at, points) = view_of(sampled, IN_VIEW), _view(sampled)
         is_held, is_outside = view.is_seen.copy(), isinstance(region, Outside)
-        if is_outside and (curves := [*region.outline(_step(sampled)), *_horizon(sampled)]):
-            yield self._on_curves(curves, holds)
         has_inner_lobes = isinstance(region, Outside) and region.has_inner_lobes
-        if limit.kind is Kind.SIDELOBES and has_inner_lobes:
+        has_rays = limit.kind is Kind.SIDELOBES and has_inner_lobes
+        is_on_rays = has_rays and lobes[0].transition is None
+        curves = [*([] if is_on_rays else region.outline(_step(sampled))), *_horizon(sampled)]
+        if is_outside and curves:
+            yield self._on_curves(curves, holds)
+        if has_rays:
             if limit.exempt is not None:
                 is_held[view.is_seen] = ~limit.exempt.contains(view.azimuth, view.elevation)
             for lobe in lobes:

@@ -5,8 +5,10 @@ The check alone decides whether a limit is met. This leaves it little to add.
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._kernels import ROW_LENGTH, Found, Norm, Period
 from ...base.types import Bools, Floats, Singles
@@ -37,10 +39,14 @@ class Scan:
         ]
         self._numbers, self._is_taken = np.zeros(0, int), np.zeros(self._firsts[-1] + 1, bool)
 
-    def exchange(self, period: Period, in_use: list[Level], ceiling: float, releases: bool) -> None:
+    def exchange(
+        self, period: Period, in_use: list[Level], ceiling: float, is_rough: bool, releases: bool
+    ) -> None:
         """Samples that press on no limit give way to those near the worst, or near a `ceiling` if
         that is lower. If it `releases`, a main lobe may spread over some.
         """
+        if is_rough and not self._takes_points:
+            return
         levels = [level for level in in_use if level.samples is self.samples]
         numbers = np.full(len(self.samples.rows), -1)  # for one that came from elsewhere
         numbers[: self._numbers.size] = self._numbers
@@ -64,13 +70,13 @@ class Scan:
                 (1.0, min(max(highs), ceiling)) if norm == Norm.HIGHEST else (-1.0, min(lows))
             )
             near = worst * _NEAR_POINT if self._takes_points else sign * math.inf
+            crest = math.inf if is_rough else worst * _NEAR_CREST**sign
             for part, first in zip(self.parts, self._firsts, strict=False):
                 given = tuple(period), tuple(part.patch), self._is_taken[first:]
-                found.append(
-                    _within(part, kernels().select(*given, sign, near, worst * _NEAR_CREST**sign))
-                )
+                found.append(_within(part, kernels().select(*given, sign, near, crest)))
                 added.append(found[-1][:, Found.NUMBER].astype(int) + first)
-        new, self._numbers = np.concatenate(found), np.concatenate([numbers, *added])
+        new: NDArray[Any] = np.concatenate(found)
+        self._numbers = np.concatenate([numbers, *added])
         places = new[:, Found.PLACE : Found.PLACE + 3]
         self.samples.exchange(
             levels, SampleSet(new[:, None, :ROW_LENGTH], new[:, Found.SHAPE], places), kept

@@ -52,14 +52,15 @@ lattice's row counts as."""
 
 
 class Precision(NamedTuple):
-    """In dB."""
+    """How closely a design is finished. Levels are in dB."""
 
     settled: float  # a change or a loss in the goal that is not worth another round
     free_room: float  # what room inside a limit may cost of the goal
     most_room: float  # the most room that is taken so
+    gentle_rounds: int  # before it aims further inside a limit that is just missed
 
 
-_FINE, _QUICK = Precision(0.025, 0.003, 0.15), Precision(0.05, 0.025, 0.5)
+_FINE, _QUICK = Precision(0.025, 0.003, 0.15, 4), Precision(0.05, 0.03, 0.5, 3)
 """The second goes with scans. A face's last hundredths of a dB would double its time."""
 
 

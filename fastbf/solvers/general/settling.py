@@ -23,7 +23,7 @@ def settled(statement: Statement, found: Converged, engine: Engine) -> Converged
             chosen = np.argsort(np.abs(nearest - weights))[: int(share * weights.size)]
             weights = weights.copy()
             weights[chosen] = nearest[chosen]
-            statement.scan(weights)
+            statement.scan(weights, is_rough=False)
             packed = statement.packed()
             packed.model.movable[chosen] = 0
             weights = engine.advance(packed.model, Candidate(weights), [_STAGE]).weights

@@ -22,6 +22,7 @@ from .model import (
     IMPLIED,
     NEPER,
     STATED,
+    TRANSITION,
     Level,
     Packing,
     Ratio,
@@ -30,8 +31,9 @@ from .model import (
 )
 from .products import forward
 
-_CAPS = {GOAL: 1.0, STATED: 30.0, IMPLIED: 60.0, HARDWARE: 600.0}
-"""The most of the goal that a dB in each tier may cost."""
+_CAPS = {GOAL: 1.0, STATED: 30.0, TRANSITION: 60.0, IMPLIED: 60.0, HARDWARE: 600.0}
+"""The most of the goal that a dB in each tier may cost. So no other limit is met by raising a
+transition band above the beams."""
 _PENCIL_CAP = 8.0
 """The same for a stated limit and a pencil beam's gain. More lets a deep null ruin the beam."""
 _IMPLIED_SCALE = 5.0
@@ -203,10 +205,11 @@ class Statement:
         limit = self.problem.limits[index]
         bound = limit.bound_db * NEPER
         if limit.role is not Role.SOFT:
-            is_goal = limit.role is Role.GOAL
-            ratio = self._add(levels, bound, GOAL if is_goal else STATED, _WELL_INSIDE)
-            # A transition band starts at a beam's edge, which may be where the beam peaks.
-            ratio.spare = None if is_goal or limit.kind is Kind.TRANSITION else 0.0
+            tier = TRANSITION if limit.kind is Kind.TRANSITION else STATED
+            ratio = self._add(
+                levels, bound, GOAL if limit.role is Role.GOAL else tier, _WELL_INSIDE
+            )
+            ratio.spare = 0.0 if ratio.tier == STATED else None
             return
         # A soft limit is worth little as far as its bound, and more to avoid a shortfall.
         firm = bound + max(limit.slack_db - rules.SOFT_SLACK_DB, 0) * NEPER
@@ -278,8 +281,13 @@ class Statement:
             samples.exchange(in_use, new, kept)
         self.levels.follow(check, in_use)
 
-    def scan(self, weights: Complexes | None, releases: bool = False) -> None:
-        """The same from the scans alone. With no weights, they give all their points."""
+    def scan(
+        self, weights: Complexes | None, is_rough: bool = True, releases: bool = False
+    ) -> None:
+        """The same from the scans alone. With no weights, they give all their points.
+
+        Crests are not worth finding while the pattern `is_rough`.
+        """
         if not (self.scans and self.lattice):
             return
         peak, in_use = self.levels.peak.samples, levels_of(self.ratios)
@@ -293,7 +301,7 @@ class Statement:
             is_ceiling = samples in self.held.values()
             ceiling = power * math.exp(min(bounds, default=0)) if is_ceiling else math.inf
             if weights is not None or not len(samples.rows):
-                scan.exchange(period, in_use, ceiling, releases)
+                scan.exchange(period, in_use, ceiling, is_rough, releases)
 
     def follow_the_ripple(self) -> None:
         """Where the ripple is the goal, smooth the beams' levels in proportion to it."""

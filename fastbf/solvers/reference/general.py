@@ -82,6 +82,7 @@ def _minimise(at: Iterate, stage: Stage, memory: Memory, x: Floats, history: Flo
                 break
             length = low + tuning.SPLIT * (high - low) if high else tuning.EXPAND * length
         if not reached < value:
+            at.evaluate(stage, x)
             return k
         if (curvature := step @ (new - gradient)) > TINY:
             place, factor = memory.stored[0] % len(memory.steps), curvature**-0.5
@@ -104,7 +105,6 @@ def solve_general(
     for stage in stages:
         for _ in range(stage.rounds):
             done += _minimise(at, stage, memory, x, history[done:])
-            at.evaluate(stage, x)
             at.own.update_multipliers(stage)
     at.evaluate(stage, x)
     weights[:] = at.weights
