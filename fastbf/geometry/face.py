@@ -16,6 +16,8 @@ from .interpolation import Interpolation
 
 LEAST_ELEMENTS = 65
 """Fewer are as quick without their lattice."""
+INTERPOLATION_WORK = 600
+"""A matrix product with this many elements costs what interpolating one direction does."""
 _OFF_SITE, _EXACT = 2e-3, 1e-11
 """Wavelengths from its site: the most for an element of a lattice, and what is only rounding."""
 _PROBES, _NEIGHBOURS, _FIRST_FIT, _GROWTH = 24, 32, 16, 4
@@ -43,13 +45,6 @@ class Face:
     def scaled(self, frequency: float) -> "Face":
         errors = None if self.errors is None else self.errors * frequency
         return Face(self.index, self.basis * frequency, self.origin * frequency, errors)
-
-    @functools.cached_property
-    def phase_error(self) -> float:
-        """The most rms radians, in any direction, by which the elements differ from their sites."""
-        if self.errors is None:
-            return 0.0
-        return 2 * math.pi * float(np.linalg.norm(self.errors, 2)) / math.sqrt(len(self.errors))
 
     @functools.cached_property
     def _cells(self) -> Ints:

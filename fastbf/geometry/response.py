@@ -15,7 +15,7 @@ from ..base.types import Bools, Complexes, Floats, Ints
 from .axes import UNTURNED
 from .box import Box
 from .directions import angles_of, direction_text, phasors, unit_vectors
-from .face import ArrayFactor, Face, Sites, find_face
+from .face import INTERPOLATION_WORK, ArrayFactor, Face, Sites, find_face
 from .grid import Grid
 from .layout import Layout, find_layout, grid_for
 from .polarisation import Polarisation
@@ -294,6 +294,20 @@ class Response(ABC):
             found = factor.power(unit_vectors(azimuth, elevation))
             return found if self.isotropic else found * self.amplitude(azimuth, elevation) ** 2
 
+        return power
+
+    def powers(self, weights: Complexes, azimuth: Floats, elevation: Floats) -> Floats:
+        """A column of `power` for each column of weights on the working ports."""
+        power = np.empty((azimuth.size, weights.shape[1]))
+        if self.sites and self.working > INTERPOLATION_WORK:
+            (face, gains), vectors = self.sites, unit_vectors(azimuth, elevation)
+            for n, column in enumerate(weights.T):
+                factor = ArrayFactor(face, self.on_all_ports(column) * gains.conj())
+                power[:, n] = factor.power(vectors)
+            return power * self.element_amplitude(azimuth, elevation)[:, None] ** 2
+        for part in chunks(azimuth.size, max(self.ports, weights.shape[1])):
+            fields = self.rows(azimuth[part], elevation[part]) @ weights
+            power[part] = np.sum(fields.real**2 + fields.imag**2, axis=1)
         return power
 
     def part_power(

@@ -8,11 +8,12 @@ import numpy as np
 
 from ..base.checks import number, whole
 from ..base.errors import SpecError
-from ..base.sizes import MAX_SEED, MAX_TRIAL_WORK, MAX_TRIALS, chunks
+from ..base.sizes import MAX_SEED, MAX_TRIAL_WORK, MAX_TRIALS
 from ..base.types import Bools, Complexes, Floats, read_only
 from ..base.units import TINY, to_db
 from ..geometry.box import Box
 from ..geometry.directions import unit_vectors
+from ..geometry.face import INTERPOLATION_WORK
 from ..pattern.check import Check
 from ..pattern.pattern import Pattern
 from ..problem.band import frequencies_of
@@ -114,10 +115,7 @@ class _Bench:
 
     def measure(self, trials: Complexes) -> Floats:
         """Rows of the highest sidelobe, the worst null, the peak, and the worst excess in dB."""
-        response, power = self.problem.response, np.empty((self.azimuth.size, trials.shape[1]))
-        for part in chunks(self.azimuth.size, max(response.ports, trials.shape[1])):
-            fields = response.rows(self.azimuth[part], self.elevation[part]) @ trials
-            power[part] = np.sum(fields.real**2 + fields.imag**2, axis=1)
+        power = self.problem.response.powers(trials, self.azimuth, self.elevation)
         peak = power[self.own].max(axis=0) + TINY
         power /= peak
         lobes = self._is_lobe(power)
@@ -163,7 +161,8 @@ def tolerance(check: Check, errors: tuple[float, float], trials: int, seed: int)
     points = math.prod(
         density * b + least if b else 1 for b in view.beamwidths(sampled.layout.aperture)
     )
-    most = int(MAX_TRIAL_WORK / (points * len(frequencies) * sampled.working))
+    each = min(sampled.working, INTERPOLATION_WORK if sampled.response.sites else math.inf)
+    most = int(MAX_TRIAL_WORK / (points * len(frequencies) * each))
     if trials > most:
         raise SpecError(
             f"{trials:,} trials of {sampled.array} are past the limit: ask for at most {most:,}"

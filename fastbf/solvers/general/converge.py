@@ -105,10 +105,14 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
 
 
 def _agrees(statement: Statement, check: Check) -> bool:
-    """Whether the scans saw all that the goal depends on, and the check finds every limit met."""
+    """Whether the scans saw all that the goal depends on, and the check finds every limit met.
+
+    Weights that are yet to be rounded are checked only after that.
+    """
     problem = statement.problem
     is_seen = not (problem.bandwidth or problem.beams[0].is_difference)
-    return is_seen and not any(map(check.is_missed, statement.held))
+    is_draft = problem.allowed.is_quantised
+    return is_seen and (is_draft or not any(map(check.is_missed, statement.held)))
 
 
 def _within(stages: list[Stage], options: Options, steps: int) -> list[Stage]:

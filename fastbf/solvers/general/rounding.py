@@ -11,7 +11,7 @@ from ...runtime import report
 from .converge import Converged, examine
 from .engine import Candidate, Engine
 from .fit_levels import FitLevels
-from .model import NEPER, STATED
+from .model import NEPER, STATED, TRANSITION
 from .schedule import HEAVY_NULL, NUMPY_SLOWER
 from .statement import Statement
 
@@ -96,7 +96,7 @@ def rounded(
     report("searching the hardware's states")
     statement.leave_room(None)
     for ratio in statement.ratios:  # rounding's field, and not the design's, now decides these
-        if ratio.tier == STATED:
+        if ratio.tier in (STATED, TRANSITION):
             least = math.log(_LEAST_MULTIPLIER / ratio.cap)
             ratio.log_odds = max(ratio.log_odds or least, least)
     rounder, allowed = Rounder(statement, is_compiled), statement.problem.allowed
@@ -122,7 +122,7 @@ def rounded(
         before, check = rounder.search(best, 0, share).merit, examine(statement, best)
         is_missed = check.missed(Role.HARD) and not found.check.missed(Role.HARD)
         for ratio in statement.ratios if is_missed else ():
-            ratio.log_odds = (ratio.log_odds or 0) + (ratio.tier == STATED)
+            ratio.log_odds = (ratio.log_odds or 0) + (ratio.tier in (STATED, TRANSITION))
         rounder.pack()
         if not left or not (is_missed or rounder.search(best, 0, share).merit > before + _HIDDEN):
             break

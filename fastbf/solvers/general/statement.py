@@ -123,7 +123,8 @@ class Statement:
             self._add((cost.energy, cost.match), -_FAR, GOAL).is_misfit = True
         elif goal in (Goal.GAIN, Goal.EIRP):
             drive = levels.power if goal is Goal.GAIN else levels.strongest
-            self._add((drive, levels.least_gain), -_FAR, GOAL)
+            far = _FAR + math.log(self.problem.sampled.strongest_power)
+            self._add((drive, levels.least_gain), -far, GOAL)
 
     def _add_hardware(self) -> None:
         allowed, levels = self.problem.allowed, self.levels
