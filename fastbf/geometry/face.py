@@ -18,7 +18,7 @@ LEAST_ELEMENTS = 65
 """Fewer are as quick without their lattice."""
 INTERPOLATION_WORK = 600
 """A matrix product with this many elements costs what interpolating one direction does."""
-_OFF_SITE, _EXACT = 2e-3, 1e-11
+OFF_SITE, _EXACT = 2e-3, 1e-11
 """Wavelengths from its site: the most for an element of a lattice, and what is only rounding."""
 _PROBES, _NEIGHBOURS, _FIRST_FIT, _GROWTH = 24, 32, 16, 4
 """A lattice's steps are among those from some elements to their neighbours. They are then fitted
@@ -129,7 +129,7 @@ def find_face(places: Floats, least: int = LEAST_ELEMENTS) -> Face | None:
     index = np.rint((places - origin) @ np.linalg.pinv(basis))
     errors, lowest = places - origin - index @ basis, index.min(axis=0)
     worst = np.abs(errors).max()
-    if not worst <= _OFF_SITE or np.prod(np.ptp(index, axis=0) + 1) > _MOST_SITES * len(places):
+    if not worst <= OFF_SITE or np.prod(np.ptp(index, axis=0) + 1) > _MOST_SITES * len(places):
         return None
     sites = (index - lowest).astype(np.int64)
     if np.unique(sites @ (sites[:, 1].max() + 1, 1)).size < len(places):
@@ -148,7 +148,7 @@ def _shortest_steps(places: Floats) -> Floats | None:
         found.append(steps[nearest[:_NEIGHBOURS]])
     steps = np.concatenate(found)
     lengths = np.linalg.norm(steps, axis=1)
-    steps = steps[np.argsort(lengths)][np.count_nonzero(lengths < 4 * _OFF_SITE) :]
+    steps = steps[np.argsort(lengths)][np.count_nonzero(lengths < 4 * OFF_SITE) :]
     if not len(steps):
         return None
     is_apart = np.linalg.norm(np.cross(steps, steps[0]), axis=1) > _LEAST_SINE * steps[0] @ steps[0]

@@ -119,13 +119,14 @@ def _beam_limits(
 ) -> Iterator[Limit]:
     """What any beam implies: a sector has no hole, and a pencil beam peaks in its direction.
 
-    With a goal a request's limits are all that is held, and the paper's cost holds none.
+    With a goal there is no pointing to hold, and the paper's cost holds neither.
     """
     is_held = request.goal is None and not request.has_papers_cost
     # A convex fit is the one best pattern, and has a hole only if its nulls leave no other way.
     is_convex = goal is Goal.FIT and zones.sampled.convex and allowed is FREE
     is_large = allowed is FREE and zones.sampled.working > _MOST_FILLED
     is_filled = is_held and goal is Goal.FIT and not (is_convex or is_large)
+    is_filled |= goal in (Goal.GAIN, Goal.EIRP)
     hole = Kind.HOLE, Role.SOFT if is_filled else Role.CHECKED
     near_nulls = BesideNulls(zones) if zones.nulls else None
     for beam in zones.beams:

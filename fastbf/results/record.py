@@ -183,6 +183,8 @@ class Record:
     @property
     def proof_is_quick(self) -> bool:
         """Whether the certificate is known, or takes no more than seconds."""
+        if self.solution.backend == "fft" and self.sampled.response.sites:  # it has no rows yet
+            return "lower_bound" in self.__dict__
         points = len(self.fit.beam)
         rank = min(points, len(self.request.array))
         work = points * rank * max(rank, 0 if self.sampled.convex else _RELAXATION_PRODUCTS)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..base.errors import SpecError
 from ..base.sizes import MAX_CONSTRAINED_ELEMENTS
+from ..geometry.face import OFF_SITE
 from ..problem.placement import check_sectors
 from ..problem.problem import Goal, Problem
 from .closed_form import has_closed_form, solve_in_closed_form
@@ -76,5 +77,6 @@ def _check(problem: Problem, options: Options) -> None:
     if is_limited and sampled.working > MAX_CONSTRAINED_ELEMENTS and not sampled.response.sites:
         raise SpecError(
             f"{sampled.working:,} elements are past the limit for a mask or hardware limits: "
-            f"use at most {MAX_CONSTRAINED_ELEMENTS:,}, or a planar lattice with no coupling"
+            f"use at most {MAX_CONSTRAINED_ELEMENTS:,}, or a planar lattice with no coupling "
+            f"and with each element within {OFF_SITE:g} wavelengths of its site"
         )

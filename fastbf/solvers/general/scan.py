@@ -48,6 +48,8 @@ class Scan:
         if is_rough and not self._takes_points:
             return
         levels = [level for level in in_use if level.samples is self.samples]
+        if not levels:
+            return
         numbers = np.full(len(self.samples.rows), -1)  # for one that came from elsewhere
         numbers[: self._numbers.size] = self._numbers
         kept = numbers < 0

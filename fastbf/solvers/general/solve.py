@@ -11,7 +11,7 @@ from ...geometry.directions import phasors
 from ...pattern.check import Check
 from ...pattern.mesh import aperture_of
 from ...problem.limits import Kind, Role
-from ...problem.problem import Problem
+from ...problem.problem import Goal, Problem
 from ...runtime import compiled
 from ..settings import Options
 from ..solution import PROVED_DB, Answer, Solution, local_status
@@ -55,7 +55,9 @@ def solve_general(problem: Problem, options: Options, partial: Answer | None = N
         elif allowed.is_quantised:
             weights = [other.weights for other in others]
             found = rounded(statement, found, weights, engine.is_compiled, rng)
-        seeds, broken = [found.weights], _broken(statement, found.check)
+        broken = _broken(statement, found.check)
+        is_lost = problem.goal in (Goal.GAIN, Goal.EIRP) and found.check.misses(Kind.HOLE)
+        seeds = [] if is_lost else [found.weights]  # a hole leaves no least gain to build on
         if not (broken and found.converged) or options.starts == 1:
             break
     gap_db = _gap_db(statement, found, partial)

@@ -15,6 +15,8 @@ gets up to 4000/M² instead."""
 
 _PLANE_RATES, _LINE_RATES = (0.6, 1.3), (0.75, 1.15)
 """The range of a chirp's rate, over that which just spans the beam: diffraction blurs its edges."""
+_FIRST_PLANE_RATE = 1.1
+"""That of the first chirp. A beam that it underfills, or overfills by much, starts with zeros."""
 
 _MOST_ROUTES, _ELEMENTS_PER_ROUTE = 32, 4
 """Orders in which a line may serve several beams. A short line can tell few of them apart."""
@@ -69,7 +71,10 @@ def chirps(problem: Problem, count: int, rng: np.random.Generator, is_smooth: bo
         total = np.zeros((count, len(positions)), complex)
         reach = np.abs(positions).max(axis=0) + _FLAT
         for vectors, powers in beams:
-            rates = np.ptp(vectors, axis=0) / (4 * reach) * rng.uniform(*_PLANE_RATES, (count, 3))
+            rates = rng.uniform(*_PLANE_RATES, (count, 3))
+            if count == 1 and response.sites:
+                rates[:] = _FIRST_PLANE_RATE
+            rates *= np.ptp(vectors, axis=0) / (4 * reach)
             turns = (rates * rng.choice([-1, 1], (count, 3))) @ (positions**2).T
             turns += positions @ vectors.mean(axis=0) + rng.random((count, 1))
             total += phasors(turns) * powers.sum() ** 0.5
