@@ -16,7 +16,7 @@ _LEAST_BEND = 0.02
 """The bend that is assumed along a ridge, over that across it."""
 _MISFIT = 1e-3
 """A peak whose height is within this share of its parabola's is placed well enough."""
-_MOST_PLACED, _MOST_CLIMBED = 4000, 24
+_MOST_PLACED, _MOST_CLIMBED = 4000, 96
 """Of the highest peaks: how many are placed, and how many of those are also climbed."""
 _SAME, _HOPE = 1e-9, 2.0
 """Heights that differ by this share are of one direction. A climb gains at most twice a misfit."""

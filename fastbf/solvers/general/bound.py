@@ -1,5 +1,7 @@
 """A gain that no weights can beat, from the general solver's multipliers."""
 
+import math
+
 import numpy as np
 
 from ...base.algebra import nulled
@@ -38,12 +40,13 @@ def gain_bound_db(statement: Statement, weights: Complexes) -> float | None:
     return float(to_db(np.linalg.eigvalsh(gram)[-1] * problem.zones.highest_level**2))
 
 
-def _for_a_pencil(statement: Statement, weights: Complexes) -> float | None:
+def _for_a_pencil(statement: Statement, weights: Complexes) -> float:
     """With a field of 1 on the beam's row a, and at most cₖ on rows aₖ, any numbers yₖ give
 
         1 − Σ cₖ·|yₖ|  ≤  Re (a − Σ yₖ·aₖ)·w  ≤  ‖a − Σ yₖ·aₖ‖* · ‖w‖,
 
-    where ‖·‖* is dual to the norm that the goal keeps low.
+    where ‖·‖* is dual to the norm that the goal keeps low. The multipliers give one y; and y = 0
+    gives the bound with no limits, which is the better where they have not settled.
     """
     samples = statement.levels.least_gain.samples
     assert samples is not None
@@ -58,10 +61,13 @@ def _for_a_pencil(statement: Statement, weights: Complexes) -> float | None:
         each.append((own.rows[used, 0], shares, np.sqrt(np.exp(ratio.bound) * own.shape[used])))
     rows, shares, ceilings = map(np.concatenate, zip(*each, strict=True))
     fields = forward(statement.lattice, rows, weights)
+
+    def bound_db(y: Complexes) -> float:
+        rest = adjoint(statement.lattice, rows, y.conj())
+        left = 1 - float(np.abs(y) @ ceilings)
+        is_gain = statement.problem.goal is Goal.GAIN
+        norm = np.linalg.norm(nulled(rest, statement.zeros)) if is_gain else np.abs(rest).sum()
+        return float(2 * to_db(norm / left)) if left > 0 else math.inf
+
     y = shares * fields[0] / fields
-    rest, spent = -adjoint(statement.lattice, rows, y.conj()).conj(), float(np.abs(y) @ ceilings)
-    if spent >= 1:
-        return None
-    if statement.problem.goal is Goal.GAIN:
-        return float(2 * to_db(np.linalg.norm(nulled(rest.conj(), statement.zeros)) / (1 - spent)))
-    return float(2 * to_db(np.abs(rest).sum() / (1 - spent)))
+    return min(bound_db(y), bound_db(y * (np.arange(y.size) == 0)))

@@ -34,6 +34,9 @@ _SCANNED = (
 _FIRST_FOR_SECTORS = Stage(3, 30, 2e-5, 1, 4, 10)
 """A floor is not convex, and it is while the levels are soft that its saddles are left."""
 
+_FAINT, _MOST_SLOWNESS = 0.09, 4
+"""Sidelobes with less than this share of the power take more steps, up to so many times."""
+
 # A fit with no limits has no multipliers: its stages are steps, steps an element and a tolerance.
 _FIT_QUALIFYING, _FIT_FINAL = ((6, 0.5, 1e-2), (20, 2, 2e-4)), (1500, 0, 1e-7)
 _NULLED_QUALIFYING = (15, 0.5, 1e-3), (100, 1, 1e-5), (300, 0, 1e-6)
@@ -77,8 +80,16 @@ def schedule_of(statement: Statement) -> Schedule:
     schedule = _schedule(size, statement.is_plain_fit, heaviest, is_free)
     if statement.scans and not cost:
         first = _SCANNED[0] if statement.problem.zones.are_pencils else _FIRST_FOR_SECTORS
-        return Schedule(schedule.qualifying, [[stage] for stage in (first, *_SCANNED[1:])], _QUICK)
+        final = [[s._replace(steps=s.steps * _slowness(statement))] for s in (first, *_SCANNED[1:])]
+        return Schedule(schedule.qualifying, final, _QUICK)
     return schedule
+
+
+def _slowness(statement: Statement) -> int:
+    """L-BFGS's steps grow as the root of the conditioning, which faint sidelobes set."""
+    lobes, size = statement.problem.zones.main_lobes, statement.problem.sampled.working
+    share = min((lobe.level**2 * size for lobe in lobes), default=_FAINT)
+    return min(math.ceil(math.sqrt(_FAINT / share)), _MOST_SLOWNESS)
 
 
 @functools.lru_cache
