@@ -25,7 +25,7 @@ IN_VIEW = Density((8, 33), (3, 7))
 _IN_A_BOX = Density((8, 13), (4, 5))
 _ON_OUTLINE = 6
 """Directions a beamwidth."""
-_RAYS, _ON_A_SKIRT, _PAST_A_NULL = 48, 4, 10
+_RAYS, _ON_A_SKIRT, _PAST_A_NULL = 48, 10, 10
 """Round a main lobe: its rays, and their points before its usual first null and from there on."""
 _PAST = 1 + 1e-9
 
