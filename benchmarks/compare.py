@@ -17,7 +17,7 @@ import fastbf as bf
 from fastbf.paper.published import DIRECTION_SWEEP, WIDTH_SWEEP
 from fastbf.problem.limits import Role
 
-from . import anatomy, c_library, hot_loops, peers
+from . import anatomy, c_library, faces, hot_loops, peers
 from .suites import antennas, focused
 from .suites.cases import ARRAYS, GOAL_CASES, JAMMER, MASKS, SHAPES, SMALL, grid_of, sizes
 from .timing import against, duration, figure, print_table, race
@@ -226,6 +226,8 @@ def draw(scaling: dict[int, list[float]], path: Path) -> None:
             "masks",
             "goals",
             "pencil",
+            "faces",
+            "fft",
             "antennas",
             "mimo",
             "hot-loops",
@@ -249,6 +251,8 @@ def main(parts: tuple[str, ...], plot: Path) -> None:
         "masks": (["Case", "Sidelobes", "fastbf", "Sidelobes", "HiGHS"], mask_rows()),
         "goals": (["Case", "Goal", "Lowest gain", "Lowest EIRP", "Time"], goal_rows()),
         "pencil": (["Case", "fastbf", "Rival", "Its time"], pencil_rows()),
+        "faces": (["Case", "Goal", "fastbf", "Goal", "SciPy"], faces.rows()),
+        "fft": (["Points", "fastbf, GFLOP/s", "pocketfft, GFLOP/s"], faces.fft_rows()),
         "antennas": (["Case", "Embedded patterns", "Ideal panel"], antenna_rows()),
         "mimo": (
             ["Case", "Peak sidelobe", "fastbf", "Peak sidelobe", "MIMO programme"],

@@ -17,7 +17,7 @@ from ...runtime import kernels
 from .model import Level, SampleSet
 from .patches import Part
 
-_NEAR_POINT, _NEAR_CREST = 0.35, 0.6
+_NEAR_POINT, _NEAR_CREST = 0.42, 0.6
 """The share of a limit's power from which a mesh's point is a sample, and a crest beside one."""
 _STEEP = 0.3
 """The most that is left of the power, one point further down a main lobe's skirt."""

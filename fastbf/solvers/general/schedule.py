@@ -23,17 +23,22 @@ _STIFFEST = 128, 40
 """Between exchanges. Later ones double the stiffness and sharpness up to these, as a floor is not
 convex and its multipliers would cycle."""
 
-_SCANNED = (
-    Stage(3, 18, 2e-4, 1, 4, 10),
+_SCANNED_PENCILS = (
+    Stage(2, 18, 4e-4, 1, 4, 10),
+    Stage(2, 18, 4e-4, 4, 8, 10),
+    Stage(3, 18, 3e-4, 16, 8, 10),
+    Stage(3, 15, 3e-4, 64, 8, 30),
+    Stage(3, 15, 2e-4, 128, 10, 30),
+)
+"""Between scans, which cost so little that each comes after a few steps. These are for any size."""
+_SCANNED_SECTORS = (
+    Stage(3, 45, 5e-6, 1, 4, 10),
     Stage(3, 18, 2e-4, 4, 8, 10),
     Stage(3, 18, 2e-4, 16, 8, 10),
     Stage(3, 15, 2e-4, 64, 8, 30),
     Stage(3, 15, 1e-4, 128, 10, 30),
 )
-"""Between scans, which cost so little that each comes after a few steps. These are for any size."""
-_FIRST_FOR_SECTORS = Stage(3, 30, 2e-5, 1, 4, 10)
 """A floor is not convex, and it is while the levels are soft that its saddles are left."""
-
 _FAINT, _MOST_SLOWNESS = 0.09, 4
 """Sidelobes with less than this share of the power take more steps, up to so many times."""
 
@@ -79,8 +84,8 @@ def schedule_of(statement: Statement) -> Schedule:
     size = min(size, _LATTICE_STEPS) if statement.lattice else size
     schedule = _schedule(size, statement.is_plain_fit, heaviest, is_free)
     if statement.scans and not cost:
-        first = _SCANNED[0] if statement.problem.zones.are_pencils else _FIRST_FOR_SECTORS
-        final = [[s._replace(steps=s.steps * _slowness(statement))] for s in (first, *_SCANNED[1:])]
+        stages = _SCANNED_PENCILS if statement.problem.zones.are_pencils else _SCANNED_SECTORS
+        final = [[stage._replace(steps=stage.steps * _slowness(statement))] for stage in stages]
         return Schedule(schedule.qualifying, final, _QUICK)
     return schedule
 
