@@ -27,13 +27,26 @@ def _goal_db(design: bf.Design, asked: dict[str, Any]) -> float:
     return design.metrics.min_eirp_db if asked["goal"] == "eirp" else design.metrics.min_gain_db
 
 
+def _reached(
+    array: bf.Array, asked: dict[str, Any], effort: face_peer.Effort
+) -> tuple[float, float]:
+    """The rival's goal, and by how much it breaks the mask."""
+    found = face_peer.design(array, asked, effort)
+    with warnings.catch_warnings(action="ignore"):
+        theirs = bf.from_weights(array, found.conj(), asked["beams"], mask=asked.get("mask"))
+    return _goal_db(theirs, asked), -(theirs.margin_db or 0)
+
+
 def _rival(array: bf.Array, asked: dict[str, Any], ours: float) -> tuple[face_peer.Effort, str]:
-    """The least effort that is as good, or else the most; and what that reaches."""
-    for effort in face_peer.EFFORTS:
-        with warnings.catch_warnings(action="ignore"):
-            found = face_peer.design(array, asked, effort)
-            theirs = bf.from_weights(array, found.conj(), asked["beams"], mask=asked.get("mask"))
-        goal, over = _goal_db(theirs, asked), -(theirs.margin_db or 0)
+    """The least effort that is as good, or else the most; and what that reaches.
+
+    Each is told how far inside the mask to aim.
+    """
+    for first in face_peer.EFFORTS:
+        effort, (goal, over) = first, _reached(array, asked, first)
+        if over >= _OVER_DB:
+            effort = first._replace(inside_db=first.inside_db + 1.2 * over)
+            goal, over = _reached(array, asked, effort)
         if goal > ours - _BEHIND_DB and over < _OVER_DB:
             break
     return effort, f"{goal:.2f} dB" + f", sidelobes {over:.1f} dB over" * (over >= _OVER_DB)

@@ -26,7 +26,8 @@ def read_polygon(path: PathLike) -> Polygon:
             f"{path} has the columns {', '.join(column.name for column in table.columns)}: give a "
             "polygon one named azimuth and one named elevation"
         )
+    both = [n for (n,) in columns]
     try:
-        return Polygon(np.column_stack([degrees_in(table, n) for (n,) in columns]))
+        return Polygon(np.column_stack([degrees_in(table, n, both) for n in both]))
     except SpecError as error:
         raise error if str(path) in str(error) else SpecError(f"{path}: {error}") from None

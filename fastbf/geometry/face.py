@@ -47,6 +47,13 @@ class Face:
         return Face(self.index, self.basis * frequency, self.origin * frequency, errors)
 
     @functools.cached_property
+    def phase_error(self) -> float:
+        """The most rms radians, in any direction, by which the elements differ from their sites."""
+        if self.errors is None:
+            return 0.0
+        return 2 * math.pi * float(np.linalg.norm(self.errors, 2)) / math.sqrt(len(self.errors))
+
+    @functools.cached_property
     def _cells(self) -> Ints:
         return np.asarray(self.index @ (self.shape[1], 1))
 

@@ -45,6 +45,7 @@ def dress_uv(axes: Any, reach: float) -> None:
     turns = np.linspace(0, 2 * np.pi, 361)
     axes.plot(np.cos(turns), np.sin(turns), color="black", lw=0.8)
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes.locator_params(nbins=6)
     axes.set(xlabel="u = cos(elevation) sin(azimuth)", ylabel="v = sin(elevation)")
 
 

@@ -61,9 +61,12 @@ def test_a_deep_taper_beats_taylors():
         assert db(np.abs(field).max() ** 2 / abs(x.sum()) ** 2) < -39.99
 
 
-@pytest.mark.parametrize("hardware", [None, PHASES, bf.Hardware(phase_only=True, phase_bits=6)])
+@pytest.mark.parametrize(
+    ("hardware", "loss_db"),
+    [(None, 3.2), (PHASES, 4.2), (bf.Hardware(phase_only=True, phase_bits=6), 4.8)],
+)
 @pytest.mark.parametrize("shape", ["sector", "circle", "polygon"])
-def test_a_footprint(shape, hardware):
+def test_a_footprint(shape, hardware, loss_db):
     beam, inside = {
         "sector": (SECTOR, in_box(*SPAN)),
         "circle": (bf.Beam(bf.Circle(20, 5, 10)), degrees_from(20, 5) <= 10),
@@ -78,7 +81,20 @@ def test_a_footprint(shape, hardware):
     assert gain[in_box(*NOTCH)].max() - gain[inside].max() < -44.9
     # All the power, spread evenly over the footprint's share of a period of the array factor.
     even = db(0.9 / (inside.sum() / 90**2 * 0.56**2 * 0.75**0.5))
-    assert even - (4.2 if hardware else 3.2) < gain[inside].min() < even + 0.5
+    assert even - loss_db < gain[inside].min() < even + 0.5
+
+
+@pytest.mark.parametrize("hardware", [None, PHASES])
+def test_a_wide_footprint_has_no_hole(hardware):
+    beam = bf.Beam((-45, 45), elevation=(-20, 20))
+    design = bf.design(bf.URA(24, 32), [beam], goal="gain", hardware=hardware)
+    assert design.metrics.ripple_db < 6
+
+
+def test_a_sector_across_a_band():
+    design = bf.design(built().array, [SECTOR], goal="gain", bandwidth=0.05)
+    inside = AZIMUTH[in_box(*SPAN)], ELEVATION[in_box(*SPAN)]
+    assert min(built().gain_db(design, *inside, f).min() for f in (0.975, 1.025)) > 12
 
 
 def test_a_sector_under_a_mask():

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import fastbf as bf
+from tests.faces import built
 from tests.support import BEAMS, NOTCH
 
 
@@ -57,3 +58,27 @@ def test_the_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[plot\]"'):
         bf.design(bf.ULA(16), BEAMS).plot()
+
+
+@pytest.mark.parametrize("view", ["uv", "azel", "3d", "cuts"])
+def test_views_of_a_face(view):
+    quiet = bf.Null(bf.Circle(-30, 5, 6), depth_db=-40)
+    beam = bf.Beam(bf.Polygon([(5, -5), (30, 0), (12, 18)]))
+    ax = bf.design(built().array, [beam], [quiet], goal="gain").plot(view=view)
+    ax.figure.canvas.draw()
+    keys = [each.get_legend() for each in ax.figure.axes if each.get_legend()] + ax.figure.legends
+    assert {"Beam", "Null"} <= {text.get_text() for key in keys for text in key.get_texts()}
+
+
+def test_maps_of_a_faces_elements():
+    design = bf.design(built().array, [bf.Beam(20, elevation=5)], mask=bf.Mask(sidelobe_db=-25))
+    maps = [ax.collections[0] for ax in bf.plot.elements(design).figure.axes if ax.lines]
+    working = design.unit_excitations[design.array.active]
+    assert np.ma.compressed(maps[0].get_array()) == pytest.approx(np.abs(working))
+    assert np.ma.compressed(maps[1].get_array()) == pytest.approx(np.angle(working, True))
+
+
+def test_grating_lobes():
+    ax = bf.plot.grating_lobes(bf.URA(4, 4, 0.8), 30)
+    (lobes,) = (line.get_xydata() for line in ax.lines if line.get_label() == "In view")
+    assert lobes.ravel() == pytest.approx([0.5 - 1 / 0.8, 0])

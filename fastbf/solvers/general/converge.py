@@ -15,6 +15,7 @@ from .engine import Candidate, Engine
 from .model import NEPER, Ratio
 from .preconditioner import preconditioned
 from .progress import Progress, aim, progress_of
+from .room import leave_room, make_room
 from .schedule import schedule_of
 from .statement import NEAR_WORST, Statement
 
@@ -55,19 +56,20 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
         final = final[_ROUGH_ROUNDS - rough :] or final
     elif start.model is None and not statement.cost:
         final = [qualifying[0] + final[0], *final[1:]]
-    if problem.allowed.is_quantised:
-        statement.leave_room(start.weights)
+    leave_room(statement, start.weights)
     packed, now, is_checking = statement.packed(), start, not statement.scans
     is_stiff = problem.sampled.coverage.is_cut and not statement.cost
     best = list[tuple[tuple[bool, float], Complexes, Check]]()
     steps, histories, last = 0, [], Progress()
 
-    def progress(unseen: float) -> Progress:
+    def progress(check: Check | None) -> Progress:
         nonlocal packed
         packed = statement.packed()
         engine.advance(packed.model, now, [stages[-1]._replace(rounds=0)])
         packed.take(packed.model)
-        return progress_of(statement, last, precision.settled * NEPER, unseen)
+        if check and make_room(statement, check):
+            packed = statement.packed()
+        return progress_of(statement, last, precision.settled * NEPER, 0.0 if check else _UNSEEN)
 
     for n in range(_ROUNDS):
         report(f"meeting the limits, round {n + 1} of at most {_ROUNDS}")
@@ -90,12 +92,12 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
         if n < rough and not is_last:
             packed = statement.packed()
             continue
-        reached = last if is_checking else progress(_UNSEEN)
+        reached = last if is_checking else progress(None)
         if is_checking or reached.is_over or n + 1 >= _MOST_SCANS or is_last:
             check = _check_of(statement, settable, NEAR_WORST if is_checking else NEAR_TOP)
             if is_checking or not (reached.is_over and _agrees(statement, check)):
                 statement.follow(check, n < _RELEASING_ROUNDS)
-                is_checking, reached = True, progress(0.0)
+                is_checking, reached = True, progress(check)
             best = [min([*best, (reached.rank, settable, check)], key=lambda x: x[0])]
             if reached.is_over or is_last:
                 break

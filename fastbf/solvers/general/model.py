@@ -72,7 +72,7 @@ class Ratio:
     inside: float = 0.0
     scale: float = 1.0
     is_misfit: bool = False
-    room: float = 0.0  # it aims this much further inside, while the weights are yet to be rounded
+    room: float = 0.0  # it aims this much further inside, for errors that its samples do not show
     spare: float | None = None  # the part of `inside` that is there as it is cheap, if any may be
     log_odds: float | None = None
     excess: float = math.nan  # over `bound` on the samples, as last found

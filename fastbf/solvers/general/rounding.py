@@ -12,6 +12,7 @@ from .converge import Converged, examine
 from .engine import Candidate, Engine
 from .fit_levels import FitLevels
 from .model import NEPER, STATED, TRANSITION
+from .room import leave_room
 from .schedule import HEAVY_NULL, NUMPY_SLOWER
 from .statement import Statement
 
@@ -94,7 +95,7 @@ def rounded(
 ) -> Converged:
     """The best setting found near a continuous design, and near the `others` that it beat."""
     report("searching the hardware's states")
-    statement.leave_room(None)
+    leave_room(statement, None)
     for ratio in statement.ratios:  # rounding's field, and not the design's, now decides these
         if ratio.tier in (STATED, TRANSITION):
             least = math.log(_LEAST_MULTIPLIER / ratio.cap)

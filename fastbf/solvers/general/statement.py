@@ -52,14 +52,13 @@ _IMBALANCE_DB, _BETWEEN_LOBES_DB = 1.0, -20.0
 """How much more unequal than usual a difference beam's lobes may be; and its null, if rounded."""
 _SECTOR_SHARE = 0.5
 """With no limits, a sector's least gain is about this share of a smooth start's mean."""
-_ROOM, _MOST_ROOM = 0.7, 0.5
-"""The share of rounding's field that a bound is lowered by, and the most of its own that is."""
 NEAR_WORST = 0.3
 """Lobes with this share of the worst one's power get samples too, as they may be next."""
 
 
 class Statement:
-    """`ratios` holds the goal, the limits that are `held`, and what the hardware allows.
+    """`ratios` holds the goal, the limits that are `held`, and what the hardware allows. Those of
+    the limits that the request `stated` are also kept by their places in the problem.
 
     `start` is some ordinary weights for the beams, which limits may not make far worse.
     """
@@ -75,7 +74,8 @@ class Statement:
         self.problem, self._start, self.fit, self.zeros = problem, start, fit, zeros
         self.ratios: list[Ratio] = []
         self.held: dict[int, SampleSet | None] = {}
-        self.levels, self._ripple = Levels(problem, start, is_compiled), list[Ratio]()
+        self.stated: dict[int, Ratio] = {}
+        self.levels, self.ripple = Levels(problem, start, is_compiled), list[Ratio]()
         self.lattice, self.scans = self.levels.sampler.lattice, self.levels.sampler.scans
         self._add_goal()
         for index, limit in enumerate(problem.limits):
@@ -178,7 +178,7 @@ class Statement:
         is_shared = self.problem.goal is Goal.MARGIN and limit.kind in (Kind.RIPPLE, Kind.SIDELOBES)
         if not self.held:
             self._keep_the_beams()
-        self.held[index] = None
+        self.held[index], first = None, len(self.ratios)
         if limit.kind is Kind.RIPPLE:
             if not self.problem.is_one_pencil:
                 self._add_ripple(limit.bound_db * NEPER, is_shared or limit.role is Role.GOAL)
@@ -199,6 +199,7 @@ class Statement:
                 self._add_margin(pair, limit.bound_db * NEPER)
             else:
                 self._add_limit(index, pair)
+        self.stated |= {index: ratio for ratio in self.ratios[first:] if ratio.tier == STATED}
 
     def _add_limit(
         self, index: int, levels: tuple[Level, Level], cap: float = rules.SOFT_CAP
@@ -237,7 +238,7 @@ class Statement:
         else:
             ratio = self._add(levels, -_FAR, GOAL, cap=RIPPLE_WORTH)
         ratio.top.stiffness = ratio.bottom.stiffness = _stiffness(bound or _FIRST_RIPPLE)
-        self._ripple.append(ratio)
+        self.ripple.append(ratio)
 
     def _add_pointing(self, index: int, probes: Probes) -> None:
         samples = self.levels.sampler.toward(probes.directions)
@@ -246,20 +247,6 @@ class Statement:
         for side, place in zip(sides, samples.places[1:], strict=True):
             if (place != samples.places[0]).any():
                 self._add((side, centre), 0.0, index, _INSIDE, cap).scale = _POINTING_SCALE
-
-    def leave_room(self, weights: Complexes | None) -> None:
-        """Aim inside each stated limit by a share of the field that rounding will add, or not."""
-        problem, noise = self.problem, 0.0
-        stated = [ratio for ratio in self.ratios if ratio.tier == STATED and ratio.bound]
-        if weights is not None and stated:
-            gain = Check(problem, problem.response.on_all_ports(weights)).pattern().beam_peaks.top
-            noise = problem.allowed.rounding_error * math.sqrt(problem.sampled.element_power / gain)
-        for ratio in stated:
-            if ratio in self._ripple:
-                ratio.room = min(4 * _ROOM * noise, _MOST_ROOM * ratio.bound)
-            else:
-                share = _ROOM * noise / math.exp(ratio.bound / 2)
-                ratio.room = -2 * math.log(1 - min(share, _MOST_ROOM))
 
     def follow(self, check: Check, releases: bool) -> None:
         """Add the directions in which some weights are at or near their worst.
@@ -306,7 +293,7 @@ class Statement:
 
     def follow_the_ripple(self) -> None:
         """Where the ripple is the goal, smooth the beams' levels in proportion to it."""
-        for ratio in self._ripple:
+        for ratio in self.ripple:
             if ratio.tier == GOAL:
                 ratio.top.stiffness = ratio.bottom.stiffness = _stiffness(
                     ratio.excess + ratio.bound
