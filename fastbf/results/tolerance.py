@@ -161,8 +161,8 @@ def tolerance(check: Check, errors: tuple[float, float], trials: int, seed: int)
     points = math.prod(
         density * b + least if b else 1 for b in view.beamwidths(sampled.layout.aperture)
     )
-    each = min(sampled.working, INTERPOLATION_WORK if sampled.response.sites else math.inf)
-    most = int(MAX_TRIAL_WORK / (points * len(frequencies) * each))
+    terms = min(sampled.working, INTERPOLATION_WORK if sampled.response.sites else math.inf)
+    most = int(MAX_TRIAL_WORK / (points * len(frequencies) * terms))
     if trials > most:
         raise SpecError(
             f"{trials:,} trials of {sampled.array} are past the limit: ask for at most {most:,}"

@@ -24,7 +24,7 @@ def settled(statement: Statement, found: Converged, engine: Engine) -> Converged
     report("rounding to the hardware's states")
     problem, weights, ends = statement.problem, found.weights, []
     is_pressed = statement.held or (statement.cost and statement.cost.heaviest)
-    shares = _SETTLED if is_pressed else ()
+    shares: tuple[float, ...] = _SETTLED if is_pressed else ()
     for _ in range(_ROUNDS):
         weights = _on_states(statement, weights, shares, engine)
         check = Check(problem, problem.response.on_all_ports(weights))

@@ -199,7 +199,8 @@ class Statement:
                 self._add_margin(pair, limit.bound_db * NEPER)
             else:
                 self._add_limit(index, pair)
-        self.stated |= {index: ratio for ratio in self.ratios[first:] if ratio.tier == STATED}
+        if stated := [ratio for ratio in self.ratios[first:] if ratio.tier == STATED]:
+            self.stated[index] = stated[0]
 
     def _add_limit(
         self, index: int, levels: tuple[Level, Level], cap: float = rules.SOFT_CAP
