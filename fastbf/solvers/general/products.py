@@ -13,17 +13,19 @@ from ...operators.interpolated import LatticePlan, lattice_plan
 from ...problem.problem import Goal, Problem
 
 _MOST_STORED = {True: 100, False: 256}
-"""The most elements of a face whose rows are stored: for a gain with fine steps, and otherwise.
-Stored rows allow a preconditioner and a tabu search."""
-_FINE = 0.07
-"""The rms error of rounding, as with five bits, under which a tabu search gains little."""
+"""The most elements of a face whose rows are stored: where that gains little, and otherwise. Stored
+rows allow a preconditioner, for a fit or the lowest sidelobes, and a tabu search, for coarse steps."""
+_FINE = 0.12
+"""The rms error of rounding under which steps are not coarse, as with four bits."""
 _MODEST_DB = -50.0
 """L-BFGS slows under this level."""
 
 
 def lattice_of(problem: Problem) -> LatticePlan | None:
     """None where rows are stored."""
-    is_plain = problem.goal in (Goal.GAIN, Goal.EIRP) and problem.allowed.rounding_error < _FINE
+    goal, allowed = problem.goal, problem.allowed
+    is_plain = goal in (Goal.GAIN, Goal.EIRP) or (allowed.is_phase_only and goal is not Goal.FIT)
+    is_plain &= allowed.rounding_error < _FINE
     if problem.sampled.working <= _MOST_STORED[is_plain] or problem.response.sites is None:
         return None
     return lattice_plan(problem.sampled)
