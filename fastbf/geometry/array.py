@@ -18,8 +18,9 @@ from .element_patterns import Cosine, Tr38901
 from .elements import unit_normals, warn_of_shared_positions
 from .face import find_face
 from .feed import FedResponse, checked_feed, live_ports, through
+from .points import PointResponse
 from .polarisation import Polarisation
-from .response import PointResponse, Response
+from .response import Response
 from .samples import DirectionFunction, Samples, element_samples, picklable, turned
 from .strongest import polarisation_for
 

@@ -11,7 +11,8 @@ from ..base.types import Bools, Complexes, Floats
 from .directions import phasors, powers_of, unit_vectors
 from .face import LEAST_ELEMENTS, Face
 from .layout import Layout
-from .response import PointResponse, Response
+from .points import PointResponse
+from .response import Response
 from .samples import DirectionFunction
 
 _FEW_DIRECTIONS = 8

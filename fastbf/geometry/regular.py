@@ -14,7 +14,8 @@ from .directions import unit_vectors
 from .grid import Grid
 from .lattice import Lattice, LatticeResponse, LineResponse
 from .layout import resolving_grid
-from .response import PointResponse, Response
+from .points import PointResponse
+from .response import Response
 
 LATTICES = ("square", "triangular")
 _ON_THE_RIM = 1 + 1e-12

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fastbf as bf
-from fastbf.geometry.response import PointResponse
+from fastbf.geometry.points import PointResponse
 from tests.support import SWEEP, cost_of, inside, line_rows
 
 GRID = bf.Grid.angle(256)

@@ -14,7 +14,7 @@ from ...problem.problem import Goal, Problem
 
 _MOST_STORED = {True: 100, False: 256}
 """The most elements of a face whose rows are stored: where that gains little, and otherwise. Stored
-rows allow a preconditioner, for a fit or the lowest sidelobes, and a tabu search, for coarse steps."""
+rows allow a preconditioner, which deep levels need, and a tabu search, which coarse steps need."""
 _FINE = 0.12
 """The rms error of rounding under which steps are not coarse, as with four bits."""
 _MODEST_DB = -50.0
