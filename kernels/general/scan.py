@@ -158,13 +158,16 @@ def _crest(period: Period, patch: Patch, sign: float, r: int, c: int, work: Work
 def _write(period: Period, patch: Patch, row: float, column: float, out: Array) -> None:
     """The sample at a place."""
     point = _between(patch, row, column)
-    out[Found.CORNER], out[Found.SHAPE] = _set_taps(period, patch.frequency, point, out), point[4]
+    out[Found.CORNER.value], out[Found.SHAPE.value] = (
+        _set_taps(period, patch.frequency, point, out),
+        point[4],
+    )
     store(out, 0, load(out, 0) * math.sqrt(math.sqrt(abs(point[3]))))
     for k in range(3):
-        out[Found.VECTOR + k], out[Found.PLACE + k] = point[k], math.nan
-    out[Found.PLACE + 2] = patch.frequency
+        out[Found.VECTOR.value + k], out[Found.PLACE.value + k] = point[k], math.nan
+    out[Found.PLACE.value + 2] = patch.frequency
     r, c, s, d, held = int(row), int(column), math.ceil(row), math.ceil(column), patch.is_held
-    out[Found.IS_BY_THE_EDGE] = not (held[r, c] and held[r, d] and held[s, c] and held[s, d])
+    out[Found.IS_BY_THE_EDGE.value] = not (held[r, c] and held[r, d] and held[s, c] and held[s, d])
 
 
 @entry
@@ -194,10 +197,10 @@ def select(
                 continue
             if height >= sign * point_level and not is_taken[number]:
                 _write(period, patch, float(r), float(c), found[count])
-                found[count, Found.NUMBER], count = number, count + 1
+                found[count, Found.NUMBER.value], count = number, count + 1
             if height >= sign * crest_level:
                 row, column = _crest(period, patch, sign, r, c, (taps, stencil))
                 if LEAST_CLIMB < max(abs(row - r), abs(column - c)) < 1:
                     _write(period, patch, row, column, found[count])
-                    found[count, Found.NUMBER], count = number + 1, count + 1
+                    found[count, Found.NUMBER.value], count = number + 1, count + 1
     return found[:count]
