@@ -22,10 +22,14 @@ class Levels:
 
     def __init__(self, problem: Problem, start: Complexes, is_compiled: bool) -> None:
         self._problem, self.sampler = problem, Sampler(problem, is_compiled)
-        self.check_of_start = Check(problem, problem.response.on_all_ports(start))
+        self._start = start
         self._is_difference = problem.beams[0].is_difference
         self._in_beams: list[SampleSet] = []
         self._band_peaks = [1.0], [1.0]
+
+    @functools.cached_property
+    def check_of_start(self) -> Check:
+        return Check(self._problem, self._problem.response.on_all_ports(self._start))
 
     def over_elements(self, norm: Norm) -> Level:
         return Level(norm, None, lambda: np.ones(self._problem.sampled.working))

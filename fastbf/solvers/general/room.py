@@ -23,9 +23,11 @@ def leave_room(statement: Statement, weights: Complexes | None) -> None:
     """For the field of rounding, and of elements off their lattice's sites. None takes it away."""
     problem, noise = statement.problem, 0.0
     stated = [ratio for ratio in statement.ratios if ratio.tier == STATED and ratio.bound]
+    if not stated:
+        return
     off_site = statement.lattice.face.phase_error if statement.lattice else 0.0
     error = _ROOM * problem.allowed.rounding_error + _OFF_SITE_ROOM * off_site
-    if weights is not None and stated and error and (peak := statement.levels.peak.samples):
+    if weights is not None and error and (peak := statement.levels.peak.samples):
         field = np.abs(forward(statement.lattice, peak.rows[:, 0], weights)).max() + TINY
         noise = error * problem.sampled.element_power**0.5 * np.linalg.norm(weights) / field
     for ratio in stated:

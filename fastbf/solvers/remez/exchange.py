@@ -6,12 +6,13 @@ in turn at the places, that sum gives a level below which no pattern fits. Each 
 places to where the pattern through those bounds most breaks them, which raises the level.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...base.types import Bools, Floats, Ints
+from ...base.types import Bools, Complexes, Floats, Ints
 from ...runtime import report
 from .bands import TURN, Bands, PowerBounds
 from .samples import extrema_of, sample_count
@@ -54,20 +55,33 @@ class Alternation(NamedTuple):
     steps: int
 
 
+def _halves(theta: Floats) -> Floats:
+    """The cosine and sine of half of each angle, as a row."""
+    return np.asarray(np.exp(0.5j * theta).view(float).reshape(-1, 2))
+
+
 def _chords(a: Floats, b: Floats) -> Floats:
-    """2·sin((a − b)/2), for each pair."""
-    left, right = np.exp(0.5j * a), 2j * np.exp(0.5j * b)
-    return np.asarray(left.view(float).reshape(-1, 2) @ right.view(float).reshape(-1, 2).T)
+    """2·sin((a − b)/2), for each pair of angles, from their `_halves`."""
+    return np.asarray(a @ (b[:, ::-1] * (-2, 2)).T)
+
+
+@functools.lru_cache(maxsize=8)
+def _even_nodes(nodes: int) -> tuple[Floats, Floats, Complexes]:
+    """Their angles and `_halves`, and the turn of each lag that moves the first to 0."""
+    even = (np.arange(nodes) + _ASIDE) * (TURN / nodes)
+    return even, _halves(even), np.exp(-1j * even[0] * np.arange(nodes // 2 + 1))
 
 
 def _log_products(chords: Floats) -> Floats:
     """Of each column's sizes."""
     groups = -(-len(chords) // _SAFE_PRODUCT)
-    return np.asarray(sum(np.log(np.abs(chords[n::groups].prod(axis=0))) for n in range(groups)))
+    products = np.array([chords[n::groups].prod(axis=0) for n in range(groups)])
+    return np.asarray(np.log(np.abs(products)).sum(axis=0))
 
 
 def _weights(theta: Floats) -> Floats:
-    chords = _chords(theta, theta)
+    halves = _halves(theta)
+    chords = _chords(halves, halves)
     np.fill_diagonal(chords, 1)
     return np.exp(-_log_products(chords))
 
@@ -97,18 +111,17 @@ def _pattern(reference: Reference, shares: Floats, count: int) -> Floats:
 
     Lagrange's formula keeps its digits in the sidelobes, where the quotient form would not.
     """
-    theta, nodes = reference.theta, reference.theta.size - 1
-    even = (np.arange(nodes) + _ASIDE) * (TURN / nodes)
-    shares = np.where(reference.is_upper, shares, -shares)
-    chords = _chords(theta, even)
+    theta, halves = reference.theta, _halves(reference.theta)
+    even, even_halves, turns = _even_nodes(theta.size - 1)
+    chords = _chords(halves, even_halves)
     signs = np.where(reference.is_upper[theta.searchsorted(even) - 1], 1, -1)
     products = signs * np.exp(_log_products(chords))
     # Each term has cos((a − b)/2) over the chord.
-    parts = [-shares * np.cos(theta / 2), -shares * np.sin(theta / 2)]
-    cosines, sines = parts @ np.reciprocal(chords, out=chords)
-    values = products * (cosines * np.cos(even / 2) + sines * np.sin(even / 2))
-    lags = np.fft.rfft(values, norm="forward")
-    return np.fft.irfft(lags * np.exp(-1j * even[0] * np.arange(lags.size)), count, norm="forward")
+    parts = halves.T * np.where(reference.is_upper, -shares, shares)
+    values = products * np.einsum(
+        "ij,ji->j", parts @ np.reciprocal(chords, out=chords), even_halves
+    )
+    return np.fft.irfft(np.fft.rfft(values, norm="forward") * turns, count, norm="forward")
 
 
 def _first_reference(bands: Bands, elements: int, level: float) -> Reference:

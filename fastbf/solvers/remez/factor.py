@@ -39,7 +39,9 @@ def spectral_factor(samples: Floats, elements: int) -> Complexes:
     is_trusted, nearest = power > 0, np.rint(theta / step).astype(int)
     is_trusted[nearest[np.abs(theta / step - nearest) < _CLEAR] % power.size] = False
     rest = np.log(power[is_trusted]) / 2 - logs[is_trusted]
-    rest = np.interp(even, even[is_trusted], rest, period=TURN)
+    known = even[is_trusted]
+    known = np.concatenate([known[-1:] - TURN, known, known[:1] + TURN])
+    rest = np.interp(even, known, np.concatenate([rest[-1:], rest, rest[:1]]))
     cepstrum = np.fft.ifft(rest)[: power.size // 2]
     cepstrum[1:] *= 2
     field = turns * np.exp(logs + np.fft.fft(cepstrum, power.size))
