@@ -12,7 +12,7 @@ from ...pattern.pattern import NEAR_TOP
 from ...runtime import NO_HISTORY, report
 from ..settings import Options
 from .engine import Candidate, Engine
-from .model import NEPER, Ratio
+from .model import NEPER, Packing, Ratio
 from .preconditioner import preconditioned
 from .progress import Progress, aim, progress_of
 from .room import leave_room, make_room
@@ -37,15 +37,23 @@ class Converged(NamedTuple):
     history: Floats | None
 
 
-def examine(statement: Statement, weights: Complexes, releases: bool = False) -> Check:
+def examine(statement: Statement, weights: Complexes) -> Check:
     """Check some weights, and take their worst directions into the statement."""
-    check = _check_of(statement, weights, NEAR_WORST)
-    statement.follow(check, releases)
+    check = check_of(statement, weights, NEAR_WORST)
+    statement.follow(check, releases=False)
     return check
 
 
-def _check_of(statement: Statement, weights: Complexes, share: float = NEAR_TOP) -> Check:
+def check_of(statement: Statement, weights: Complexes, share: float = NEAR_TOP) -> Check:
     return Check(statement.problem, statement.problem.response.on_all_ports(weights), share)
+
+
+def repacked(statement: Statement, engine: Engine, now: Candidate, stage: Stage) -> Packing:
+    """Pack its present samples, and set each ratio's excess for some weights, with no step."""
+    packed = statement.packed()
+    engine.advance(packed.model, now, [stage._replace(rounds=0)])
+    packed.take(packed.model)
+    return packed
 
 
 def converge(statement: Statement, start: Candidate, options: Options, engine: Engine) -> Converged:
@@ -64,9 +72,7 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
 
     def progress(check: Check | None) -> Progress:
         nonlocal packed
-        packed = statement.packed()
-        engine.advance(packed.model, now, [stages[-1]._replace(rounds=0)])
-        packed.take(packed.model)
+        packed = repacked(statement, engine, now, stages[-1])
         if check and make_room(statement, check):
             packed = statement.packed()
         return progress_of(statement, last, precision.settled * NEPER, 0.0 if check else _UNSEEN)
@@ -83,7 +89,7 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
         histories.append(history[: now.steps])
         settable, is_last = problem.allowed.clipped(now.weights), steps == options.max_iter
         if statement.is_plain_fit:
-            best = [((False, 0.0), settable, _check_of(statement, settable))]
+            best = [((False, 0.0), settable, check_of(statement, settable))]
             break
         packed.take(packed.model)
         statement.follow_the_ripple()
@@ -94,7 +100,7 @@ def converge(statement: Statement, start: Candidate, options: Options, engine: E
             continue
         reached = last if is_checking else progress(None)
         if is_checking or reached.is_over or n + 1 >= _MOST_SCANS or is_last:
-            check = _check_of(statement, settable, NEAR_WORST if is_checking else NEAR_TOP)
+            check = check_of(statement, settable, NEAR_WORST if is_checking else NEAR_TOP)
             if is_checking or not (reached.is_over and _agrees(statement, check)):
                 statement.follow(check, n < _RELEASING_ROUNDS)
                 is_checking, reached = True, progress(check)

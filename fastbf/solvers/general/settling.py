@@ -4,10 +4,9 @@ import numpy as np
 
 from ..._kernels import Stage
 from ...base.types import Complexes
-from ...pattern.check import Check
 from ...problem.limits import Role
 from ...runtime import report
-from .converge import Converged
+from .converge import Converged, check_of, repacked
 from .engine import Candidate, Engine
 from .model import STATED
 from .statement import Statement
@@ -22,20 +21,18 @@ _ROUNDS, _MORE_ROOM, _MOST_MORE = 5, 1.5, 0.7
 def settled(statement: Statement, found: Converged, engine: Engine) -> Converged:
     """As with continuous weights, a round that the check finds short aims further inside."""
     report("rounding to the hardware's states")
-    problem, weights, ends = statement.problem, found.weights, []
+    weights, ends = found.weights, []
     is_pressed = statement.held or (statement.cost and statement.cost.heaviest)
     shares: tuple[float, ...] = _SETTLED if is_pressed else ()
     for _ in range(_ROUNDS):
         weights = _on_states(statement, weights, shares, engine)
-        check = Check(problem, problem.response.on_all_ports(weights))
+        check = check_of(statement, weights)
         ends.append(found._replace(weights=weights, check=check))
         if not check.missed(Role.HARD) or found.check.missed(Role.HARD):
             return ends[-1]
         statement.scan(weights, is_rough=False)
         statement.follow(check, releases=False)
-        packed = statement.packed()
-        engine.advance(packed.model, Candidate(weights), [_STAGE._replace(rounds=0)])
-        packed.take(packed.model)
+        repacked(statement, engine, Candidate(weights), _STAGE)
         for ratio in statement.ratios:
             if ratio.tier == STATED and ratio.bound:
                 ratio.room += min(_MORE_ROOM * max(ratio.excess + ratio.inside, 0), _MOST_MORE)
