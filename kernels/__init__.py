@@ -43,6 +43,7 @@ from .records import (
     BLOCK,
     ELEVATION,
     INDEX,
+    ISOTROPIC,
     ROW_LENGTH,
     VALUE,
     WIDTH,

@@ -10,7 +10,6 @@ _MODULES = {
     "compress": "operators.deflated",
     "design_lines": "line.design",
     "fit_dense": "fit.iterate",
-    "fit_failed_line": "line.failed",
     "fit_line": "fit.line",
     "interpolate": "operators.interpolation",
     "measure": "general.scan",

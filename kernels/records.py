@@ -35,6 +35,10 @@ AZIMUTH, ELEVATION, VALUE, INDEX = range(4)
 past the last of them for directions that are off the grid."""
 
 
+ISOTROPIC: Array = np.zeros(0)
+"""A line's element pattern is its amplitudes at even steps from −90° to 90°, or else this."""
+
+
 def table_of(kind: type, records: Sequence[tuple[Any, ...]] | int) -> Records:
     """Some records of one kind, or that many of zeros, in one array with the same field names."""
     dtype = dtype_of(kind)
@@ -75,6 +79,8 @@ class Run(NamedTuple):
     history: Array  # gets the cost at each iteration, unless it is empty
     stop: Array  # another thread may set its one entry, to end the run
     is_near: bool = False  # whether the start is near an optimum, so that one small step ends it
+    starts: int = 0  # the most, where a line's failed elements call for a search; or 0 for enough
+    seed: int = 0
 
 
 class Ending(NamedTuple):
@@ -168,7 +174,7 @@ class Splines(NamedTuple):
 
 
 class LineProblem(NamedTuple):
-    """The fit on a whole uniform line."""
+    """The fit on a uniform line, for the weights that reach its elements."""
 
     gram: Array  # the first column of the grid's Gram matrix
     spacing: float  # in wavelengths
@@ -179,6 +185,7 @@ class LineProblem(NamedTuple):
     rank_tolerance: float  # the share of the projector that its factor may leave out
     aim: float = 0.0  # the sine of the direction in which the field is to be real and positive
     power: float = 1.0
+    element: Array = ISOTROPIC
 
 
 # Pencil beams. The unknowns x are real: the weights' coefficients in a `MeshOperator`'s basis, or
@@ -190,7 +197,7 @@ class MeshOperator(NamedTuple):
 
     A place on it is (column, row), in cells. With coefficients X, the field is `up`·X·`across`.
     Where the array does not factor so, those are empty, and it is `table`·X. A uniform line's own
-    kernel needs none of the three, and has `sines`.
+    kernel has `sines` instead, which `operators.sines` describes.
     """
 
     table: Array  # a row for each point, with the mesh's rows end to end

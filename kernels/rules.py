@@ -37,6 +37,21 @@ PROBES_ON_A_CUT = (12, 65)
 TOWARD_NULL = 0.9
 """How much of the way to a null a widened beam may go."""
 
+SILENT = 1e-8
+"""The share of the elements' greatest field below which their pattern is a rounded zero."""
+
+WEAKEST_AMPLITUDE = 0.03
+"""Of the greatest: a floor under a beam's own, so that a mirror image's target stays finite."""
+
+FAINTEST_IMAGE = 1e-3
+"""A mirror image or a grating lobe weaker than this, against its beam, is no part of the beam."""
+
+FAINT_ELEMENT = 0.4
+"""An element is taken to have this share of its mean power at least, toward any beam."""
+
+WEAK_CHANNEL = SAFE_FLOOR**0.5
+"""Of the channels' rms gain. A fit that made up for a weaker one would waste its power there."""
+
 LEAST_APERTURE = 0.3
 """Wavelengths below which an array of over two elements is more likely a slip of units."""
 

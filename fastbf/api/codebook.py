@@ -184,7 +184,7 @@ def _collector_held() -> Iterator[Callable[[], None]]:
 def _chunk_size(array: Array, entries: list[Any], options: dict[str, Any], workers: int) -> int:
     """Quick designs go in large chunks, as each hand-over between threads costs many of them."""
     first = {**options, **entries[0]} if isinstance(entries[0], Mapping) else options
-    quick = array.response.line_spacing is not None and not (
+    quick = array.response.built_spacing is not None and not (
         first["mask"] or first["hardware"] or first["goal"]
     )
     most = min(_QUICK_CHUNK, _CHUNK_WORK / len(array) ** 2) if quick else _SLOW_CHUNK

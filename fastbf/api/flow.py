@@ -26,7 +26,7 @@ def fulfil(request: Request, options: Options) -> Record:
     """Design one beam. Shortfalls are left in the record's notes, for the caller to warn of."""
     problem = pose(request, options.loading != 0)
     is_plain = not (request.mask or request.hardware or request.bandwidth or request.goal)
-    if is_plain and (options is DEFAULTS or options.is_tracking) and problem.sampled.line_spacing:
+    if is_plain and (options is DEFAULTS or options.is_tracking) and problem.response.built_spacing:
         if not has_kernels():  # bad input should not wait for a compiler
             check_sectors(problem.beams, problem.nulls, problem.sampled)
         asked = line_request(

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._kernels import Verdict, line_records, rules
+from .._kernels import Run, Verdict, line_records, rules
 from ..base.sizes import MAX_MAGNITUDE
 from ..base.types import Complexes, Floats
 from ..geometry.array import Array
 from ..geometry.grid import Grid
+from ..problem.limits import Role
 from ..request.request import Request, make_request
 from ..request.sectors import Beam, Null
 from ..results.record import Record
@@ -65,7 +66,7 @@ class LineRecord(Record):
 
     @functools.cached_property
     def solution(self) -> Solution:  # type: ignore[override]
-        return solution_of(self.asked.rows, self.weights, self.figures)
+        return solution_of(self.asked.line, self.asked.rows, self.weights, self.figures)
 
 
 def rows_of(beams: Any, nulls: Any, power: Any) -> Rows | None:
@@ -109,7 +110,7 @@ def line_request(array: Any, beams: Any, nulls: Any, grid: Any, power: Any) -> L
     """None for a request that the kernel does not take, or that needs checking."""
     if not (isinstance(array, Array) and (grid is None or type(grid) is Grid)):
         return None
-    rows = array.response.line_spacing and rows_of(beams, nulls, power)
+    rows = array.response.built_spacing and rows_of(beams, nulls, power)
     line = rows and whole_line(array, grid)
     return LineRequest(line, [*beams], [*nulls], power, rows) if rows and line else None
 
@@ -134,17 +135,26 @@ def follow(asked: LineRequest, earlier: Record | None) -> Record | None:
     return design_on_line(asked, start)
 
 
-def design_on_line(asked: LineRequest, start: Complexes = NO_START) -> Record | None:
-    weights, figures = solve_rows(asked.line, asked.rows, 1, start)
+def design_on_line(
+    asked: LineRequest, start: Complexes = NO_START, run: Run | None = None
+) -> Record | None:
+    weights, figures = solve_rows(asked.line, asked.rows, 1, start, run)
     return line_record(asked, weights[0], figures)
 
 
 def line_record(asked: LineRequest, weights: Complexes, figures: Floats) -> Record | None:
-    """None if the kernels declined it. What they cannot see to be sound is checked at once."""
+    """None if the kernels declined it, or left what the general solver may mend.
+
+    What they cannot see to be sound is checked at once.
+    """
     verdict = figures.item(_VERDICT)
     if verdict > _STOPPED:
         return None
     record = LineRecord(asked, weights, figures)
     if verdict != _SOUND:
-        record.notes = shortfalls(record.check, record.solution)
+        check = record.check
+        may_mend = verdict != _STOPPED and not check.problem.sampled.convex
+        if may_mend and check.missed(Role.SOFT, Role.HARD):
+            return None
+        record.notes = shortfalls(check, record.solution)
     return record

@@ -83,6 +83,17 @@ class FedResponse(Response):
         sites = self._elements.sites
         return Sites(sites.face, self._live) if sites and self._live.ndim == 1 else None
 
+    @functools.cached_property
+    def built_spacing(self) -> float | None:
+        return self._elements.built_spacing if self._live.ndim == 1 else None
+
+    @property
+    def channels(self) -> Complexes:
+        return np.asarray(self._live * self.active)
+
+    def element_field(self, azimuth: Floats, elevation: Floats) -> Any:
+        return self._elements.element_field(azimuth, elevation)
+
     def element_amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
         return self._elements.amplitude(azimuth, elevation)
 

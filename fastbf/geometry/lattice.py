@@ -71,7 +71,7 @@ class LatticeResponse(PointResponse):
             across = np.hstack([across[:, :0:-1].conj(), across])
         if self.element is None:
             return up, across
-        element = self._element_field(azimuth, elevation)
+        element = self.element_field(azimuth, elevation)
         return up * (np.abs(element) ** 2 if lags else element)[:, None], across
 
     def __call__(self, azimuth: Floats, elevation: Floats) -> Complexes:
@@ -130,5 +130,6 @@ class LineResponse(LatticeResponse):
         spread = np.diag([0, self._spacing**2 * (self.ports**2 - 1) / 12, 0])
         return Layout(np.array([0.0, 1.0, 0.0]), None, self.ports * self._spacing, spread, True)
 
-    def _uniform_spacing(self) -> float | None:
+    @functools.cached_property
+    def built_spacing(self) -> float | None:
         return self._spacing

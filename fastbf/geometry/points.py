@@ -35,11 +35,11 @@ class PointResponse(Response):
     def __call__(self, azimuth: Floats, elevation: Floats) -> Complexes:
         vectors = phasors(unit_vectors(azimuth, elevation) @ self.places.T)
         if self.element is not None:
-            vectors *= self._element_field(azimuth, elevation)[:, None]
+            vectors *= self.element_field(azimuth, elevation)[:, None]
         return vectors[:, None]
 
     def amplitude(self, azimuth: Floats, elevation: Floats) -> Floats:
-        return np.asarray(np.abs(self._element_field(azimuth, elevation)))
+        return np.asarray(np.abs(self.element_field(azimuth, elevation)))
 
     shared_amplitude = amplitude
 
@@ -67,7 +67,7 @@ class PointResponse(Response):
         else:
             return super().field(weights, azimuth, elevation)
         if self.element is not None:
-            field *= self._element_field(azimuth, elevation).conj()
+            field *= self.element_field(azimuth, elevation).conj()
         return field[:, None]
 
     @functools.cached_property
@@ -77,16 +77,13 @@ class PointResponse(Response):
     def centred_rows(self, vectors: Floats, along: Any = None) -> Complexes:
         return phasors(vectors @ (self.centre - self.places).T)[:, None]
 
-    def _element_field(self, azimuth: Floats, elevation: Floats) -> NDArray[Any]:
+    def element_field(self, azimuth: Floats, elevation: Floats) -> NDArray[Any]:
         if self.element is None:
             return np.ones(azimuth.size)
         return call_finite("element", self.element, azimuth, elevation)
 
     @functools.cached_property
     def built_spacing(self) -> float | None:
-        return self._uniform_spacing() if self.element is None else None
-
-    def _uniform_spacing(self) -> float | None:
         spacing = float(self.places[-1, 1] / (self.ports - 1)) if self.ports > 1 else 0.5
         error = np.abs(self.places - np.outer(np.arange(self.ports), [0, spacing, 0])).max()
         return spacing if spacing > 0 and error <= _UNIFORM * spacing * self.ports else None

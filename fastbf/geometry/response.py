@@ -157,12 +157,21 @@ class Response(ABC):
     @functools.cached_property
     def line_spacing(self) -> float | None:
         """The spacing in wavelengths, if this is a whole uniform line of isotropic elements."""
-        return self.built_spacing if self.working == self.ports else None
+        return self.built_spacing if self.isotropic and self.working == self.ports else None
 
     @functools.cached_property
     def built_spacing(self) -> float | None:
-        """The same, if it would be such a line but for failed elements."""
+        """The same, but for an element pattern, channel gains and failed elements."""
         return None
+
+    @property
+    def channels(self) -> Complexes:
+        """On such a line, each port's gain, and 0 where it has failed."""
+        return self.active.astype(complex)
+
+    def element_field(self, azimuth: Floats, elevation: Floats) -> NDArray[Any]:
+        """On such a line, the pattern that the elements share. It may be complex."""
+        return np.ones(azimuth.size)
 
     @property
     def lattice_elements(self) -> "Response | None":

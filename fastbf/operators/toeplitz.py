@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels import rules
+from .._kernels import AZIMUTH, VALUE, Line, rules
 from ..base.errors import SpecError
 from ..base.types import Complexes
 from ..problem.fit import FitProblem
 from ..problem.sampled import SampledArray, kept_with_array
 from ..runtime import compiled, kernels
+from .built import built_line
 
 _FAILED_SHARE, _MOST_FAILED = 0.3, 32
 """With more failed elements, the whole line's optimum is a poor guide."""
@@ -18,7 +19,7 @@ _FAILED_SHARE, _MOST_FAILED = 0.3, 32
 class LineTables(NamedTuple):
     gram: Complexes  # the first column of the grid's Gram matrix
     spacing: float
-    floor: float  # the highest of `FLOORS` under its eigenvalues over N, or 0
+    floor: float  # the highest of `FLOORS` under its eigenvalues over their mean, or 0
 
 
 def is_structured(sampled: SampledArray, backend: str) -> bool:
@@ -31,21 +32,39 @@ def is_structured(sampled: SampledArray, backend: str) -> bool:
     return compiled(backend) and sampled.line_spacing is not None and backend != "dense"
 
 
+def has_few_failures(sampled: SampledArray) -> bool:
+    """Whether a line's operators still pay."""
+    return sampled.size - sampled.working <= min(_FAILED_SHARE * sampled.size, _MOST_FAILED)
+
+
 def is_nearly_whole(sampled: SampledArray, backend: str) -> bool:
-    """Whether it is such a line but for so few failed elements that its operators still pay."""
-    failed = sampled.size - sampled.working
-    is_few = 0 < failed <= min(_FAILED_SHARE * sampled.size, _MOST_FAILED)
-    is_line = sampled.response.built_spacing is not None and backend in ("auto", "numba")
-    return is_few and is_line and compiled(backend)
+    """Whether it is a line of isotropic elements, of which a few have failed."""
+    response = sampled.response
+    is_line = response.built_spacing is not None and response.isotropic
+    is_few = sampled.working < sampled.size and has_few_failures(sampled)
+    return is_line and is_few and backend in ("auto", "numba") and compiled(backend)
 
 
 @kept_with_array
 def line_tables(sampled: SampledArray) -> LineTables:
-    """Those of the whole line, where elements have failed."""
-    spacing = sampled.response.built_spacing
+    """At the elements of the whole line, with the element pattern that `built_line` gives."""
+    spacing, directions = sampled.response.built_spacing, sampled.directions
     assert spacing is not None
+    if (built := built_line(sampled)) and built.element.size:
+        knots, directions = np.linspace(-90, 90, built.element.size), directions.copy()
+        directions[:, VALUE] = np.interp(directions[:, AZIMUTH], knots, built.element) ** 2
     gram = np.empty(sampled.size, complex)
-    return LineTables(gram, spacing, kernels().tabulate_line(spacing, sampled.directions, gram))
+    return LineTables(gram, spacing, kernels().tabulate_line(spacing, directions, gram))
+
+
+@kept_with_array
+def line_of(sampled: SampledArray) -> Line:
+    """Of an array that has a `built_line`."""
+    built, cut = built_line(sampled), sampled.cut
+    assert built and cut
+    view = (-90.0, 90.0) if sampled.grid.recipe else (cut[0], cut[-1])
+    failed = built.failed if built.failed.size else None
+    return Line(*line_tables(sampled), np.array(cut), *view, built.element, built.channels, failed)
 
 
 def rounding(problem: FitProblem, tables: LineTables, loading: float) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .._kernels import rules
 from ..base.errors import SpecError
 from ..base.types import Bools, Complexes, Floats
 from ..base.units import TINY
@@ -24,8 +25,6 @@ _PROBE = 0.06
 thirtieth of a beamwidth, along each axis."""
 FLAT_SLOPE = 1e-5
 """A slope's row below this share of the beam's own is rounding, as it is at endfire."""
-_SILENT = 1e-8
-"""The share of the elements' greatest field below which their pattern is a rounded zero."""
 
 
 class Probes:
@@ -102,7 +101,7 @@ def beam_rows(
     rows[1::2] = (rows[2::2] - rows[1::2]) / (2 * _DIFFERENCE_STEP)
     rows = np.concatenate([rows[:1], rows[1::2]])
     sizes = np.linalg.norm(rows[:, 0], axis=1)
-    if sizes[0] <= _SILENT * sampled.amplitude.max():
+    if sizes[0] <= rules.SILENT * sampled.amplitude.max():
         raise nothing_toward(beam, response)
     if beam.difference is not None and (sampled.working < 2 or sizes[1] < FLAT_SLOPE * sizes[0]):
         axis = ("azimuth", "elevation")[beam.difference]

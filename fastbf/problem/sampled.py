@@ -42,6 +42,8 @@ class SampledArray:
         `strongest_power` its greatest.
     cut : list of float or None
         The azimuths, if they rise across the front of a line, where bisection finds a sector.
+    radiates : bool
+        Whether that field is nowhere zero.
     on_sines : bool
         Whether that cut is `Grid.sine`, on which a line's products are FFTs.
     coarse : bool
@@ -68,7 +70,7 @@ class SampledArray:
             )
         self.element_power = float(np.mean(self.amplitude**2))
         self.strongest_power = float(self.amplitude.max() ** 2)
-        self.cut = self._cut()
+        self.cut, self.radiates = self._cut(), bool(self.amplitude.all())
         sines = -1 + 2 * np.arange(self.points) / self.points
         self.on_sines = self.cut is not None and np.allclose(
             np.sin(np.radians(self.cut)), sines, 0, _SINE_ROUNDING
@@ -86,7 +88,7 @@ class SampledArray:
 
     def _cut(self) -> list[float] | None:
         azimuth = self.grid.azimuth
-        simple = self.layout.along_y and not self.grid.elevation.any() and self.amplitude.all()
+        simple = self.layout.along_y and not self.grid.elevation.any()
         if simple and azimuth[0] >= -90 and azimuth[-1] <= 90 and (np.diff(azimuth) > 0).all():
             return [float(angle) for angle in azimuth]
         return None

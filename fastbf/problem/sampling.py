@@ -27,12 +27,6 @@ _BAND_DENSITY = 4
 _NULL_OVERHANG = 1.0
 """Degrees by which a null may pass the grid's edge and still be served by the grid."""
 
-_WEAKEST_AMPLITUDE = 0.03
-"""Of the greatest: a floor under a beam's own, so that a mirror image's target stays finite."""
-
-_FAINTEST_IMAGE = 1e-3
-"""A mirror image weaker than this, against its beam, is no part of the beam."""
-
 
 def sample(
     zones: Zones,
@@ -47,7 +41,8 @@ def sample(
     """
     sampled = zones.sampled.at(zones.frequency)
     with_grating_lobes = with_grating_lobes and may_repeat(zones.beams, sampled)
-    if sampled.cut is not None and weights is None and not (bandwidth or with_grating_lobes):
+    is_plain = weights is None and sampled.radiates and not (bandwidth or with_grating_lobes)
+    if sampled.cut is not None and is_plain:
         problem = _sample_cut(zones, sampled, sampled.cut)
         if problem is not None:
             return problem
@@ -180,9 +175,9 @@ def _beam_targets(
     level[alike] = beam.field(az[alike], el[alike])
     if repeated.any():
         here = response.amplitude(az[repeated], el[repeated])
-        here = np.maximum(here, _WEAKEST_AMPLITUDE * sampled.amplitude.max())
+        here = np.maximum(here, rules.WEAKEST_AMPLITUDE * sampled.amplitude.max())
         ratio = sampled.amplitude[repeated] / here
-        level[repeated] *= np.where(ratio > _FAINTEST_IMAGE, ratio, 0)
+        level[repeated] *= np.where(ratio > rules.FAINTEST_IMAGE, ratio, 0)
     return level, inside
 
 

@@ -12,8 +12,6 @@ from ..problem.limits import Kind
 from ..problem.problem import Goal, Problem
 from ..problem.targets import Target, power_wanted
 
-_FAINT = 0.4
-"""An element is taken to have this share of its mean power at least, toward any beam."""
 _LOW_EFFICIENCY, _NOTABLE_LOSS = 0.24, 0.5
 """A taper efficiency that only `loading=0` leads to, and one that nulls alone should not."""
 _POINTING, _STRAY = 0.044, 1.0
@@ -79,7 +77,7 @@ def _mean_gains(check: Check) -> tuple[list[float], list[float]]:
         wanted = power_wanted(problem.beams, beam, *at).sum() / problem.zones.highest_level**2
         means.append(float(check.pattern().power(*at).sum() / wanted))
         element = float(np.mean(sampled.response.amplitude(*at) ** 2))
-        gains.append(means[-1] / max(element, _FAINT * sampled.element_power))
+        gains.append(means[-1] / max(element, rules.FAINT_ELEMENT * sampled.element_power))
     return means, gains
 
 

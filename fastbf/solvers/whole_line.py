@@ -8,13 +8,14 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._kernels import Line, Verdict, line_records, rules
+from .._kernels import Run, Verdict, line_records, rules
 from ..base.types import Complexes, Floats
 from ..geometry.array import Array
 from ..geometry.grid import KEPT_GRIDS, Grid
-from ..operators.toeplitz import is_structured, line_tables
+from ..operators.built import built_line
+from ..operators.toeplitz import has_few_failures, line_of
 from ..problem.sampled import sampled_on
-from ..runtime import LONG_WORK, NO_START, interruptible, kernels
+from ..runtime import LONG_WORK, NO_START, compiled, interruptible, kernels
 from .fit.runs import TRACKING, run_of
 from .settings import DEFAULTS
 from .solution import Solution, local_status
@@ -45,42 +46,45 @@ class WholeLine(NamedTuple):
     is_long: bool  # whether a design may take so long that Ctrl-C must reach it
     reach: float  # half a beamwidth, in degrees
     carries: bool  # whether a tracker does better to carry its phases from frame to frame
+    element_power: float  # the unit of the kernels' loadings
 
 
 @functools.lru_cache(maxsize=KEPT_GRIDS)
 def whole_line(array: Array, grid: Grid | None) -> WholeLine | None:
     """None unless it is such a line of modest size."""
-    if array.response.line_spacing is None:
+    if array.response.built_spacing is None:
         return None
     if grid is None:
         return whole_line(array, array.response.default_grid(None))
     if not 1 < len(grid) <= _MOST_ENTRIES / len(array):
         return None
     sampled = sampled_on(array, grid, None)
-    if (
-        not (sampled.cut and sampled.response.at_origin and is_structured(sampled, "auto"))
-        or sampled.coarse
-    ):
+    built = built_line(sampled)
+    if not (built and sampled.response.at_origin and compiled("auto")) or sampled.coarse:
         return None
-    if sampled.on_sines and sampled.size > _MOST_ON_SINES:
+    if built.has_weak_channel or not has_few_failures(sampled):
         return None
-    view = (-90.0, 90.0) if grid.recipe else (sampled.cut[0], sampled.cut[-1])
-    line = Line(*line_tables(sampled), np.array(sampled.cut), *view)
+    if sampled.on_sines and sampled.size > _MOST_ON_SINES and sampled.line_spacing:
+        return None
+    line = line_of(sampled)
     is_long = _PRODUCTS * sampled.points * sampled.size > LONG_WORK
     reach = rules.tracking_reach(sampled.layout.aperture)
-    carries = rules.tracker_carries(sampled.size, line.spacing, line.floor) and not is_long
-    return WholeLine(array, grid, line[:], sampled.size, is_long, reach, carries)
+    carries = rules.tracker_carries(sampled.size, line.spacing, line.floor)
+    carries &= not (is_long or built.failed.size)
+    return WholeLine(
+        array, grid, line[:], sampled.size, is_long, reach, carries, sampled.element_power
+    )
 
 
 def solve_rows(
-    line: WholeLine, rows: Rows, count: int, start: Complexes = NO_START
+    line: WholeLine, rows: Rows, count: int, start: Complexes = NO_START, run: Run | None = None
 ) -> tuple[Complexes, Floats]:
     """The weights of `count` requests as rows, and their figures, laid out as `rows` is."""
     requests = np.array(rows, float)
     weights, figures = np.empty((count, line.size), complex), np.empty(len(rows))
-    window = line_records.WINDOW if has_depths(rows) else None
+    window = line_records.WINDOW if line.packed[-1] is not None or has_depths(rows) else None
     given = (line.packed, requests, window, start, weights, figures)
-    run = TRACKING if start.size else _COLD
+    run = run or (TRACKING if start.size else _COLD)
     if line.is_long:
         interruptible(
             LONG_WORK, lambda stop: kernels().design_lines(*given, (*run._replace(stop=stop),))
@@ -109,7 +113,7 @@ def track_rows(
     return weights, figures
 
 
-def solution_of(rows: Rows, weights: Complexes, figures: Floats) -> Solution:
+def solution_of(line: WholeLine, rows: Rows, weights: Complexes, figures: Floats) -> Solution:
     """Of one request that the kernels did not decline."""
     table, first_null = figures.reshape(-1, _COLUMNS), int(rows[line_records.BEAMS]) + 1
     verdict, iterations, _, loading = table[0].tolist()
@@ -117,6 +121,7 @@ def solution_of(rows: Rows, weights: Complexes, figures: Floats) -> Solution:
         tuple(table[first_null:, line_records.WEIGHT].tolist()) if has_depths(rows) else None
     )
     status = local_status(verdict != Verdict.STOPPED)
+    loading *= line.element_power
     return Solution(
         weights, status, int(iterations), "toeplitz", loading, null_weights=null_weights
     )

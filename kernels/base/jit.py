@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import overload, register_jitable
 
 from .. import boundary, loading_search, multipliers, rules
@@ -90,7 +91,7 @@ def _callee(function: Function, options: dict[str, Any]) -> Function:
 
 
 def by_type(choose: Callable[[type], Any], options: dict[str, Any]) -> Any:
-    """A function that calls `choose(the class of its first argument)`: a record's, or None's.
+    """A function that calls `choose(the class of its first argument)`: a record, an array or None.
 
     In a kernel the choice is made at compile time, and the other functions are not compiled.
     """
@@ -99,7 +100,8 @@ def by_type(choose: Callable[[type], Any], options: dict[str, Any]) -> Any:
         return choose(type(arguments[0]))(*arguments)
 
     def compile_for(*types: Any) -> Any:
-        chosen = choose(getattr(types[0], "instance_class", type(None)))
+        other = np.ndarray if isinstance(types[0], numba.types.Array) else type(None)
+        chosen = choose(getattr(types[0], "instance_class", other))
         return lambda *arguments: chosen(*arguments)
 
     overload(uncompiled, jit_options={**options, "forceinline": True}, strict=False)(compile_for)

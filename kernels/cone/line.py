@@ -1,4 +1,4 @@
-"""One pencil beam on a uniform line of isotropic elements, from its request to its weights.
+"""One pencil beam on a uniform line, from its request to its weights.
 
 As on any array, soft limits relax first, then the stated limits, then exact nulls, and last the
 pointing.
@@ -13,7 +13,7 @@ from .. import boundary
 from ..base.jit import entry, inner, setup, stand_in
 from ..base.vectors import TINY, copy, dot, zeros
 from ..boundary import Boundary, Trial
-from ..operators.sines import row_toward
+from ..operators.points import amplitude_toward
 from ..records import Array, Packed, Status, dtype_of
 from ..rules import null_cap
 from .exchange import exchange
@@ -21,12 +21,15 @@ from .line_lobes import highest_beside, highest_grating_lobe
 from .line_programme import (
     LineProgramme,
     equalities_of,
+    field_of,
     has_grating_lobe,
     plan,
     regions_of,
+    row_at_sine,
     row_on_ray,
     sine_on_ray,
     start_from,
+    weights_of,
 )
 from .records import (
     BOUND,
@@ -77,43 +80,42 @@ def _solve_within(sub: Subproblem, within: Boundary, start: Array) -> Trial:
     line, free, added = programme.line, within.widening * programme.null, sub.added
     regions = regions_of(programme, has_zeros, not sub.may_relax, free)
     points = 2 if free else within.points.size
-    cones, work = np.zeros(points + added.size, _CONE), zeros(points + added.size + 1, line.size)
+    cones, work = (
+        np.zeros(points + added.size, _CONE),
+        zeros(points + added.size + 1, programme.mesh.size),
+    )
     for ray in range(points):
         point = regions.curves[ray].rim if free else within.points[ray]
         row_on_ray(programme, ray, point, work[ray])
         weighting = regions.probes[ray * regions.curves[0].end + point, WEIGHTING]
         cones[ray].weighting = weighting * (abs(sine_on_ray(programme, ray, point)) < 1) + TINY
     for k in range(added.size):
-        row_toward(line.size, line.spacing * added[k], work[points + k])
-        cones[points + k].weighting = 1.0
+        row_at_sine(programme, added[k], work[points + k])
+        cones[points + k].weighting = amplitude_toward(line.element, added[k])
     equalities = equalities_of(programme, has_zeros, line.is_pointed and sub.attempt <= _POINTED)
     targets = np.zeros(len(equalities))
     relaxes = np.empty(bounds.size, np.bool_)
     x = work[cones.size]
-    targets[0], none = 1.0, equalities[:0]
+    targets[0], none = 1 / amplitude_toward(line.element, line.sine), equalities[:0]
     for k in range(bounds.size):
         is_stated = k == 0 or programme.nulls[k - 1, KIND] == STATED
         relaxes[k] = is_stated and sub.may_relax and not within.is_rigid
     if start.size:
         copy(start, x)
     rows = ConeRows(equalities, targets, none, none, work[: cones.size], cones)
+    max_norm = 1 / math.sqrt(line.least_efficiency * programme.best_gain)
+    scans = line.max_iter - programme.spent[0] + 1
     run = ConeRun(
-        line.max_norm,
-        bounds,
-        relaxes,
-        1.0,
-        line.tolerance,
-        line.max_iter,
-        targets[:0],
-        programme.stop,
+        max_norm, bounds, relaxes, 1.0, line.tolerance, scans, targets[:0], programme.stop
     )
     edges, inner_lobe = np.zeros(2, np.int64), np.zeros(3)
     result = ConeResult(x, np.empty(bounds.size), np.empty(bounds.size), edges, inner_lobe)
     ending = exchange(programme.mesh, regions, rows, run, result)
+    programme.spent[0] += max(ending.iterations - 1, 0)
     norm = math.sqrt(dot(x, x))
-    is_usable = ending.status == Status.CONVERGED or 0 < norm <= line.max_norm
+    is_usable = ending.status == Status.CONVERGED or 0 < norm <= max_norm
     for k in range(targets.size):
-        is_usable &= abs(dot(equalities[k], x) - targets[k]) < UNHELD
+        is_usable &= abs(dot(equalities[k], x) - targets[k]) < UNHELD * targets[0]
     if not (is_usable and ending.level + norm < math.inf):
         ending = ConeEnding(Status.INFEASIBLE.value, 0, 1.0, ending.level_bound, 0.0, False)
     hides_lobe = not inner_lobe[0] <= bounds[0] * ending.level
@@ -121,18 +123,44 @@ def _solve_within(sub: Subproblem, within: Boundary, start: Array) -> Trial:
     return Trial(result, ending, norm, hides_lobe, has_room, within.points.size > 0)
 
 
+@inner
+def _is_spent(programme: LineProgramme) -> bool:
+    return bool(programme.spent[0] >= programme.line.max_iter or programme.stop[0])
+
+
+@inner
+def _is_soft(nulls: Array, bounds: Array, k: int) -> bool:
+    return bool(nulls[k - 1, KIND] != STATED and bounds[k] < 1)
+
+
+@inner
+def _costs_too_much(nulls: Array, found: Trial, bounds: Array, k: int) -> bool:
+    """Whether a limit is soft, and costs more than its cap or hinders a hard one."""
+    is_met = found.ending.status != Status.INFEASIBLE and found.ending.level == 1
+    most = found.norm**2 * null_cap(bounds[k]) if is_met else 0.0
+    return _is_soft(nulls, bounds, k) and not found.solution.multipliers[k] <= most
+
+
 @setup
 def _search(sub: Subproblem) -> Trial:
-    """From the start; and within a boundary if the main lobe does not settle, or repeats."""
-    programme, no_points = sub.programme, np.empty(0, np.int64)
-    found = _solve_within(sub, Boundary(0.0, no_points, False), sub.start)
-    if sub.attempt == _UNLIMITED or (
-        boundary.is_settled(found) and not has_grating_lobe(programme)
-    ):
+    """From the start; and within a boundary if the main lobe does not settle, or repeats.
+
+    The least miss is slow to find, so that waits until no soft limit is to be relaxed.
+    """
+    programme, no_points, has_soft, is_blamed = sub.programme, np.empty(0, np.int64), False, False
+    for k in range(1, sub.bounds.size):
+        has_soft |= _is_soft(programme.nulls, sub.bounds, k)
+    found = _solve_within(sub, Boundary(0.0, no_points, has_soft), sub.start)
+    for k in range(1, sub.bounds.size):
+        is_blamed |= _costs_too_much(programme.nulls, found, sub.bounds, k)
+    if has_soft and found.ending.status == Status.INFEASIBLE and not is_blamed:
+        found = _solve_within(sub, Boundary(0.0, no_points, False), sub.start)
+    is_final = boundary.is_settled(found) and not has_grating_lobe(programme)
+    if is_final or is_blamed or sub.attempt == _UNLIMITED or _is_spent(programme):
         return found
     cold = Subproblem(programme, sub.attempt, sub.may_relax, sub.bounds, sub.start[:0], sub.added)
     other = boundary.search(cold, programme.line.level, no_points)
-    return found if boundary.is_better(found, other) else other
+    return found if boundary.is_better(found, other) or _is_spent(programme) else other
 
 
 @setup
@@ -155,16 +183,14 @@ def _solve(
 @inner
 def _relax(nulls: Array, found: Trial, bounds: Array) -> bool:
     """Relax the soft limits that cost too much or hinder a hard one. Returns whether any did."""
-    is_feasible = found.ending.status != Status.INFEASIBLE
-    multipliers, has_relaxed = found.solution.multipliers, False
-    goal = found.norm**2 if is_feasible and found.ending.level == 1 else 0.0
-    for worth in goal, -math.inf:  # with no beam and none to blame, all are relaxed
+    has_relaxed = False
+    for k in range(1, bounds.size):
+        if _costs_too_much(nulls, found, bounds, k):
+            bounds[k], has_relaxed = bounds[k] * RELAXING_STEP, True
+    if found.ending.status == Status.INFEASIBLE and not has_relaxed:  # with none to blame, all are
         for k in range(1, bounds.size):
-            least = worth * null_cap(bounds[k])
-            if nulls[k - 1, KIND] != STATED and bounds[k] < 1 and not multipliers[k] <= least:
+            if _is_soft(nulls, bounds, k):
                 bounds[k], has_relaxed = bounds[k] * RELAXING_STEP, True
-        if has_relaxed or is_feasible:
-            break
     return has_relaxed
 
 
@@ -209,9 +235,21 @@ def _edge(programme: LineProgramme, found: Trial, ray: int, row: Array) -> float
     while edge and (found.has_points or found.ending.edge_is_held):
         edge -= 1
         row_on_ray(programme, ray, edge, row)
-        if abs(dot(row, x)) > found.solution.worst[0]:
+        amplitude = amplitude_toward(programme.line.element, sine_on_ray(programme, ray, edge))
+        if abs(field_of(programme.mesh, row, x)) * amplitude > found.solution.worst[0]:
             break
     return sine_on_ray(programme, ray, edge)
+
+
+@inner
+def _may_lower(programme: LineProgramme, highest: float) -> bool:
+    """Whether a grating lobe that breaks the limit has its peak out of view, or low enough."""
+    line, may_lower = programme.line, not _is_spent(programme)
+    most = line.level * amplitude_toward(line.element, line.sine)
+    for side in range(-1, 2, 2):
+        centre = line.sine + side / line.spacing
+        may_lower &= abs(centre) > 1 or amplitude_toward(line.element, centre) < most
+    return may_lower and _FULL_LOBE > highest > line.level
 
 
 @setup
@@ -222,21 +260,25 @@ def solve_pencil(
 
     `weights` holds a start or zeros. `worst` gets the sidelobes' highest field, and each null's.
     """
-    programme, row = plan(line, nulls, stop), zeros(1, line.size)[0]
-    start, bounds = start_from(line, weights), np.empty(worst.size)
+    programme = plan(line, nulls, stop)
+    start, bounds = start_from(programme, weights), np.empty(worst.size)
     attempt, found = _attempt(programme, bounds, start)
     highest, where = highest_grating_lobe(programme, found.solution.x)
-    if _FULL_LOBE > highest > line.level and found.ending.level == 1:
+    if _may_lower(programme, highest) and found.ending.level == 1:
         held = _solve(programme, attempt, False, bounds, start)
         if held.ending.status == Status.CONVERGED:
             found, (highest, where) = held, highest_grating_lobe(programme, held.solution.x)
-    result, scale = found.solution, line.amplitude * (0.5 / found.norm)
-    for m in range(line.size):
-        weights[m] = ((1 + 1j) * result.x[m] + (1 - 1j) * result.x[line.size - 1 - m]) * scale
+    result, row = found.solution, zeros(1, start.size)[0]
+    weights_of(programme, result.x, weights)
     for k in range(worst.size):
         worst[k] = result.worst[k]
     left, right = _edge(programme, found, 0, row), _edge(programme, found, 1, row)
-    return found.ending, Lobes(found.norm, left, right, highest, where, attempt <= _POINTED)
+    status, _, level, level_bound, norm_bound, is_held = found.ending
+    if _is_spent(programme) and not boundary.is_settled(found):
+        status = Status.STOPPED.value
+    ending = ConeEnding(status, programme.spent[0], level, level_bound, norm_bound, is_held)
+    efficiency = 1 / (found.norm**2 * programme.best_gain)
+    return ending, Lobes(found.norm, efficiency, left, right, highest, where, attempt <= _POINTED)
 
 
 @entry

@@ -3,7 +3,9 @@
 import math
 
 from ..base.jit import setup
-from ..base.vectors import TINY, blank, padded
+from ..base.lanes import load, sqrt, store
+from ..base.vectors import TINY, blank, padded, power
+from ..operators.points import amplitude_toward
 from ..operators.sines import forward_on_sines, mesh_of_sines
 from ..records import WIDTH, Array
 from .line_programme import LineProgramme, past_grating_lobes
@@ -23,10 +25,14 @@ def _highest_lobe(
     if not (first < last and line.size > 1):
         return highest, where
     count = padded(int(_DENSITY * (last - first) * length) + WIDTH)
-    step, work = (last - first) / (count - 1), blank(3, count)
-    mesh = mesh_of_sines(line.size, line.spacing * first, line.spacing * step, count)
+    step, work = (last - first) / (count - 1), blank(4, count)
+    mesh = mesh_of_sines(line.size, line.channels, line.spacing * first, line.spacing * step, count)
     fields = work[2]
-    forward_on_sines(mesh, x, blank(2, line.size), work[:2], fields)
+    forward_on_sines(mesh, x, blank(2, line.size), work[:2], work[2:])
+    for i in range(0, count if mesh.paired else 0, WIDTH):
+        store(fields, i, sqrt(power(load(work[2:], i))))
+    for i in range(count if line.element.size else 0):
+        fields[i] *= amplitude_toward(line.element, first + i * step)
     for i in range(0 if first == -1 else 1, count if last == 1 else count - 1):
         before, here = abs(fields[abs(i - 1)]), abs(fields[i])  # mirrored at the view's ends
         after = abs(fields[count - 1 - abs(count - 2 - i)])

@@ -1,7 +1,7 @@
 """The cone programme of one pencil beam on a uniform line: its mesh, regions, rows and starts.
 
-The mesh is in the sine of the azimuth, and the unknowns are real: the weights, folded about the
-line's centre. Distances from the beam are extents, which are 1 at a uniform beam's first null.
+The mesh is in the sine of the azimuth, and `operators.sines` describes the unknowns. Distances from
+the beam are extents, which are 1 at a uniform beam's first null.
 """
 
 import math
@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inner, setup
-from ..base.vectors import add_scaled, dot, padded, zeros
+from ..base.vectors import TINY, add_scaled, dot, padded, zeros
+from ..operators.points import amplitude_toward
 from ..operators.sines import mesh_of_sines, row_toward
 from ..records import Array, MeshOperator, dtype_of
 from ..rules import CROWDING, crowded, dolph_null
@@ -45,6 +46,9 @@ _CURVE = dtype_of(Curve)
 _RAYS, _RIMS, _VIEW_ENDS = 2, 4, 6
 """The first curves, counted up to each kind. The nulls' follow."""
 
+_ASIDE = 0.03
+"""The extent either way over which the element pattern's slope is taken."""
+
 _ON_PROBE = 1e-9
 """Of a ray's step: a probe this near past a boundary is inside it, whatever the rounding."""
 
@@ -55,15 +59,49 @@ class LineProgramme(NamedTuple):
     mesh: MeshOperator
     step: float  # between the mesh's sines, which start `MARGIN` steps before −1
     null: float  # the extent of a Dolph–Chebyshev beam's first null
+    amplitudes: Array  # of the element pattern, on the mesh
+    best_gain: float  # toward the beam, with no limit
+    spent: Array  # its one entry counts the rounds of cuts
     stop: Array
 
 
+@inner
+def row_at_sine(programme: LineProgramme, sine: float, out: Array) -> None:
+    row_toward(programme.mesh, programme.line.spacing * sine, out)
+
+
+@inner
+def _part_of(mesh: MeshOperator, part: int, row: Array) -> None:
+    """Turn a basis row into the row on the unknowns that gives its field's real part, or else its
+    imaginary part.
+    """
+    size = mesh.size // 2
+    for m in range(size if mesh.paired else 0):
+        real, imag = row[m], row[size + m]
+        row[m], row[size + m] = (imag, real) if part else (real, -imag)
+
+
+@inner
+def field_of(mesh: MeshOperator, row: Array, x: Array) -> complex:
+    """That of a basis row."""
+    if not mesh.paired:
+        return complex(dot(row, x), 0.0)
+    field, size = 0j, mesh.size // 2
+    for m in range(size):
+        field += complex(row[m], row[size + m]) * complex(x[m], x[size + m])
+    return field
+
+
 @setup
-def _dolph_start(line: PencilLine, x: Array) -> None:
+def _dolph_start(programme: LineProgramme, x: Array) -> None:
     """A sum of uniform beams that samples a Dolph–Chebyshev pattern, as far out as the best beam's
     sidelobes stay equal. Its peaks are nearly those of that beam.
     """
-    degree, row = line.size - 1, zeros(1, line.size)[0]
+    line, mesh, row = programme.line, programme.mesh, zeros(1, x.size)[0]
+    degree, scale = (
+        line.size - 1,
+        line.level / line.size / amplitude_toward(line.element, line.sine),
+    )
     crest = math.cosh(math.acosh(1 / line.level) / max(degree, 1))
     count = min(int(EQUAL_LOBES / line.level), degree // 2)
     for k in range(-count, count + 1):
@@ -72,24 +110,46 @@ def _dolph_start(line: PencilLine, x: Array) -> None:
             sample = math.cosh(degree * math.acosh(argument))
         else:
             sample = math.cos(degree * math.acos(argument))
-        row_toward(line.size, line.spacing * line.sine + k / line.size, row)
-        add_scaled(x, sample * line.level / line.size, row)
+        row_toward(mesh, line.spacing * line.sine + k / line.size, row)
+        add_scaled(x, sample * scale, row)
+    _part_of(mesh, 0, x)
 
 
 @setup
-def start_from(line: PencilLine, weights: Array) -> Array:
+def start_from(programme: LineProgramme, weights: Array) -> Array:
     """The unknowns nearest to some weights, with a field of 1 toward the beam; or else Dolph's."""
-    x: Array = zeros(1, line.size)[0]
-    field, size, toward = 0j, line.size, zeros(1, line.size)[0]
-    row_toward(size, line.spacing * line.sine, toward)
+    line, mesh, size = programme.line, programme.mesh, weights.size
+    work, folded, field = zeros(2, mesh.size), np.empty(size, np.complex128), 0j
+    x: Array = work[0]
+    row_at_sine(programme, line.sine, work[1])
     for m in range(size):
-        field += toward[m] * ((1 - 1j) * weights[m] + (1 + 1j) * weights[size - 1 - m])
+        if mesh.paired:
+            folded[m] = weights[m] * line.channels[m].conjugate() * (1 / (mesh.table[0, m] + TINY))
+            field += complex(work[1, m], work[1, size + m]) * folded[m]
+        else:
+            folded[m] = (1 - 1j) * weights[m] + (1 + 1j) * weights[size - 1 - m]
+            field += work[1, m] * folded[m]
+    field *= amplitude_toward(line.element, line.sine)
     for m in range(size if field else 0):
-        folded = (1 - 1j) * weights[m] + (1 + 1j) * weights[size - 1 - m]
-        x[m] = (folded * field.conjugate()).real / abs(field) ** 2
+        scaled = folded[m] * field.conjugate() * (1 / (field.real**2 + field.imag**2))
+        x[m] = scaled.real
+        if mesh.paired:
+            x[size + m] = scaled.imag
     if not dot(x, x):
-        _dolph_start(line, x)
+        _dolph_start(programme, x)
     return x
+
+
+@inner
+def weights_of(programme: LineProgramme, x: Array, weights: Array) -> None:
+    line, mesh, size = programme.line, programme.mesh, weights.size
+    scale = line.amplitude * (1 / math.sqrt(dot(x, x)))
+    for m in range(size):
+        if mesh.paired:
+            turn = line.channels[m] * (1 / (mesh.table[0, m] + TINY))
+            weights[m] = complex(x[m], x[size + m]) * turn * scale
+        else:
+            weights[m] = ((1 + 1j) * x[m] + (1 - 1j) * x[size - 1 - m]) * (0.5 * scale)
 
 
 @setup
@@ -102,24 +162,46 @@ def plan(line: PencilLine, nulls: Array, stop: Array) -> LineProgramme:
     cells = max(2 * density * ((line.size - 1) * line.spacing + 0.5), LEAST_CELLS)
     width = padded(math.ceil(cells) + 1 + 2 * MARGIN)
     step = 2 / (width - 1 - 2 * MARGIN)
-    mesh = mesh_of_sines(line.size, -line.spacing * (1 + MARGIN * step), line.spacing * step, width)
-    null = dolph_null(line.level, line.size * line.spacing)
-    return LineProgramme(line, nulls, mesh, step, null, stop)
+    first = -line.spacing * (1 + MARGIN * step)
+    mesh = mesh_of_sines(line.size, line.channels, first, line.spacing * step, width)
+    amplitudes, channels = np.empty(width), 0.0 if mesh.paired else float(line.size)
+    for i in range(width):
+        amplitudes[i] = amplitude_toward(line.element, (i - MARGIN) * step - 1) * (line.size > 1)
+    for size in mesh.table[0]:
+        channels += size * size
+    best_gain = channels * amplitude_toward(line.element, line.sine) ** 2
+    null, spent = dolph_null(line.level, line.size * line.spacing), np.zeros(1, np.int64)
+    return LineProgramme(line, nulls, mesh, step, null, amplitudes, best_gain, spent, stop)
+
+
+@inner
+def _slope_row(programme: LineProgramme, beam: Array, out: Array) -> None:
+    """From the row of the field's real part toward the beam, that of its slope there."""
+    line, size = programme.line, programme.line.size
+    for m in range(size):
+        offset = (m - (size - 1) / 2) / size
+        if programme.mesh.paired:
+            out[m], out[size + m] = -offset * beam[size + m], offset * beam[m]
+        else:
+            out[m] = offset * beam[size - 1 - m]
+    aside = _ASIDE / (size * line.spacing)
+    rise = amplitude_toward(line.element, line.sine + aside)
+    rise -= amplitude_toward(line.element, line.sine - aside)
+    add_scaled(out, rise / (4 * math.pi * _ASIDE * amplitude_toward(line.element, line.sine)), beam)
 
 
 @setup
 def equalities_of(programme: LineProgramme, has_zeros: bool, is_pointed: bool) -> Array:
     """The field toward the beam; and if asked, its slope there and the field at each exact null."""
-    line, nulls, size = programme.line, programme.nulls, programme.line.size
-    rows, count = zeros(2 + len(nulls), size), 1
-    row_toward(size, line.spacing * line.sine, rows[0])
-    if is_pointed:
-        for m in range(size):
-            rows[1, m] = (m - (size - 1) / 2) / size * rows[0, size - 1 - m]
-        count += 1
-    for k in range(len(nulls)):
-        if has_zeros and nulls[k, KIND] == EXACT:
-            row_toward(size, line.spacing * nulls[k, LOW], rows[count])
+    line, nulls, mesh, count = programme.line, programme.nulls, programme.mesh, 0
+    rows = zeros(1 + mesh.parts * (1 + len(nulls)), mesh.size)
+    for k in range(-1, len(nulls)):
+        for part in range(mesh.parts if k < 0 or (has_zeros and nulls[k, KIND] == EXACT) else 0):
+            row_at_sine(programme, line.sine if k < 0 else nulls[k, LOW], rows[count])
+            _part_of(mesh, part, rows[count])
+            count += 1
+        if k < 0 and is_pointed:
+            _slope_row(programme, rows[0], rows[count])
             count += 1
     return rows[:count]
 
@@ -194,22 +276,25 @@ def regions_of(
             )  # a ray stops at the view's end
             is_held &= not skips_grating or past_grating_lobes(programme, sine) >= 0
             is_held &= k < _RIMS or abs(sine - line.sine) * length >= free
-            probe[WEIGHTING], probe[AMPLITUDE] = is_held or k >= _VIEW_ENDS, 1.0
-    weighting, clearance = np.empty(width), np.empty(width)
+            probe[AMPLITUDE] = amplitude_toward(line.element, sine)
+            probe[WEIGHTING] = probe[AMPLITUDE] * (is_held or k >= _VIEW_ENDS)
+    clearance = np.empty(width)
     for i in range(width):
         sine = (i - MARGIN) * step - 1
-        weighting[i] = has_sidelobes
         clearance[i] = min(1 - abs(sine), abs(sine - line.sine) * length - max(CORE, free))
         if skips_grating:
             clearance[i] = min(clearance[i], past_grating_lobes(programme, sine))
     centre = (line.sine + 1) / step + MARGIN
-    return Regions(weighting, clearance, probes, curves, centre, 0.0, not free, line.is_pointed)
+    places, element = (
+        (clearance, probes, curves, centre, 0.0),
+        line.element[: line.element.size * has_sidelobes],
+    )
+    return Regions(programme.amplitudes, *places, not free, line.is_pointed, element)
 
 
 @inner
 def row_on_ray(programme: LineProgramme, ray: int, probe: int, out: Array) -> None:
-    line = programme.line
-    row_toward(line.size, line.spacing * sine_on_ray(programme, ray, probe), out)
+    row_at_sine(programme, sine_on_ray(programme, ray, probe), out)
 
 
 @inner

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..records import Array, Records
+from ..records import ISOTROPIC, Array, Records
 
 
 class Curve(NamedTuple):
@@ -30,6 +30,7 @@ class Regions(NamedTuple):
     row: float
     inner_lobes: bool  # whether a lobe inside the transition is a sidelobe too
     peaks_at_centre: bool  # as all but difference beams do
+    element: Array = ISOTROPIC  # on a mesh of sines, what gives the weighting between its points
 
 
 class Cone(NamedTuple):
@@ -90,17 +91,19 @@ class ConeEnding(NamedTuple):
 
 
 class PencilLine(NamedTuple):
-    """A pencil beam on a uniform line of isotropic elements. It crosses `Packed`."""
+    """A pencil beam on a uniform line. It crosses `Packed`."""
 
     size: int
     spacing: float  # in wavelengths
     sine: float  # the beam's
     level: float  # the most field in a sidelobe, over the peak's
     amplitude: complex  # the norm of the weights, with the phase of their field toward the beam
-    max_norm: float  # this and the rest are as in a `ConeRun`
-    tolerance: float
-    max_iter: int
+    least_efficiency: float  # of its taper, which sets the norm bound
+    tolerance: float  # as in a `ConeRun`
+    max_iter: int  # the most rounds of cuts, in all its solves
     is_pointed: bool  # whether its peak is to be held in its direction
+    element: Array  # this and the next are as in a `Line`
+    channels: Array
 
 
 LOW, HIGH, BOUND, KIND = range(4)
@@ -114,6 +117,7 @@ class Lobes(NamedTuple):
     """Such a beam as it came out, with a field of 1 in its direction. Directions are sines."""
 
     norm: float  # of its weights
+    efficiency: float  # of their taper
     left: float  # where its main lobe ends
     right: float
     grating: float  # the highest field on a grating lobe that was left out of the limit

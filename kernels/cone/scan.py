@@ -7,14 +7,16 @@ import numpy as np
 
 from ..base.jit import inline, inner, setup
 from ..base.lanes import load, store
-from ..base.vectors import TINY, zeros
+from ..base.vectors import TINY, blank
 from ..operators.mesh import Field, bilinear, power_at, row_at
+from ..operators.points import amplitude_toward
 from ..records import WIDTH, Array, MeshOperator
 from .records import AMPLITUDE, COLUMN, ROW, WEIGHTING, Curve, Regions
 from .tuning import (
     CLIMB_STEPS,
     LEAST_BEND,
     LEAST_RISE,
+    MARGIN,
     MOST_CLIMBS,
     MOST_HALVINGS,
     NUDGE,
@@ -54,7 +56,7 @@ class Scan(NamedTuple):
 def new_pool(mesh: MeshOperator, size: int) -> Pool:
     return Pool(
         np.zeros(1, np.int64),
-        zeros(size, mesh.size),
+        blank(size, mesh.size),
         np.empty(size),
         np.empty(size),
         np.empty(size, np.int64),
@@ -108,8 +110,17 @@ def on_skirt(scan: Scan, column: float, row: float) -> bool:
 
 
 @inline
+def _weighting(scan: Scan, column: float, row: float) -> float:
+    """An element pattern can fall too steeply toward endfire for a mesh of sines to follow."""
+    if scan.regions.element.size:
+        sine = 2 * (column - MARGIN) / (scan.mesh.width - 1 - 2 * MARGIN) - 1
+        return amplitude_toward(scan.regions.element, sine)
+    return bilinear(scan.mesh, scan.regions.weighting, column, row)
+
+
+@inline
 def _height(scan: Scan, column: float, row: float) -> float:
-    weighting = bilinear(scan.mesh, scan.regions.weighting, column, row)
+    weighting = _weighting(scan, column, row)
     return power_at(scan.mesh, scan.field, column, row) * weighting * weighting
 
 
@@ -184,7 +195,7 @@ def _scan_mesh(scan: Scan) -> None:
             x, y = _climb(scan, float(i), float(j))
             clear = bilinear(mesh, regions.clearance, x, y) >= 0
             if clear and not (regions.inner_lobes and on_skirt(scan, x, y)):
-                _note(scan, 0, x, y, bilinear(mesh, regions.weighting, x, y), regions.inner_lobes)
+                _note(scan, 0, x, y, _weighting(scan, x, y), regions.inner_lobes)
 
 
 @inner
@@ -256,4 +267,4 @@ def scan_limits(scan: Scan) -> None:
         _scan_curve(scan, probes[start:], curve)
     if scan.inner[0] > scan.allowed[PEAK]:
         column, row = scan.inner[1], scan.inner[2]
-        _note(scan, PEAK, column, row, bilinear(scan.mesh, regions.weighting, column, row), False)
+        _note(scan, PEAK, column, row, _weighting(scan, column, row), False)

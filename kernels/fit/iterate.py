@@ -45,8 +45,8 @@ def _iterate(
         done, converged = iterate_phases(operator, target, z, run, coarse, pace)
         if converged or done == run.max_iter or run.stop[0] or (run.is_near and not done):
             return done, converged
-        method, left = Method.ACCELERATED.value, run.max_iter - done
-        run = Run(method, _FALLBACK_TOLERANCE, left, False, run.history[done:], run.stop, False)
+        method, left, history = Method.ACCELERATED.value, run.max_iter - done, run.history[done:]
+        run = Run(method, _FALLBACK_TOLERANCE, left, False, history, run.stop, False, 1, 0)
     more, converged = iterate_paper(operator, target, z, run)
     return done + more, converged
 

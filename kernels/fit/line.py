@@ -2,26 +2,22 @@
 
 import math
 
+import numpy as np
+
 from ..base.jit import SETUP_OPTIONS, by_type, entry, inner, setup
-from ..base.lanes import load, repeat, sqrt, store, total
 from ..base.vectors import (
-    TINY,
     blank,
     dot,
     from_planes,
-    get,
     inner_product,
-    power,
     to_planes,
-    with_magnitude,
 )
 from ..operators.fourier import plan_fourier
 from ..operators.levinson import Gram
-from ..operators.operator import Operator, adjoint, forward, projector, solve_gram
-from ..operators.points import Points, beamwidths, evaluate, locate
+from ..operators.operator import Operator, adjoint, projector, solve_gram
+from ..operators.points import Points, beamwidths, field_at, locate, locate_on
 from ..operators.toeplitz import Toeplitz, factor_gram
 from ..records import (
-    WIDTH,
     Array,
     Ending,
     FourierTables,
@@ -30,7 +26,10 @@ from ..records import (
     Run,
     Status,
 )
+from .failed import fit_failed
 from .iterate import iterate, usual_objective
+from .runs import lasting
+from .targets import first_z, measure, objective_at
 from .thinning import thin, weighted_points
 
 _THIN_ITERATIONS = 25
@@ -41,47 +40,6 @@ NEAR_RANK_TOLERANCE = 1e-5
 
 _THIN_ERROR = 1.5e-4
 """The rule's greatest error in Σ b·|field|, over the objective, whose own is of second order."""
-
-
-@setup
-def first_z(operator: Operator, points: Points, start: Array, z: Array) -> None:
-    """b with the phases of the start's field, or of element 0's where there is no start."""
-    if start.size:
-        forward(operator, to_planes(start), z)
-    for i in range(0, points.number, WIDTH):
-        b = load(points.values, i)
-        store(z, i, with_magnitude(load(z, i), b) if start.size else b * load(points.centre, i))
-
-
-@inner
-def measure(field: Array, target: Array, offsets: Array, gains: Array) -> float:
-    """Fill in `gains`, and return Σ b·|field|. Overwrites the field."""
-    match, levels, wanted = repeat(0.0), field[0], field[1]
-    for i in range(0, target.size, WIDTH):
-        level, b = power(load(field, i)), load(target, i)
-        match += sqrt(level) * b
-        store(levels, i, level)
-        store(wanted, i, b * b)
-    floor = math.inf
-    for i in range(offsets[offsets.size - 1]):
-        if levels[i] < floor * wanted[i]:
-            floor = levels[i] / wanted[i]
-    gains[gains.size - 1] = floor
-    for n in range(gains.size - 1):
-        sums, i = repeat(0j), offsets[n]
-        while i + WIDTH <= offsets[n + 1]:
-            sums, i = sums + load(field, i), i + WIDTH
-        both = total(sums)
-        for rest in range(i, offsets[n + 1]):
-            both += get(field, rest)
-        gains[n] = both.real / (both.imag + TINY)
-    return float(total(match))
-
-
-@inner
-def objective_at(wanted: float, match: float, energy: float) -> float:
-    """That of weights at their best scale, from ‖b‖², Σ b·|field| and wᴴ·G·w."""
-    return wanted - match * match / energy
 
 
 @setup
@@ -122,17 +80,16 @@ def _fit_thinned(
     rule = thin(problem.beam, problem.offsets, problem.spacing * gram.size)
     if not rule.table.size:
         return Ending(Status.STOPPED.value, 0, 0.0)
-    points = weighted_points(rule, problem.spacing, gram.size)
+    points = weighted_points(rule, problem)
     usual = usual_objective(points.values, rule.offsets, beamwidths(points, gram.size))
-    steps = min(run.max_iter, _THIN_ITERATIONS)
-    brief = Run(run.method, run.tolerance, steps, True, run.history, run.stop, run.is_near)
+    brief = lasting(run, min(run.max_iter, _THIN_ITERATIONS))
     operator, tolerance = Toeplitz(points, gram), problem.rank_tolerance
     found = _fit(operator, points, rule.offsets, tolerance, start, brief, weights, gains)
     (status, iterations, objective), by_rule, energy = found
 
-    points = locate(problem.beam, problem.spacing, 0)
+    points = locate_on(problem, problem.beam, 0)
     field = blank(2, points.number)
-    evaluate(to_planes(weights), gram.size, points.step, field)
+    field_at(to_planes(weights), gram.size, points, field)
     match = measure(field, points.values, problem.offsets, gains)
     if objective <= usual and abs(match - by_rule) <= _THIN_ERROR * objective:
         wanted = dot(points.values, points.values)
@@ -144,13 +101,31 @@ def _fit_thinned(
 def _fit_by_toeplitz(
     _: None, problem: LineProblem, gram: Gram, start: Array, run: Run, weights: Array, gains: Array
 ) -> Ending:
+    done = 0
     if run.may_thin:
         ending = _fit_thinned(problem, gram, start, run, weights, gains)
-        if ending.status == Status.CONVERGED:
+        if ending.status == Status.CONVERGED or ending.iterations == run.max_iter > 0:
             return ending
-    points = locate(problem.beam, problem.spacing, gram.size)
+        done, run = ending.iterations, lasting(run, run.max_iter - ending.iterations)
+    points = locate_on(problem, problem.beam, gram.size)
     operator, tolerance = Toeplitz(points, gram), problem.rank_tolerance
-    return _fit(operator, points, problem.offsets, tolerance, start, run, weights, gains)[0]
+    ending = _fit(operator, points, problem.offsets, tolerance, start, run, weights, gains)[0]
+    return Ending(ending.status, done + ending.iterations, ending.objective)
+
+
+@setup
+def _fit_by_deflation(
+    failed: Array,
+    problem: LineProblem,
+    gram: Gram,
+    start: Array,
+    run: Run,
+    weights: Array,
+    gains: Array,
+) -> Ending:
+    if not failed.size:
+        return _fit_by_toeplitz(None, problem, gram, start, run, weights, gains)
+    return fit_failed(failed, problem, gram, start, run, weights, gains)
 
 
 @setup
@@ -168,9 +143,8 @@ def _fit_by_fft(
     return _fit(operator, points, problem.offsets, tolerance, start, run, weights, gains)[0]
 
 
-_fit_by = by_type(
-    lambda tables: _fit_by_fft if tables is FourierTables else _fit_by_toeplitz, SETUP_OPTIONS
-)
+_FITS = {type(None): _fit_by_toeplitz, np.ndarray: _fit_by_deflation, FourierTables: _fit_by_fft}
+_fit_by = by_type(_FITS.__getitem__, SETUP_OPTIONS)
 
 
 @inner
@@ -194,7 +168,7 @@ def normalise(problem: LineProblem, start: Array, weights: Array, gains: Array) 
 @setup
 def solve_line(
     problem: LineProblem,
-    fourier: FourierTables | None,
+    variant: FourierTables | Array | None,
     start: Array,
     weights: Array,
     gains: Array,
@@ -204,14 +178,14 @@ def solve_line(
     gram = factor_gram(problem)
     if not gram.definite:
         return Ending(Status.BROKE_DOWN.value, 0, 0.0)
-    ending: Ending = _fit_by(fourier, problem, gram, start, run, weights, gains)
+    ending: Ending = _fit_by(variant, problem, gram, start, run, weights, gains)
     return ending
 
 
 @entry
 def fit_line(
     problem: Packed,
-    fourier: FourierTables | None,
+    variant: FourierTables | Array | None,
     start: Array,
     weights: Array,
     gains: Array,
@@ -220,11 +194,11 @@ def fit_line(
     """Write the weights, and `gains`: each beam's mean pattern over its level at unit power, and
     last the least such ratio in any one direction.
 
-    The operator is the FFT one if its tables are given, and otherwise the Toeplitz one. Each is
-    compiled on its own. An empty `start` is the paper's. It takes a `LineProblem` and a `Run`, and
-    returns an `Ending`.
+    The `variant` is the FFT operator's tables, the failed elements, or None for the Toeplitz
+    operator of a whole line. Each is compiled on its own. An empty `start` is the paper's. It takes
+    a `LineProblem` and a `Run`, and returns an `Ending`.
     """
     line = LineProblem(*problem)
-    ending = solve_line(line, fourier, start, weights, gains, Run(*run))
+    ending = solve_line(line, variant, start, weights, gains, Run(*run))
     normalise(line, start, weights, gains)
     return ending[:]

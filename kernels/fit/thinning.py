@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inner, setup
-from ..operators.points import Points, locate
-from ..records import AZIMUTH, ELEVATION, VALUE, Array
+from ..operators.points import Points, locate_on
+from ..records import AZIMUTH, ELEVATION, VALUE, Array, LineProblem
 
 _NODES = 4
 
@@ -87,9 +87,9 @@ def thin(beam: Array, offsets: Array, aperture: float) -> Rule:
 
 
 @setup
-def weighted_points(rule: Rule, spacing: float, size: int) -> Points:
-    points = locate(rule.table, spacing, size)
+def weighted_points(rule: Rule, problem: LineProblem) -> Points:
+    points = locate_on(problem, rule.table, problem.gram.size)
     for i in range(points.number):
-        points.scale[i] = rule.scales[i]
+        points.scale[i] *= rule.scales[i]
         points.values[i] *= rule.scales[i]
     return points

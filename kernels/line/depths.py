@@ -22,11 +22,13 @@ from ..base.vectors import (
     to_planes,
     zeros,
 )
-from ..fit.line import first_z, measure
+from ..fit.failed import solve_working
+from ..fit.runs import cold
+from ..fit.targets import first_z, measure
 from ..loading_search import HEAVIEST_LOADING
 from ..multipliers import Multiplier, Search, Window, advance, begin
 from ..operators import levinson
-from ..operators.points import Points, evaluate, locate
+from ..operators.points import Points, field_at, locate_on
 from ..operators.toeplitz import Toeplitz, add_rows, adjoint
 from ..records import WIDTH, Array, Ending, LineProblem, Records, Run, Status, dtype_of
 from ..rules import AUTO_ERROR, CROWDING, PROBES_ON_A_CUT, ROWS_TO_A_DEPTH, gram_rounding
@@ -98,10 +100,10 @@ def plan_depths(data: LineData, window: Window) -> Depths:
             own = table[ends[n] : ends[n + 1]]
             rows = own[: count_over(line, nulls[k], ROWS_TO_A_DEPTH[0], ROWS_TO_A_DEPTH[1])]
             spread_over(nulls[k], 1.0, CROWDING, rows)
-            add_rows(moments[2 * n : 2 * n + 2], size, line.spacing, rows)
+            add_rows(moments[2 * n : 2 * n + 2], size, locate_on(line, rows, 0))
             spread_over(nulls[k], 1.0, CROWDING, own)
             multipliers[n].decades, n = _first_guess(line, beams, nulls[k]), n + 1
-    probes_at = locate(table, line.spacing, 0)
+    probes_at = locate_on(line, table, 0)
     return Depths(window, limits_db, moments, probes_at, ends, multipliers, search)
 
 
@@ -130,7 +132,7 @@ def highest(sizes: Array, first: int, end: int) -> float:
 @inner
 def sizes_at(weights: Array, size: int, points: Points, field: Array) -> None:
     """|aᴴw| at some points, in the first plane of `field`."""
-    evaluate(weights, size, points.step, field)
+    field_at(weights, size, points, field)
     for i in range(0, points.number, WIDTH):
         store(field[0], i, sqrt(power(load(field, i))))
 
@@ -157,7 +159,13 @@ def _read(depths: Depths, weights: Array, size: int, beam: Points, fields: Any) 
 
 @setup
 def _meet_depths(
-    depths: Depths, problem: LineProblem, base: Array, ceiling: float, weights: Array, gains: Array
+    depths: Depths,
+    problem: LineProblem,
+    failed: Array | None,
+    base: Array,
+    ceiling: float,
+    weights: Array,
+    gains: Array,
 ) -> tuple[float, float]:
     """Set the multipliers for the phases that `weights` give the beams, and update those weights.
 
@@ -165,7 +173,7 @@ def _meet_depths(
     the most spare depth that was accepted: more, the less that it costs.
     """
     size, search = base.size, depths.search[0]
-    beam = locate(problem.beam, problem.spacing, size)
+    beam = locate_on(problem, problem.beam, size)
     fields, pull = (blank(2, beam.number), blank(2, depths.probes.number)), blank(2, size)
     operator = Toeplitz(beam, levinson.Gram(size, 0.0, pull, pull, True))
     first_z(operator, beam, weights, fields[0])
@@ -189,9 +197,9 @@ def _meet_depths(
         _weigh(depths, base, problem.gram)
         moments = to_planes(problem.gram)
         moments[0, 0] += problem.shift
-        planes = levinson.solve(levinson.levinson(moments, size), pull)
+        planes = solve_working(levinson.levinson(moments, size), failed, pull)
     from_planes(planes, weights)
-    evaluate(planes, size, beam.step, fields[0])
+    field_at(planes, size, beam, fields[0])
     measure(fields[0], beam.values, problem.offsets, gains)
     return float(reached), most
 
@@ -233,28 +241,30 @@ def fit_to_depths(
     `figures` are the nulls'. Also returns the loading, which is chosen at the first guess.
     """
     base, fitted = data.column.copy(), np.empty(depths.nulls.size)
-    brief = Run(run.method, _TOLERANCE, run.max_iter, run.may_thin, run.history, run.stop, False)
+    brief = cold(run, _TOLERANCE, run.may_thin, run.starts)
     highest_guess = max(_ceiling(data.line, base, depths, HEAVIEST_LOADING) - 1, 0.0)
     for null in depths.nulls:
         null.decades = min(null.decades, highest_guess)
     _weigh(depths, base, data.column)
-    (status, done, objective), loading = fit_loaded(data, start, brief, weights, gains)
-    if objective > (1 - _HARD_FIT) * data.wanted:
+    (status, _, objective), loading = fit_loaded(data, start, brief, weights, gains)
+    if objective > (1 - _HARD_FIT) * data.wanted and status != Status.STOPPED:
         for null in depths.nulls:
             null.decades = 0.0
         _weigh(depths, base, data.column)
-        (status, done, objective), loading = fit_loaded(data, start, brief, weights, gains)
+        (status, _, objective), loading = fit_loaded(data, start, brief, weights, gains)
     ceiling, fits = _ceiling(data.line, base, depths, loading), 1
     while status != Status.BROKE_DOWN:
         for n in range(fitted.size):
             fitted[n] = depths.nulls[n].decades
         problem, moved = problem_of(data, loading), 0.0
-        reached, spare_db = _meet_depths(depths, problem, base, ceiling, weights, gains)
+        reached, spare_db = _meet_depths(
+            depths, problem, data.line.failed, base, ceiling, weights, gains
+        )
         for n in range(fitted.size):
             moved = max(moved, abs(depths.nulls[n].decades - fitted[n]))
-        if moved < max(_SETTLED * spare_db, _LEAST_SETTLED) or fits == _MOST_FITS or run.stop[0]:
+        is_over = fits == _MOST_FITS or status == Status.STOPPED or run.stop[0]
+        if moved < max(_SETTLED * spare_db, _LEAST_SETTLED) or is_over:
             status = Status.INFEASIBLE.value if _report(data, depths, ceiling, figures) else status
-            return Ending(status, done, data.wanted - reached), loading
-        status, steps, _ = fit(data, loading, weights, brief, weights, gains)
-        done, fits = done + steps, fits + 1
+            return Ending(status, data.spent[0], data.wanted - reached), loading
+        status, fits = fit(data, loading, weights, brief, weights, gains).status, fits + 1
     return Ending(status, 0, 0.0), loading

@@ -5,6 +5,7 @@ import numpy as np
 from ..base.jit import entry, setup
 from ..multipliers import Window
 from ..records import Array, Packed, Run
+from .channels import start_at_elements
 from .data import pose
 from .depths import fit_to_depths, plan_depths
 from .loading import fit_loaded
@@ -27,7 +28,7 @@ def design(
     refused = refusal(line, request)
     if refused:
         return refused
-    data = pose(line, request)
+    data, start = pose(line, request), start_at_elements(line, start)
     gains = np.empty(len(data.beams) + 1)
     clear_figures(data, figures)
     if window is not None and has_depths(request):

@@ -7,9 +7,10 @@ import numpy as np
 
 from .. import loading_search
 from ..base.jit import setup, stand_in
+from ..fit.runs import cold
 from ..records import Array, Ending, Records, Run, Status, dtype_of
 from ..rules import SAFE_FLOOR, may_be_superdirective
-from .data import LineData, energy_of, fit
+from .data import LineData, energy_of, fit, mean_power
 
 
 class Loaded(NamedTuple):
@@ -38,15 +39,7 @@ def _gain_at(fitter: Fitter, loading: float, effort: int) -> float:
     """A loading that is too light for the Gram matrix's digits has no gain."""
     data, run, weights, gains = fitter.data, fitter.run, fitter.weights, fitter.gains
     if effort != loading_search.FULL:
-        run = Run(
-            run.method,
-            loading_search.ROUGH_TOLERANCE,
-            run.max_iter,
-            True,
-            run.history,
-            run.stop,
-            False,
-        )
+        run = cold(run, loading_search.ROUGH_TOLERANCE, True, 1)
         weights, gains = weights.copy(), np.empty(gains.size)
     status, iterations, objective = fit(data, loading, fitter.start, run, weights, gains)
     if effort == loading_search.FULL:
@@ -62,7 +55,7 @@ def _gain_at(fitter: Fitter, loading: float, effort: int) -> float:
         total += gains[n] * energy_of(beam[offsets[n] : offsets[n + 1]])
     for w in weights:
         power += w.real * w.real + w.imag * w.imag
-    return total / (power * len(beam))
+    return total / (power * len(beam) * mean_power(data.line))
 
 
 @setup

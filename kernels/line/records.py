@@ -8,22 +8,17 @@ from ..records import Array
 
 
 class Line(NamedTuple):
-    """A whole uniform line, on a grid of rising azimuths in front of it. It crosses `Packed`."""
+    """A uniform line as built, on a grid of rising azimuths in front of it. It crosses `Packed`."""
 
-    gram: Array  # the first column of the grid's Gram matrix
+    gram: Array  # the first column of the grid's Gram matrix, at the elements
     spacing: float  # in wavelengths
-    floor: float  # the highest of `FLOORS` under that matrix's eigenvalues over N, or 0
+    floor: float  # the highest of `FLOORS` under that matrix's eigenvalues over their mean, or 0
     azimuths: Array
     left: float  # the ends of the view
     right: float
-
-
-class Failures(NamedTuple):
-    """A line's failed elements, and the search that they call for. It crosses `Packed`."""
-
-    elements: Array
-    starts: int  # the most, or 0 for as many as pay
-    seed: int
+    element: Array  # its pattern, with a peak of 1
+    channels: Array  # their gains, with an rms of 1 over those that work; or empty if all are 1
+    failed: Array | None  # the elements that a fit leaves out. None compiles no code for them
 
 
 # A request is some rows of a table: a heading, its beams, and then its nulls. Its figures are
@@ -63,30 +58,32 @@ class Verdict(IntEnum):
     INACCURATE = 4  # the nulls are too heavy for such a matrix, so there are no weights
     OUT_OF_VIEW = 5
     OVERLAPPING = 6  # a null lies in a beam
+    SILENT = 7  # the elements radiate nothing toward a beam
 
 
 class Shortfall(IntEnum):
     """These follow on from the verdicts, so that one number can say either."""
 
-    TOO_SMALL = 7
-    GRATING_LOBE = 8
-    LOW_GAIN = 9
-    WEAK_BEAM = 10
-    HOLE = 11
-    NO_FREEDOM = 12
-    HIGH_LOBE = 13
-    SHALLOW_NULL = 14
-    MISSED_DEPTH = 15
+    TOO_SMALL = 8
+    GRATING_LOBE = 9
+    LOW_GAIN = 10
+    WEAK_BEAM = 11
+    HOLE = 12
+    NO_FREEDOM = 13
+    HIGH_LOBE = 14
+    SHALLOW_NULL = 15
+    MISSED_DEPTH = 16
 
 
 MESSAGES: dict[int, str] = {
-    Verdict.STOPPED: "the solver stopped before it converged: relax the request",
+    Verdict.STOPPED: "the solver stopped before it converged: raise its budget, or relax the request",
     Verdict.TOO_DEEP: "a null's depth is past the solver's precision: relax it",
     Verdict.INACCURATE: "the nulls are too heavy for the solver's precision: lower their weights",
     Verdict.OUT_OF_VIEW: (
         "a sector is reversed, not a number or out of view: give -90 <= low <= high <= 90"
     ),
     Verdict.OVERLAPPING: "a null overlaps a beam: move or narrow one of them",
+    Verdict.SILENT: "the elements radiate nothing toward a beam: move it, or check their pattern",
     Shortfall.TOO_SMALL: "the array is too small to form a beam: give its spacing in wavelengths",
     Shortfall.GRATING_LOBE: (
         "a grating lobe copies a beam: "

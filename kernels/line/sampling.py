@@ -6,8 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inline, inner, setup, view
+from ..operators.points import amplitude_at, amplitude_toward
 from ..records import AZIMUTH, ELEVATION, VALUE, Array
-from ..rules import CROWDING, ROWS_OFF_GRID, TOWARD_NULL, crowded, meet
+from ..rules import (
+    CROWDING,
+    FAINTEST_IMAGE,
+    ROWS_OFF_GRID,
+    SILENT,
+    TOWARD_NULL,
+    WEAKEST_AMPLITUDE,
+    crowded,
+    meet,
+)
 from .records import BEAMS, DEPTH_DB, HIGH, LEVEL_DB, LOW, WEIGHT, Line, Verdict
 
 
@@ -38,8 +48,18 @@ def has_depths(request: Array) -> bool:
 
 
 @inner
+def _is_silent(element: Array, low: float, high: float) -> bool:
+    """Whether an element pattern is a rounded zero from end to end of a sector."""
+    highest = max(amplitude_at(element, low), amplitude_at(element, high))
+    steps = (element.size - 1) / 180
+    for i in range(math.ceil((low + 90) * steps), int((high + 90) * steps) * (highest <= SILENT)):
+        highest = max(highest, element[i])
+    return highest <= SILENT
+
+
+@inner
 def refusal(line: Line, request: Array) -> int:
-    """The `Verdict` on sectors that are out of view or overlap, and otherwise 0."""
+    """The `Verdict` on sectors that cannot be designed for, and otherwise 0."""
     first_null = int(request[0, BEAMS]) + 1
     for n in range(1, len(request)):
         if not line.left <= request[n, LOW] <= request[n, HIGH] <= line.right:
@@ -48,6 +68,8 @@ def refusal(line: Line, request: Array) -> int:
         for k in range(first_null, len(request)):
             if meet(request[n, LOW], request[n, HIGH], request[k, LOW], request[k, HIGH]):
                 return Verdict.OVERLAPPING.value
+        if line.element.size and _is_silent(line.element, request[n, LOW], request[n, HIGH]):
+            return Verdict.SILENT.value
     return 0
 
 
@@ -101,6 +123,14 @@ def _repeated(line: Line, beam: Array, nulls: Array, order: int) -> tuple[int, i
     return _inside(
         line, math.degrees(math.asin(max(low, -1.0))), math.degrees(math.asin(min(high, 1.0)))
     )
+
+
+@inner
+def _lobe_share(line: Line, azimuth: float, order: int) -> float:
+    """The field in a direction of a grating lobe, over that in the beam's own."""
+    sine = math.sin(math.radians(azimuth)) - order / line.spacing
+    own = max(amplitude_toward(line.element, sine), WEAKEST_AMPLITUDE)
+    return amplitude_at(line.element, azimuth) / own
 
 
 @inline
@@ -164,8 +194,9 @@ def sample(line: Line, beams: Array, nulls: Array, with_grating_lobes: bool) -> 
     for n in range(len(beams)):
         level, is_seen = 10 ** (beams[n, LEVEL_DB] / 20), False
         for i in range(spans[n, 0], spans[n, 1]):
-            is_seen |= marks[i] >= 0
-            if marks[i] == level:
+            radiates = amplitude_at(line.element, grid[i]) > 0
+            is_seen |= marks[i] >= 0 and radiates
+            if marks[i] == level and radiates:
                 row, marks[i] = _write(beam, row, grid[i], level), 0.0
         if not is_seen:
             low, high = fitted_span(line, beams[n], nulls)
@@ -174,8 +205,9 @@ def sample(line: Line, beams: Array, nulls: Array, with_grating_lobes: bool) -> 
         for order in range(-orders, orders + 1 if lobes.size else -orders):
             first, end = _repeated(line, beams[n], nulls, order)
             for i in range(first, end):
-                if lobes[i] == level:
-                    row, lobes[i] = _write(beam, row, grid[i], level), 0.0
+                share = _lobe_share(line, grid[i], order) if lobes[i] == level else 0.0
+                if share > FAINTEST_IMAGE:
+                    row, lobes[i] = _write(beam, row, grid[i], level * share), 0.0
         offsets[n + 1] = row
     for k in range(len(nulls)):
         first, end = _inside(line, nulls[k, LOW], nulls[k, HIGH])

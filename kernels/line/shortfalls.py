@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inner, setup
-from ..base.vectors import TINY, blank, to_planes
-from ..operators.points import locate
+from ..base.vectors import TINY, blank
+from ..operators.points import amplitude_at, locate_on
 from ..records import AZIMUTH, Array
 from ..rules import (
     ABOVE_DB,
@@ -18,6 +18,7 @@ from ..rules import (
     BESIDE,
     BESIDE_DB,
     CROWDING,
+    FAINT_ELEMENT,
     GRATING_PROBES,
     HOLE,
     LEVEL_SAMPLES,
@@ -33,7 +34,8 @@ from ..rules import (
     may_have_high_lobe,
     shallowest_db,
 )
-from .data import LineData
+from .channels import at_elements
+from .data import LineData, mean_power
 from .depths import highest, sizes_at
 from .records import COLUMNS, DEPTH_DB, HIGH, LEVEL_DB, LOW, OBJECTIVE, WEIGHT, Line, Shortfall
 from .sampling import count_over, fitted_span, spread_over
@@ -54,7 +56,7 @@ def cut_over(
     table = np.empty((count_over(line, sector, sampling[0], sampling[1]), COLUMNS))
     spread_over(sector, 1.0, crowding, table)
     field, azimuths = blank(2, len(table)), np.empty(len(table))
-    sizes_at(weights, line.gram.size, locate(table, line.spacing, 0), field)
+    sizes_at(weights, line.gram.size, locate_on(line, table, 0), field)
     for i in range(len(table)):
         azimuths[i] = table[i, AZIMUTH]
     return SectorScan(azimuths, field[0][: len(table)])
@@ -100,8 +102,10 @@ def _has_grating_lobe(data: LineData, weights: Array, n: int) -> bool:
             sine = math.sin(math.radians(azimuths[i])) + order / line.spacing
             if order and abs(sine) < 1:
                 lobe = math.degrees(math.asin(sine))
-                is_felt = sizes[i] > strong or _holds(data.nulls, lobe, reach)
-                if is_felt and not _holds(data.beams, lobe, ASKED_FOR):
+                own = amplitude_at(line.element, azimuths[i]) + TINY
+                share = amplitude_at(line.element, lobe) / own
+                is_felt = sizes[i] * share > strong or _holds(data.nulls, lobe, reach)
+                if is_felt and share > STRONG_LOBE and not _holds(data.beams, lobe, ASKED_FOR):
                     return True
     return False
 
@@ -129,16 +133,20 @@ def _has_hole(data: LineData, weights: Array, n: int) -> bool:
 @setup
 def _poor_level(data: LineData, weights: Array) -> int:
     beams, strongest, weakest, best = data.beams, 0.0, math.inf, 0.0
+    least_gain, most_gain, faint = math.inf, 0.0, FAINT_ELEMENT * mean_power(data.line)
     for n in range(len(beams)):
         azimuths, sizes = cut_over(data.line, weights, beams[n], LEVEL_SAMPLES, 0.0)
-        power, wanted = 0.0, 0.0
+        power, wanted, element = 0.0, 0.0, 0.0
         for i in range(sizes.size):
             power, wanted = power + sizes[i] ** 2, wanted + _shape(beams, n, azimuths[i])
+            element += amplitude_at(data.line.element, azimuths[i]) ** 2 / sizes.size
         weakest, best = min(weakest, power / wanted), max(best, power / wanted)
+        gain = power / wanted / max(element, faint)
+        least_gain, most_gain = min(least_gain, gain), max(most_gain, gain)
         strongest = max(strongest, 10 ** (beams[n, LEVEL_DB] / 10))
-    if not strongest * best >= WEAK:
+    if not strongest * most_gain >= WEAK:
         return Shortfall.LOW_GAIN.value
-    if weakest < WEAK * best or strongest * weakest < WEAK:
+    if weakest < WEAK * best or strongest * least_gain < WEAK:
         return Shortfall.WEAK_BEAM.value
     for n in range(len(beams)):
         if _has_hole(data, weights, n):
@@ -182,7 +190,7 @@ def null_levels_db(data: LineData, weights: Array) -> Array:
 @setup
 def shortfall(data: LineData, weights: Array, figures: Array) -> int:
     """The first `Shortfall` of some weights at the request's power, or 0."""
-    line, size, unit = data.line, weights.size, to_planes(weights)
+    line, size, unit = data.line, weights.size, at_elements(data.line, weights)
     for m in range(size):
         unit[0, m], unit[1, m] = (
             unit[0, m] / math.sqrt(data.power),

@@ -3,6 +3,7 @@
 from ..base.jit import entry, setup
 from ..base.vectors import from_planes, zeros
 from ..operators.levinson import levinson
+from ..operators.points import locate
 from ..operators.toeplitz import add_rows
 from ..records import Array
 from ..rules import FLOORS
@@ -13,13 +14,16 @@ _BLOCK_POINTS = 2048
 
 @setup
 def tabulate(spacing: float, directions: Array, gram: Array) -> float:
-    """Write the Gram matrix's first column. Returns a `Line`'s floor."""
+    """Write the Gram matrix's first column. Returns a `Line`'s floor.
+
+    Each direction's VALUE is the element pattern's power there.
+    """
     moments, points = zeros(2, gram.size), len(directions)
     for first in range(0, points, _BLOCK_POINTS):
-        add_rows(moments, gram.size, spacing, directions[first : first + _BLOCK_POINTS])
+        add_rows(moments, gram.size, locate(directions[first : first + _BLOCK_POINTS], spacing, 0))
     from_planes(moments, gram)
     for floor in FLOORS:
-        moments[0, 0] = gram[0].real - floor * points
+        moments[0, 0] = gram[0].real * (1 - floor)
         if levinson(moments, gram.size).definite:
             return floor
     return 0.0

@@ -10,14 +10,16 @@ import numpy as np
 from ..base.jit import entry, inner, setup
 from ..base.lanes import load, store
 from ..base.vectors import blank, copy, dot, from_planes, padded
-from ..fit.line import NEAR_RANK_TOLERANCE, first_z, measure, objective_at
+from ..fit.line import NEAR_RANK_TOLERANCE
 from ..fit.phases import SADDLE, damping_for, differentiate, invert, rotate
 from ..fit.preconditioner import Coarse, plan_coarse, precondition, refresh
+from ..fit.targets import first_z, measure, objective_at
 from ..operators import levinson, toeplitz
-from ..operators.points import beamwidths, locate
+from ..operators.points import beamwidths, locate_on
 from ..operators.toeplitz import Toeplitz
 from ..records import WIDTH, Array, Ending, Packed, Status
 from ..rules import CARRIED_HATS, tracker_words
+from .channels import start_at_elements
 from .data import LineData, is_accurate, pose, problem_of
 from .records import AGE, COLUMNS, VERDICT, Line
 from .sampling import refusal
@@ -48,7 +50,7 @@ def _exchange(coarse: Coarse, kept: Array, keeps: bool) -> None:
 def _track(data: LineData, start: Array, memory: Array, weights: Array, gains: Array) -> Ending:
     """It has broken down if the frame needs a whole run."""
     problem, size = problem_of(data, 0.0), weights.size
-    gram, points = toeplitz.factor_gram(problem), locate(problem.beam, problem.spacing, size)
+    gram, points = toeplitz.factor_gram(problem), locate_on(problem, problem.beam, size)
     line = Toeplitz(points, gram)
     target = points.values
     failure = Ending(Status.BROKE_DOWN.value, 0, 0.0)
@@ -93,7 +95,7 @@ def _track(data: LineData, start: Array, memory: Array, weights: Array, gains: A
         rotate(z, 1.0, direction, z)
         smooth = -dot(gradient, direction) - rough
         if smooth * solves <= _SMOOTH_GAIN * objective and rough <= _ROUGH_GAIN * objective:
-            memory[AGE] += 1
+            memory[AGE], data.spent[0] = memory[AGE] + 1, solves
             from_planes(planes, weights)
             match = measure(field, target, problem.offsets, gains)
             objective = objective_at(data.wanted, match, data.wanted - objective)
@@ -109,14 +111,14 @@ def _track(data: LineData, start: Array, memory: Array, weights: Array, gains: A
 def track(
     line: Line, request: Array, start: Array, memory: Array, weights: Array, figures: Array
 ) -> int:
-    """`design` for a request with no depth, on a line that needs no loading.
+    """`design` for a request with no depth, on a whole line that needs no loading.
 
     `memory` is updated in place. Its `AGE` is 0 at first.
     """
     refused = refusal(line, request)
     if refused:
         return refused
-    data = pose(line, request)
+    data, start = pose(line, request), start_at_elements(line, start)
     gains = np.empty(len(data.beams) + 1)
     clear_figures(data, figures)
     ending = _track(data, start, memory, weights, gains)

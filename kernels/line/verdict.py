@@ -6,6 +6,7 @@ from ..base.jit import inner, setup
 from ..fit.line import normalise
 from ..records import Array, Ending, Status
 from ..rules import LEAST_APERTURE, POOR_FIT, levels_are_sound, may_have_high_lobe, scan_limit
+from .channels import to_ports
 from .data import LineData, problem_of, rounding_of
 from .records import (
     DOUBT,
@@ -73,19 +74,21 @@ def conclude(
     gains: Array,
     figures: Array,
 ) -> int:
-    """Scale the weights, write the figures of the heading and the beams, and give the `Verdict`."""
+    """Scale the weights and refer them to the ports, write the figures of the heading and the
+    beams, and give the `Verdict`.
+    """
     if ending.status == Status.BROKE_DOWN:
         return Verdict.INACCURATE.value
     normalise(problem_of(data, loading), start, weights, gains)
-    heading, offsets = figures[0], data.rows.offsets
-    heading[ITERATIONS] = ending.iterations
+    heading, offsets, scale = figures[0], data.rows.offsets, to_ports(data.line, weights)
+    heading[ITERATIONS] = data.spent[0]
     heading[OBJECTIVE] = ending.objective
     heading[LOADING] = loading
     for n in range(len(data.beams)):
         own = figures[n + 1]
         own[DOUBT] = rounding_of(data, loading) * data.wanted
-        own[GAIN] = gains[n]
-        own[FLOOR] = gains[gains.size - 1]
+        own[GAIN] = gains[n] * scale
+        own[FLOOR] = gains[gains.size - 1] * scale
         own[POINTS] = offsets[n + 1] - offsets[n]
     if ending.status == Status.STOPPED:
         return Verdict.STOPPED.value

@@ -33,20 +33,20 @@ INFO = np.dtype(
 class Remark(IntEnum):
     """These follow on from a line's verdicts and shortfalls. The first are one for each status."""
 
-    OK = 16
-    SHORT = 17
-    BAD_INPUT = 18
-    NO_MEMORY = 19
-    NO_LINE = 20
-    NO_POINTER = 21
-    BAD_COUNT = 22
-    BAD_LEVEL = 23
-    BAD_NULL = 24
-    BAD_SIDELOBES = 25
-    EXHAUSTED = 26
-    MISSED_LIMIT = 27
-    UNPOINTED = 28
-    BAD_AZIMUTH = 29
+    OK = 17
+    SHORT = 18
+    BAD_INPUT = 19
+    NO_MEMORY = 20
+    NO_LINE = 21
+    NO_POINTER = 22
+    BAD_COUNT = 23
+    BAD_LEVEL = 24
+    BAD_NULL = 25
+    BAD_SIDELOBES = 26
+    EXHAUSTED = 27
+    MISSED_LIMIT = 28
+    UNPOINTED = 29
+    BAD_AZIMUTH = 30
 
 
 MESSAGES: dict[int, str] = {

@@ -93,7 +93,7 @@ def value_of(mesh: MeshOperator, field: Field, row: Array) -> tuple[float, Phase
 def forward(mesh: MeshOperator, x: Array, field: Field) -> None:
     set_coefficients(mesh, x, field)
     if len(mesh.sines):
-        forward_on_sines(mesh, x, field.coefficients[2:], field.partial, field.values[0])
+        forward_on_sines(mesh, x, field.coefficients[2:], field.partial, field.values)
         return
     columns, rows = mesh.across.shape[0], mesh.up.shape[1]
     if mesh.parts == BLOCK:  # one pass over a table that is too large for the cache
@@ -178,6 +178,7 @@ def row_at(mesh: MeshOperator, field: Field, column: float, row: float, out: Arr
     if len(mesh.sines):
         row_on_sines(mesh, column, out)
         return
+    store(out, out.size - WIDTH, 0.0)
     left, weights = _lagrange(field.stencil, column, mesh.width)
     bottom, count = _rows_round(mesh, field, row)
     columns, rows = mesh.across.shape[0], mesh.up.shape[1]

@@ -1,9 +1,9 @@
 """Directions as a uniform line sees them, and trigonometric polynomials on them."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..base.jit import inner, setup
+from ..base.jit import inline, inner, setup
 from ..base.lanes import Lanes, conj, imag, load, real, repeat, rint, store, total
 from ..base.vectors import blank, get, phasor, put
 from ..records import AZIMUTH, ELEVATION, VALUE, WIDTH, Array
@@ -18,7 +18,7 @@ class Points(NamedTuple):
 
     number: int
     values: Array  # the table's VALUE column
-    scale: Array  # the root of each point's quadrature weight, and 0 in the padding
+    scale: Array  # the element pattern, times the root of any quadrature weight; 0 in the padding
     step: Array  # exp(jθ)
     half: Array  # exp(jθ/2)
     centre: Array  # exp(j(M − 1)θ/2)
@@ -51,6 +51,41 @@ def locate(table: Array, spacing: float, size: int) -> Points:
             store(half, i, phasor(turns * 0.5))
             store(centre, i, phasor(turns * (0.5 * (size - 1))))
     return Points(count, values, scale, step, half, centre)
+
+
+@inline
+def amplitude_at(element: Array, azimuth: float) -> float:
+    """That of a line's element pattern, by linear interpolation."""
+    if not element.size:
+        return 1.0
+    place = (azimuth + 90) * (element.size - 1) / 180
+    i = int(min(place, element.size - 2)) if place > 0 else 0
+    return float(element[i] + (place - i) * (element[i + 1] - element[i]))
+
+
+@inner
+def amplitude_toward(element: Array, sine: float) -> float:
+    """The same by the azimuth's sine. Past the view, it is that at the view's end."""
+    if not element.size:
+        return 1.0
+    return amplitude_at(element, math.degrees(math.asin(min(max(sine, -1.0), 1.0))))
+
+
+@setup
+def locate_on(line: Any, table: Array, size: int) -> Points:
+    """`locate`, for any record with a line's `spacing` and `element`."""
+    points = locate(table, line.spacing, size)
+    for i in range(len(table) if line.element.size else 0):
+        points.scale[i] = amplitude_at(line.element, table[i, AZIMUTH])
+    return points
+
+
+@inner
+def field_at(weights: Array, size: int, points: Points, field: Array) -> None:
+    """With phases from element 0."""
+    evaluate(weights, size, points.step, field)
+    for i in range(0, points.number, WIDTH):
+        store(field, i, load(field, i) * load(points.scale, i))
 
 
 @inner

@@ -1,8 +1,13 @@
-"""A uniform line's real field on a mesh of sines, with no table.
+"""A uniform line's field on a mesh of sines, with no table. Directions are in turns: spacing times
+sine. Phases are from the line's centre.
 
-The unknowns are the weights folded about the line's centre, so that element m's entry in a row is
-cos φ + sin φ, where φ is its phase from the centre. Directions are in turns: spacing times sine.
+With equal channels the field is real. The unknowns are then the weights folded about the centre, so
+that element m's entry in a row is cos φ + sin φ, where φ is its phase. Otherwise they are `paired`:
+the weights' real and imaginary parts, but for the channels' phases. The mesh's `table` then has one
+row, of the channels' magnitudes.
 """
+
+import math
 
 import numpy as np
 
@@ -13,51 +18,77 @@ from ..records import WIDTH, Array, MeshOperator
 from .points import evaluate
 
 _STEP, _FIRST, _TURNS = 0, 2, 4
-"""The rows of a mesh's `sines`: the phasor from one element to the next and that of the first one
-past the centre, each as two planes; and the turns."""
+"""The rows of a mesh's `sines`: the phasor from one element to the next and that of the polynomial's
+first term, each as two planes; and the turns."""
 
 
 @setup
-def mesh_of_sines(size: int, first: float, step: float, width: int) -> MeshOperator:
-    """Point i is at `first` + i·`step` turns."""
-    sines, none = blank(_TURNS + 1, width), np.empty((0, 0))
+def mesh_of_sines(
+    size: int, channels: Array, first: float, step: float, width: int
+) -> MeshOperator:
+    """Point i is at `first` + i·`step` turns. Equal `channels` are empty."""
+    sines, none, is_paired = blank(_TURNS + 1, width), np.empty((0, 0)), channels.size > 0
     for i in range(width):
         sines[_TURNS, i] = first + i * step
     for i in range(0, width, WIDTH):
         half = phasor(0.5 * load(sines[_TURNS], i))
         store(sines[_STEP:_FIRST], i, half * half)
-        store(sines[_FIRST:_TURNS], i, repeat(1 + 0j) if size % 2 else half)
-    return MeshOperator(none, none, none, sines, size, False, 1, width, 1)
+        if is_paired:
+            store(sines[_FIRST:_TURNS], i, phasor(0.5 * (1 - size) * load(sines[_TURNS], i)))
+        else:
+            store(sines[_FIRST:_TURNS], i, repeat(1 + 0j) if size % 2 else half)
+    sizes, parts = np.empty((1, channels.size)), 2 if is_paired else 1
+    for m in range(channels.size):
+        sizes[0, m] = math.sqrt(channels[m].real ** 2 + channels[m].imag ** 2)
+    return MeshOperator(sizes, none, none, sines, parts * size, is_paired, parts, width, 1)
 
 
 @inner
-def row_toward(size: int, turns: float, out: Array) -> None:
-    """The row whose product with the unknowns is the field in one direction."""
-    for m in range(WIDTH):
-        out[m] = (m - (size - 1) / 2) * turns
-    z, leap = phasor(load(out, 0)), phasor(repeat(WIDTH * turns))
-    for m in range(0, out.size, WIDTH):
-        store(out, m, real(z) + imag(z))
-        z *= leap
-    for m in range(size, out.size):
+def row_toward(mesh: MeshOperator, turns: float, out: Array) -> None:
+    """The basis row of one direction."""
+    size = mesh.size // mesh.parts
+    if mesh.paired:
+        angle = 2 * math.pi * turns
+        back, first = complex(math.cos(angle), -math.sin(angle)), angle * (size - 1) / 2
+        term = complex(math.cos(first), math.sin(first))
+        for m in range(size):
+            out[m], out[size + m] = term.real * mesh.table[0, m], term.imag * mesh.table[0, m]
+            term *= back
+    else:
+        for m in range(WIDTH):
+            out[m] = (m - (size - 1) / 2) * turns
+        z, leap = phasor(load(out, 0)), phasor(repeat(WIDTH * turns))
+        for m in range(0, out.size, WIDTH):
+            store(out, m, real(z) + imag(z))
+            z *= leap
+    for m in range(mesh.size, out.size):
         out[m] = 0.0
 
 
 @inner
 def row_on_sines(mesh: MeshOperator, column: float, out: Array) -> None:
     first, last = mesh.sines[_TURNS, 0], mesh.sines[_TURNS, mesh.width - 1]
-    row_toward(mesh.size, first + (last - first) * column / (mesh.width - 1), out)
+    row_toward(mesh, first + (last - first) * column / (mesh.width - 1), out)
 
 
 @inner
 def forward_on_sines(
-    mesh: MeshOperator, x: Array, pairs: Array, sums: Array, values: Array
+    mesh: MeshOperator, x: Array, terms: Array, sums: Array, values: Array
 ) -> None:
-    """Each pair of mirrored elements is one term of a polynomial. The planes are scratch."""
-    count = (mesh.size + 1) // 2
+    """The field is a polynomial, with a term for each element or for each mirrored pair.
+
+    `values` has a row for each part. The planes are scratch.
+    """
+    count = mesh.size // 2 if mesh.paired else (mesh.size + 1) // 2
     for k in range(count):
-        upper, lower = mesh.size // 2 + k, count - 1 - k
-        put(pairs, k, complex(x[upper] + x[lower] * (upper > lower), x[upper] - x[lower]))
-    evaluate(pairs, count, mesh.sines[_STEP:_FIRST], sums)
+        if mesh.paired:
+            put(terms, k, complex(x[k], x[count + k]) * mesh.table[0, k])
+        else:
+            upper, lower = mesh.size // 2 + k, count - 1 - k
+            put(terms, k, complex(x[upper] + x[lower] * (upper > lower), x[upper] - x[lower]))
+    evaluate(terms, count, mesh.sines[_STEP:_FIRST], sums)
     for i in range(0, mesh.width, WIDTH):
-        store(values, i, real(load(sums, i) * conj(load(mesh.sines[_FIRST:_TURNS], i))))
+        field = load(sums, i) * conj(load(mesh.sines[_FIRST:_TURNS], i))
+        store(values[0], i, real(field))
+        if mesh.paired:
+            store(values[1], i, imag(field))

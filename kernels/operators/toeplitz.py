@@ -8,7 +8,7 @@ from ..base.vectors import clear, from_planes, to_planes
 from ..records import WIDTH, Array, Dense, LineProblem, Packed
 from . import levinson
 from .levinson import Gram
-from .points import Points, add_moments, beamwidths, evaluate, locate
+from .points import Points, add_moments, beamwidths, evaluate, locate, locate_on
 from .whitening import cholesky_basis, szego_basis
 
 _RANK_BEYOND_BEAMWIDTHS = 20
@@ -25,13 +25,13 @@ class Toeplitz(NamedTuple):
     gram: Gram
 
 
-@setup
-def add_rows(moments: Array, size: int, spacing: float, added: Array) -> None:
-    """Add weighted directions to the first column of a Gram matrix."""
-    points = locate(added, spacing, 0)
-    terms = points.half  # free, as only the steps were asked for
+@inner
+def add_rows(moments: Array, size: int, points: Points) -> None:
+    """Add points, weighted by their values, to a Gram matrix's first column. It uses up `half`."""
+    terms = points.half
     for i in range(0, points.number, WIDTH):
-        store(terms, i, load(points.values, i) + 0j)
+        scale = load(points.scale, i)
+        store(terms, i, load(points.values, i) * scale * scale + 0j)
     add_moments(terms, points.step, size, moments)
 
 
@@ -41,7 +41,7 @@ def factor_gram(problem: LineProblem) -> Gram:
     moments, size = to_planes(problem.gram), problem.gram.size
     moments[0, 0] += problem.shift
     if problem.added.shape[0]:
-        add_rows(moments, size, problem.spacing, problem.added)
+        add_rows(moments, size, locate_on(problem, problem.added, 0))
     return levinson.levinson(moments, size)
 
 

@@ -1,7 +1,5 @@
 """The fit on a whole uniform line, by the Toeplitz or the FFT operator."""
 
-from typing import Any, cast
-
 import numpy as np
 
 from ..._kernels import (
@@ -9,7 +7,6 @@ from ..._kernels import (
     LineProblem,
     Run,
     Status,
-    line_records,
     rules,
 )
 from ...base.sizes import REAL_BYTES, check_matrix
@@ -23,9 +20,6 @@ from ..settings import Options
 from ..solution import STATUSES
 from .reduced import WORK_PER_POINT, Reduced
 from .runs import Fitted, iterate_kernel, recorded, run_of
-
-_SEEDS = 2**31
-"""The seeds that the kernels tell apart."""
 
 
 def _check_factor(problem: FitProblem) -> None:
@@ -92,14 +86,9 @@ def solve_line(
     weights, gains = np.empty(sampled.size, complex), np.empty(problem.offsets.size)
     if work > LONG_WORK and fourier is None:
         _check_factor(problem)
-    kernel, variant = kernels().fit_line, cast(Any, fourier)
-    if not sampled.line_spacing:
-        failures = line_records.Failures(
-            _failed(sampled), options.starts or 0, options.seed % _SEEDS
-        )
-        kernel, variant = kernels().fit_failed_line, tuple(failures)
+    variant = fourier if sampled.line_spacing else _failed(sampled)
     code, iterations, objective = iterate_kernel(
-        kernel, work, run, tuple(line), variant, start, weights, gains
+        kernels().fit_line, work, run, tuple(line), variant, start, weights, gains
     )
     if code == Status.BROKE_DOWN or not objective >= rules.LEAST_OBJECTIVE * sum(problem.energies):
         return None

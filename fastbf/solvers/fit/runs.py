@@ -13,6 +13,9 @@ from ..settings import DEFAULTS, Options
 
 PAPER_TOLERANCE, PAPER_MAX_ITER = 1e-8, 100_000
 
+_SEEDS = 2**31
+"""The seeds that the kernels tell apart."""
+
 
 class Fitted(NamedTuple):
     """The end of one run, with the figures by which starts and loadings are compared."""
@@ -37,6 +40,8 @@ def run_of(options: Options) -> Run:
     if options is DEFAULTS:
         return _USUAL
     run = _run(options.method, options.tol, options.max_iter, options.start is not None)
+    if options.starts or options.seed:
+        run = run._replace(starts=options.starts or 0, seed=options.seed % _SEEDS)
     if options.history:
         return run._replace(may_thin=False, history=np.empty(run.max_iter))
     return run

@@ -9,20 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.jit import entry, inner, setup
+from ..base.jit import inner, setup
 from ..base.lanes import conj, load, repeat, store, total
 from ..base.vectors import blank, copy, from_planes, get, put, uniform, with_magnitude, zeros
-from ..fit.iterate import iterate
-from ..fit.line import first_z, measure, normalise
-from ..fit.thinning import thin, weighted_points
 from ..operators import levinson, toeplitz
 from ..operators.deflated import Deflated
 from ..operators.pivoting import whole_blocks
-from ..operators.points import beamwidths, locate
+from ..operators.points import beamwidths, locate_on
 from ..operators.toeplitz import Toeplitz
-from ..records import WIDTH, Array, Dense, Ending, LineProblem, Packed, Run, Status
-from .records import Failures
+from ..records import WIDTH, Array, Dense, Ending, LineProblem, Run
+from .iterate import iterate
 from .roots import reflections
+from .runs import cold, lasting
+from .targets import first_z, measure
+from .thinning import thin, weighted_points
 
 _RANKING_TOLERANCE, _RANKING_STEPS, _BOUND_TOLERANCE = 5e-4, 40, 1e-4
 """Runs that reach far enough to rank a start, and to bound the objective by the whole line's."""
@@ -188,66 +188,79 @@ def _shake(line: Toeplitz, best: Array, state: Array, z: Array) -> None:
 
 
 @setup
-def _search(
-    reduced: ReducedLine, failures: Failures, run: Run, weights: Array, best: Array
-) -> None:
-    """Leave the best z that rough runs reach in `best`. `weights` is scratch space."""
-    line, (whole, removed), none = reduced.line, reduced.operator, failures.elements[:0]
+def _search(reduced: ReducedLine, failed: Array, run: Run, weights: Array, best: Array) -> int:
+    """Leave the best z that rough runs reach in `best`, and return their iterations.
+
+    `weights` is scratch space.
+    """
+    line, (whole, removed), none = reduced.line, reduced.operator, failed[:0]
     work = blank(6, line.points.number)
     optimum, z, field = work[0:2], work[2:4], work[4:6]
     first_z(line, line.points, weights[:0], optimum)
-    rough = Run(run.method, _BOUND_TOLERANCE, run.max_iter, False, run.history, run.stop, False)
+    rough = cold(run, _BOUND_TOLERANCE, False, 1)
     bound = _run(reduced, Deflated(whole, Dense(removed.rows[:0], True)), optimum, field, rough)
     copy(optimum, z)
     _recover(line, z, work, none, weights)
     turns = reflections(weights, line.points)
 
-    rough = Run(run.method, _RANKING_TOLERANCE, _RANKING_STEPS, False, run.history, run.stop, False)
-    count = failures.starts or min(max(int(_WORK / whole.rows.size), _STARTS[0]), _STARTS[1])
+    rough, done = cold(run, _RANKING_TOLERANCE, False, 1), bound.iterations
+    count = run.starts or min(max(int(_WORK / whole.rows.size), _STARTS[0]), _STARTS[1])
     tried, state = np.empty(count), np.empty(1, np.int64)
-    state[0], lowest, found, has_choices = failures.seed, math.inf, 0, True
+    state[0], lowest, found, has_choices = run.seed, math.inf, 0, True
     for n in range(count):
         if has_choices:
             tried[n] = _next_choice(reduced, turns, optimum, tried[:n], state, z)
             has_choices = n < _CHOSEN_SHARE * count and tried[n] < math.inf
         if not has_choices:
             _shake(line, best, state, z)
-        objective = _run(reduced, reduced.operator, z, field, rough).objective
+        rough = lasting(rough, min(_RANKING_STEPS, run.max_iter - done))
+        _, steps, objective = _run(reduced, reduced.operator, z, field, rough)
+        done += steps
         if objective < lowest * (1 + _SAME_MINIMUM):
             found = found + 1 if objective > lowest * (1 - _SAME_MINIMUM) else 1
         if objective < lowest:
             lowest = objective
             copy(z, best)
-        if lowest <= bound.objective * (1 + _CLOSE_ENOUGH) or found == _FOUND_AGAIN or run.stop[0]:
+        is_found = lowest <= bound.objective * (1 + _CLOSE_ENOUGH) or found == _FOUND_AGAIN
+        if is_found or done == run.max_iter or run.stop[0]:
             break
+    return int(done)
 
 
-@entry
-def fit_failed_line(
-    packed: Packed, failures: Packed, start: Array, weights: Array, gains: Array, run: Packed
-) -> Packed:
-    """`fit_line`, with some `Failures`. With a `start`, or one start, there is no search."""
-    problem, lost, settings = LineProblem(*packed), Failures(*failures), Run(*run)
-    gram, tolerance, size = toeplitz.factor_gram(problem), problem.rank_tolerance, weights.size
-    if not gram.definite:
-        return Ending(Status.BROKE_DOWN.value, 0, 0.0)[:]
-    corrections = _corrections(gram, lost.elements)
-    line = Toeplitz(locate(problem.beam, problem.spacing, size), gram)
-    reduced, origin = _reduce(line, problem.offsets, corrections, tolerance, settings.stop), start
-    if not start.size and lost.starts != 1:
-        rule = thin(problem.beam, problem.offsets, problem.spacing * size)
-        ranking = reduced
-        origin = weights
+@setup
+def solve_working(gram: levinson.Gram, failed: Array | None, pull: Array) -> Array:
+    """G⁻¹·pull on the working elements alone."""
+    planes = levinson.solve(gram, pull)
+    if failed is not None:
+        _silence(_corrections(gram, failed), failed, planes)
+    return planes
+
+
+@setup
+def fit_failed(
+    failed: Array,
+    problem: LineProblem,
+    gram: levinson.Gram,
+    start: Array,
+    run: Run,
+    weights: Array,
+    gains: Array,
+) -> Ending:
+    """With a `start`, or one start, there is no search. That takes at most half the iterations."""
+    corrections, tolerance, size = _corrections(gram, failed), problem.rank_tolerance, weights.size
+    line, done = Toeplitz(locate_on(problem, problem.beam, size), gram), 0
+    reduced, origin = _reduce(line, problem.offsets, corrections, tolerance, run.stop), start
+    if not start.size and run.starts != 1:
+        rule, ranking = thin(problem.beam, problem.offsets, problem.spacing * size), reduced
         if rule.table.size:
-            thinned = Toeplitz(weighted_points(rule, problem.spacing, size), gram)
-            ranking = _reduce(thinned, rule.offsets, corrections, tolerance, settings.stop)
-        best = zeros(2, ranking.line.points.number)
-        _search(ranking, lost, settings, weights, best)
-        _recover(ranking.line, best, corrections, lost.elements, weights)
+            thinned = Toeplitz(weighted_points(rule, problem), gram)
+            ranking = _reduce(thinned, rule.offsets, corrections, tolerance, run.stop)
+        best, origin = zeros(2, ranking.line.points.number), weights
+        done = _search(ranking, failed, lasting(run, run.max_iter // 2), weights, best)
+        _recover(ranking.line, best, corrections, failed, weights)
     z, field = blank(2, line.points.number), blank(2, line.points.number)
     first_z(line, line.points, origin, z)
-    ending = _run(reduced, reduced.operator, z, field, settings)
-    _recover(line, z, corrections, lost.elements, weights)
+    ending = _run(reduced, reduced.operator, z, field, lasting(run, run.max_iter - done))
+    _recover(line, z, corrections, failed, weights)
     measure(field, line.points.values, problem.offsets, gains)
-    normalise(problem, start, weights, gains)
-    return ending[:]
+    return Ending(ending.status, done + ending.iterations, ending.objective)

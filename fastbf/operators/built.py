@@ -1,0 +1,59 @@
+"""A uniform line as it is built: its element pattern and its channels, as the kernels take them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels import ISOTROPIC, rules
+from ..base.errors import SpecError
+from ..base.types import Complexes, Floats, Ints
+from ..problem.sampled import SampledArray, kept_with_array
+
+_TABLE_POINTS = 7201
+"""Forty a degree, so that the corners of a pattern that is itself interpolated lie on them."""
+
+_SAME_GAIN = 1e-14
+
+
+class BuiltLine(NamedTuple):
+    """The kernels' field is the array's over `scale`."""
+
+    spacing: float
+    element: Floats  # with a peak of 1, or ISOTROPIC
+    channels: Complexes  # with an rms of 1 over those that work, or empty if all are 1
+    failed: Ints
+    scale: float
+
+    @property
+    def has_weak_channel(self) -> bool:
+        sizes = np.abs(self.channels)
+        return bool((sizes[sizes > 0] < rules.WEAK_CHANNEL).any())
+
+
+@kept_with_array
+def built_line(sampled: SampledArray) -> BuiltLine | None:
+    """None unless it is such a line, seen from its front, whose pattern a table can stand for."""
+    response = sampled.response
+    if response.built_spacing is None or sampled.cut is None:
+        return None
+    element = ISOTROPIC if response.isotropic else _element_of(sampled)
+    if element is None:
+        return None
+    channels, peak = response.channels, float(element.max(initial=0)) or 1.0
+    rms = float(np.linalg.norm(channels)) / response.working**0.5
+    channels = channels / rms if np.abs(channels / rms - 1).max() > _SAME_GAIN else channels[:0]
+    element = element / peak if np.ptp(element if element.size else 0) else ISOTROPIC
+    failed = np.flatnonzero(~response.active)
+    return BuiltLine(response.built_spacing, element, channels, failed, rms * peak)
+
+
+def _element_of(sampled: SampledArray) -> Floats | None:
+    """None for one that is not real and positive, or that is known only on the grid."""
+    azimuth = np.linspace(-90, 90, _TABLE_POINTS)
+    try:
+        field = sampled.response.element_field(azimuth, 0 * azimuth)
+    except SpecError:
+        return None
+    if np.iscomplexobj(field) or field.min() < -rules.SILENT * field.max():
+        return None
+    return np.abs(field, dtype=float)
