@@ -62,21 +62,33 @@ def is_better(found: Trial, best: Trial) -> bool:
     return bool(ratio < (1 / _WORTH_A_MOVE if settles else _WORTH_A_MOVE))
 
 
+def is_deep(level: float) -> bool:
+    """Whether the exchange's own search is likely to stall under sidelobes with this field."""
+    return level < _DEEP
+
+
 def search(sub: Any, level: float, no_points: Array) -> Trial:
     """The exchange's own solution, or a better one within a boundary. `level` is the sidelobes'."""
-    is_deep, no_start = level < _DEEP, sub.start[:0]
-    if is_deep:
+    if is_deep(level):
         bounded, is_sound = _widest_boundary(sub, no_points, sub.start)
         if is_sound:
             return bounded
-    best: Trial = solve_within(sub, Boundary(0.0, no_points, False), sub.start)
-    if is_settled(best):
-        return best
-    if not is_deep:
+    own: Trial = solve_within(sub, Boundary(0.0, no_points, False), sub.start)
+    return own if is_settled(own) else improve(sub, own, level, no_points)
+
+
+def improve(sub: Any, best: Trial, level: float, no_points: Array) -> Trial:
+    """On the exchange's own solution, unless even the widest boundary cannot meet the limits."""
+    no_start = sub.start[:0]
+    if not is_deep(level):
+        if best.ending.level > 1:
+            widest = solve_within(sub, Boundary(_WIDENINGS[-1], no_points, True), no_start)
+            if widest.ending.status != Status.CONVERGED:
+                return best
         bounded, is_sound = _widest_boundary(sub, no_points, no_start)
         if is_sound and is_better(bounded, best):
             best = bounded
-    for k in range(len(_NARROWINGS) if is_deep and sub.may_relax else 0):
+    for k in range(len(_NARROWINGS) if is_deep(level) and sub.may_relax else 0):
         relaxed: Trial = solve_within(sub, Boundary(_NARROWINGS[k], no_points, False), no_start)
         if not relaxed.hides_lobe and is_better(relaxed, best):
             return relaxed

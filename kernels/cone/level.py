@@ -74,8 +74,14 @@ def _level_reached(solver: Exchange) -> float:
 
 
 @inner
+def _allowed_gap(solver: Exchange) -> float:
+    usual, wider = LEVEL_GAP * solver.active.state[TOLERANCE], solver.run.miss_gap
+    return float(max(usual, min(wider, solver.search[PROVED] - 1)))
+
+
+@inner
 def level_found(solver: Exchange) -> bool:
-    near = max(solver.search[PROVED], 1.0) * (1 + LEVEL_GAP * solver.active.state[TOLERANCE])
+    near = max(solver.search[PROVED], 1.0) * (1 + _allowed_gap(solver))
     return bool(solver.active.state[INVERSE_PENALTY] and 0 < solver.search[REACHED] <= near)
 
 
@@ -94,7 +100,7 @@ def adjust_level(solver: Exchange, worst: float) -> bool:
     if norm <= max_norm and reached < (search[REACHED] or math.inf):
         search[REACHED] = reached
         copy(active.x, solver.best)
-    gap, allowed = 1 - max(search[PROVED], 1.0) / level, LEVEL_GAP * active.state[TOLERANCE]
+    gap, allowed = 1 - max(search[PROVED], 1.0) / level, _allowed_gap(solver)
     if level_found(solver):
         if search[PROVED] > 1 or search[RIGID_FAILED]:
             return False

@@ -55,8 +55,11 @@ _WITH_ZEROS, _POINTED, _UNPOINTED, _UNLIMITED = range(4)
 _NO_LIMIT = 2.0
 """A bound that no field of the uniform beam reaches."""
 
-_MOST_ADDED, _LEVEL_SLACK = 6, 2e-4
+_MOST_ADDED, _LEVEL_SLACK = 6, 1e-3
 """Constraints added for hidden lobes; and the share by which a sought level may be off."""
+
+_QUICK_UNKNOWNS, _MISS_GAP = 128, 0.12
+"""With more unknowns, a miss may be this share over the least. Closing that takes too long."""
 
 _FULL_LOBE = 0.999
 """A field that only the peak of a grating lobe has, which no weights can lower."""
@@ -71,6 +74,11 @@ class Subproblem(NamedTuple):
     bounds: Array
     start: Array
     added: Array  # sines at which the sidelobe limit holds, whatever the exchange sees
+
+
+@inner
+def _miss_gap(programme: LineProgramme) -> float:
+    return _MISS_GAP * (programme.mesh.size > _QUICK_UNKNOWNS)
 
 
 @stand_in(boundary.solve_within)
@@ -105,9 +113,8 @@ def _solve_within(sub: Subproblem, within: Boundary, start: Array) -> Trial:
     rows = ConeRows(equalities, targets, none, none, work[: cones.size], cones)
     max_norm = 1 / math.sqrt(line.least_efficiency * programme.best_gain)
     scans = line.max_iter - programme.spent[0] + 1
-    run = ConeRun(
-        max_norm, bounds, relaxes, 1.0, line.tolerance, scans, targets[:0], programme.stop
-    )
+    gap = _miss_gap(programme)
+    run = ConeRun(max_norm, bounds, relaxes, 1.0, line.tolerance, scans, targets[:0], programme.stop, gap)
     edges, inner_lobe = np.zeros(2, np.int64), np.zeros(3)
     result = ConeResult(x, np.empty(bounds.size), np.empty(bounds.size), edges, inner_lobe)
     ending = exchange(programme.mesh, regions, rows, run, result)
@@ -136,9 +143,10 @@ def _is_soft(nulls: Array, bounds: Array, k: int) -> bool:
 @inner
 def _costs_too_much(nulls: Array, found: Trial, bounds: Array, k: int) -> bool:
     """Whether a limit is soft, and costs more than its cap or hinders a hard one."""
-    is_met = found.ending.status != Status.INFEASIBLE and found.ending.level == 1
-    most = found.norm**2 * null_cap(bounds[k]) if is_met else 0.0
-    return _is_soft(nulls, bounds, k) and not found.solution.multipliers[k] <= most
+    (status, _, level, _, _, _), result = found.ending, found.solution
+    most = found.norm**2 * null_cap(bounds[k]) if status == Status.CONVERGED and level == 1 else 0.0
+    is_broken = status != Status.CONVERGED and result.worst[k] > bounds[k]
+    return _is_soft(nulls, bounds, k) and (is_broken or not result.multipliers[k] <= most)
 
 
 @setup
@@ -147,19 +155,24 @@ def _search(sub: Subproblem) -> Trial:
 
     The least miss is slow to find, so that waits until no soft limit is to be relaxed.
     """
-    programme, no_points, has_soft, is_blamed = sub.programme, np.empty(0, np.int64), False, False
+    programme, no_points, level = sub.programme, np.empty(0, np.int64), sub.programme.line.level
+    is_rigid = is_blamed = False
     for k in range(1, sub.bounds.size):
-        has_soft |= _is_soft(programme.nulls, sub.bounds, k)
-    found = _solve_within(sub, Boundary(0.0, no_points, has_soft), sub.start)
-    for k in range(1, sub.bounds.size):
+        is_rigid |= _is_soft(programme.nulls, sub.bounds, k) and not boundary.is_deep(level)
+    found = _solve_within(sub, Boundary(0.0, no_points, is_rigid), sub.start)
+    for k in range(1, sub.bounds.size if is_rigid else 0):
         is_blamed |= _costs_too_much(programme.nulls, found, sub.bounds, k)
-    if has_soft and found.ending.status == Status.INFEASIBLE and not is_blamed:
+    if is_rigid and found.ending.status != Status.CONVERGED and not is_blamed:
         found = _solve_within(sub, Boundary(0.0, no_points, False), sub.start)
     is_final = boundary.is_settled(found) and not has_grating_lobe(programme)
+    is_final |= 1 < 1 + _miss_gap(programme) < found.ending.level and not boundary.is_deep(level)
     if is_final or is_blamed or sub.attempt == _UNLIMITED or _is_spent(programme):
         return found
     cold = Subproblem(programme, sub.attempt, sub.may_relax, sub.bounds, sub.start[:0], sub.added)
-    other = boundary.search(cold, programme.line.level, no_points)
+    if found.ending.level > 1 and not (boundary.is_deep(level) or has_grating_lobe(programme)):
+        other = boundary.improve(cold, found, level, no_points)
+    else:
+        other = boundary.search(cold, level, no_points)
     return found if boundary.is_better(found, other) or _is_spent(programme) else other
 
 
@@ -169,13 +182,15 @@ def _solve(
 ) -> Trial:
     """Search, with a constraint added on any lobe that the exact field shows over the limit."""
     added, count = np.empty(_MOST_ADDED), 0
+    slack = max(_LEVEL_SLACK, _miss_gap(programme))
     while True:
         found = _search(Subproblem(programme, attempt, may_relax, bounds, start, added[:count]))
         result, level = found.solution, found.ending.level
         field, sine = highest_beside(programme, result.x, not may_relax)
         result.worst[0] = max(result.worst[0], field)
-        is_hidden = field > bounds[0] * level * (1 + _LEVEL_SLACK * (level > 1))
-        if not (is_hidden and found.ending.status == Status.CONVERGED and count < _MOST_ADDED):
+        is_hidden = field > bounds[0] * level * (1 + slack * (level > 1))
+        may_add = count < _MOST_ADDED and not _is_spent(programme)
+        if not (is_hidden and found.ending.status == Status.CONVERGED and may_add):
             return found
         added[count], count, start = sine, count + 1, result.x
 
@@ -217,9 +232,9 @@ def _attempt(programme: LineProgramme, bounds: Array, start: Array) -> tuple[int
             is_zero = k > 0 and attempt == _WITH_ZEROS and nulls[k - 1, KIND] == EXACT
             bounds[k] = _NO_LIMIT if is_zero or attempt == _UNLIMITED else asked
         found = _solve(programme, attempt, True, bounds, start)
-        while not programme.stop[0] and _relax(nulls, found, bounds):
+        while not _is_spent(programme) and _relax(nulls, found, bounds):
             found = _solve(programme, attempt, True, bounds, start)
-        if found.ending.level > 1 and _drop_relaxed_nulls(nulls, bounds):
+        if found.ending.level > 1 and not _is_spent(programme) and _drop_relaxed_nulls(nulls, bounds):
             freed = _solve(programme, attempt, True, bounds, start)
             if boundary.is_settled(freed):
                 found = freed

@@ -69,6 +69,7 @@ class ConeRun(NamedTuple):
     max_iter: int
     history: Array
     stop: Array
+    miss_gap: float = 0.0  # a wider share than usual by which a sure miss may pass the least one
 
 
 class ConeResult(NamedTuple):
