@@ -62,3 +62,4 @@ from .records import (
     Transform,
     table_of,
 )
+from .rounding import records as rounding_records

@@ -15,6 +15,8 @@ _MODULES = {
     "measure": "general.scan",
     "pencil_on_line": "cone.line",
     "relax": "fit.relaxation",
+    "round_fit_on_line": "line.rounding",
+    "round_pencil_on_line": "line.rounding",
     "select": "general.scan",
     "solve_batched": "general.batched",
     "solve_general": "general.solve",

@@ -2,7 +2,7 @@
 
 import math
 
-from .records import WIDTH
+from .records import WIDTH, Array
 
 FLOORS = (3e-2, 1e-3, 1e-5, 1e-7)
 """Levels, over the mean, that a Gram matrix's least eigenvalue is tested against."""
@@ -108,6 +108,12 @@ LINE_GRID = (1024, 16)
 _SIZE_ROUNDING = 1e-6
 """Keeps rounding in the aperture from adding a point."""
 
+_STEP_ROUNDING = 1e-9
+"""Keeps a range that is a whole number of steps from losing its last one."""
+
+_DB_PER_PHASE_BIT, _PHASE_NOISE_DB = 6.0, 3.0
+"""Rounding the phases fills a null to about this far below the peak, so no soft one is deeper."""
+
 DEFAULT_NULL_WEIGHT = 1000.0
 
 TOLERANCE, MAX_ITER = 1e-6, 20_000
@@ -124,6 +130,20 @@ CARRIED_HATS = 24
 
 _LEAST_CARRIED = 64
 """Elements below which a factor of P costs next to nothing."""
+
+
+def amplitude_at(element: Array, azimuth: float) -> float:
+    """That of a line's element pattern, by linear interpolation."""
+    if not element.size:
+        return 1.0
+    place = (azimuth + 90) * (element.size - 1) / 180
+    i = int(min(place, element.size - 2)) if place > 0 else 0
+    return float(element[i] + (place - i) * (element[i + 1] - element[i]))
+
+
+def deepest_code(step_db: float, range_db: float) -> int:
+    """That of the last gain state."""
+    return int(range_db / step_db + _STEP_ROUNDING)
 
 
 def gram_rounding(size: int, added_share: float, floor: float, loading: float) -> float:
@@ -170,6 +190,19 @@ def leaves_no_freedom(misfit: float, beamwidths: float) -> bool:
 def shallowest_db(weight: float) -> float:
     """The level above which a null of some weight is no null."""
     return max(_SHALLOW_DB, _LIGHT_NULL_DB - 20 * math.log10(weight))
+
+
+def heaviest_null(phases: int) -> float:
+    """The most ω² that is worth giving a null, with this many phase states: more only costs beam."""
+    return 4.0 * phases**2 + 16
+
+
+def reachable_db(ceiling_db: float, phases: int) -> float:
+    """What a soft null aims at in place of a ceiling, with this many phase states or 0 for any."""
+    if not phases:
+        return ceiling_db
+    noise_db = -_DB_PER_PHASE_BIT * math.log(phases) / math.log(2) - _PHASE_NOISE_DB
+    return max(ceiling_db, min(noise_db, shallowest_db(10 ** (-ceiling_db / 20)) - SOFT_SLACK_DB))
 
 
 def tolerated_db(ceiling_db: float) -> float:

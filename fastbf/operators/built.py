@@ -16,13 +16,10 @@ _SAME_GAIN = 1e-14
 
 
 class BuiltLine(NamedTuple):
-    """The kernels' field is the array's over `scale`."""
-
     spacing: float
     element: Floats  # with a peak of 1, or ISOTROPIC
     channels: Complexes  # with an rms of 1 over those that work, or empty if all are 1
     failed: Ints
-    scale: float
 
     @property
     def has_weak_channel(self) -> bool:
@@ -44,7 +41,7 @@ def built_line(sampled: SampledArray) -> BuiltLine | None:
     channels = channels / rms if np.abs(channels / rms - 1).max() > _SAME_GAIN else channels[:0]
     element = element / peak if np.ptp(element if element.size else 0) else ISOTROPIC
     failed = np.flatnonzero(~response.active)
-    return BuiltLine(response.built_spacing, element, channels, failed, rms * peak)
+    return BuiltLine(response.built_spacing, element, channels, failed)
 
 
 def _element_of(sampled: SampledArray) -> Floats | None:

@@ -35,8 +35,6 @@ _FLOOR = _EVEN_DB, math.inf, _EVEN_DB - 10 * math.log10(rules.HOLE)
 """The floor that a fit with a hole is lifted toward, no ceiling, and the slack down to a hole."""
 _MOST_FILLED = 256
 """The most free weights for which that is done: with more it takes a hundred times the fit."""
-_DB_PER_PHASE_BIT, _PHASE_NOISE_DB = 6.0, 3.0
-"""Rounding the phases fills a null to about this far below the peak, so no soft one is deeper."""
 _DIFFERENCE_NULL_DB = -50.0
 """What stands for a difference beam's zero, where the weights cannot make it exact."""
 _PUSHING, _PUSHED_EFFICIENCY = {True: 0.6, False: 1.2}, 0.1
@@ -44,9 +42,8 @@ _PUSHING, _PUSHED_EFFICIENCY = {True: 0.6, False: 1.2}, 0.1
 peak; and the least taper efficiency then."""
 _BOUNDED_EFFICIENCY = 0.45
 """The same where amplitudes are bounded, as the power that nulls take then goes to sidelobes."""
-_DEEPEST_DB, _STEP_ROUNDING = 80.0, 1e-9
-"""The greatest attenuation where the hardware states no range; and what keeps a range that is a
-whole number of steps from losing its last one."""
+_DEEPEST_DB = 80.0
+"""The greatest attenuation where the hardware states no range."""
 
 
 def pose(request: Request, bounds_norm: bool = True) -> Problem:
@@ -210,10 +207,7 @@ def _null_limits(request: Request, goal: Goal, allowed: Allowed) -> Iterator[Lim
 
 
 def _soft_null(null: Null, ceiling_db: float, allowed: Allowed, is_exact: bool) -> Limit:
-    if allowed.phases:
-        noise_db = -_DB_PER_PHASE_BIT * math.log2(allowed.phases) - _PHASE_NOISE_DB
-        shallowest_db = rules.shallowest_db(10 ** (-ceiling_db / 20)) - rules.SOFT_SLACK_DB
-        ceiling_db = max(ceiling_db, min(noise_db, shallowest_db))
+    ceiling_db = rules.reachable_db(ceiling_db, allowed.phases)
     slack_db = rules.tolerated_db(ceiling_db) - ceiling_db
     limit = Limit(Kind.NULL, Role.SOFT, null, null.region, -math.inf, ceiling_db, slack_db)
     return limit._replace(is_exact=is_exact)
@@ -227,7 +221,7 @@ def _allowed(hardware: Hardware) -> Allowed:
     step_db, span_db, deepest = hardware.gain_step_db or 0.0, hardware.gain_range_db, 0
     if step_db:
         span_db = max(_DEEPEST_DB, step_db) if span_db is None else span_db
-        deepest = int(span_db / step_db + _STEP_ROUNDING)
+        deepest = rules.deepest_code(step_db, span_db)
         span_db = deepest * step_db
     if hardware.phase_only or hardware.peak_db == 0 or span_db == 0:
         return Allowed(1.0, 1.0, phases, step_db)

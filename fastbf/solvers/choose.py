@@ -14,6 +14,7 @@ from .fit.solve import solve_by_least_squares
 from .general.products import is_large_face, is_plain_pencil_on_a_face
 from .general.solve import solve_general
 from .remez.solve import is_linear_programme, solve_by_remez
+from .rounded_line import is_rounded_line, solve_rounded_line
 from .settings import Options
 from .solution import Answer
 
@@ -42,6 +43,7 @@ def _is_cone_programme(problem: Problem) -> bool:
 
 SOLVERS = (
     Solver("closed form", has_closed_form, solve_in_closed_form),
+    Solver("rounded line", is_rounded_line, solve_rounded_line),
     Solver("least squares", _is_stored_fit, solve_by_least_squares),
     Solver("cone", _is_cone_programme, solve_by_cone),
     Solver("Remez", is_linear_programme, solve_by_remez),

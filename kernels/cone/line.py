@@ -114,7 +114,9 @@ def _solve_within(sub: Subproblem, within: Boundary, start: Array) -> Trial:
     max_norm = 1 / math.sqrt(line.least_efficiency * programme.best_gain)
     scans = line.max_iter - programme.spent[0] + 1
     gap = _miss_gap(programme)
-    run = ConeRun(max_norm, bounds, relaxes, 1.0, line.tolerance, scans, targets[:0], programme.stop, gap)
+    run = ConeRun(
+        max_norm, bounds, relaxes, 1.0, line.tolerance, scans, targets[:0], programme.stop, gap
+    )
     edges, inner_lobe = np.zeros(2, np.int64), np.zeros(3)
     result = ConeResult(x, np.empty(bounds.size), np.empty(bounds.size), edges, inner_lobe)
     ending = exchange(programme.mesh, regions, rows, run, result)
@@ -234,7 +236,11 @@ def _attempt(programme: LineProgramme, bounds: Array, start: Array) -> tuple[int
         found = _solve(programme, attempt, True, bounds, start)
         while not _is_spent(programme) and _relax(nulls, found, bounds):
             found = _solve(programme, attempt, True, bounds, start)
-        if found.ending.level > 1 and not _is_spent(programme) and _drop_relaxed_nulls(nulls, bounds):
+        if (
+            found.ending.level > 1
+            and not _is_spent(programme)
+            and _drop_relaxed_nulls(nulls, bounds)
+        ):
             freed = _solve(programme, attempt, True, bounds, start)
             if boundary.is_settled(freed):
                 found = freed

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inline, inner, setup, view
-from ..operators.points import amplitude_at, amplitude_toward
+from ..operators.points import amplitude_toward
 from ..records import AZIMUTH, ELEVATION, VALUE, Array
 from ..rules import (
     CROWDING,
@@ -15,6 +15,7 @@ from ..rules import (
     SILENT,
     TOWARD_NULL,
     WEAKEST_AMPLITUDE,
+    amplitude_at,
     crowded,
     meet,
 )

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.jit import inner, setup
 from ..base.vectors import TINY, blank
-from ..operators.points import amplitude_at, locate_on
+from ..operators.points import locate_on
 from ..records import AZIMUTH, Array
 from ..rules import (
     ABOVE_DB,
@@ -28,6 +28,7 @@ from ..rules import (
     STRONG_LOBE,
     TOUCHING,
     WEAK,
+    amplitude_at,
     is_too_small,
     leaves_no_freedom,
     lobe_reach,

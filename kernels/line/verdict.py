@@ -74,13 +74,21 @@ def conclude(
     gains: Array,
     figures: Array,
 ) -> int:
-    """Scale the weights and refer them to the ports, write the figures of the heading and the
-    beams, and give the `Verdict`.
-    """
+    """Scale the weights, refer them to the ports, and `judge` them."""
     if ending.status == Status.BROKE_DOWN:
         return Verdict.INACCURATE.value
     normalise(problem_of(data, loading), start, weights, gains)
-    heading, offsets, scale = figures[0], data.rows.offsets, to_ports(data.line, weights)
+    return judge(data, ending, loading, gains, to_ports(data.line, weights), figures)
+
+
+@inner
+def judge(
+    data: LineData, ending: Ending, loading: float, gains: Array, scale: float, figures: Array
+) -> int:
+    """Write the figures of the heading and the beams, whose `gains` need a `scale`, and give the
+    `Verdict`.
+    """
+    heading, offsets = figures[0], data.rows.offsets
     heading[ITERATIONS] = data.spent[0]
     heading[OBJECTIVE] = ending.objective
     heading[LOADING] = loading

@@ -3,10 +3,11 @@
 import math
 from typing import Any, NamedTuple
 
-from ..base.jit import inline, inner, setup
+from ..base.jit import inner, setup
 from ..base.lanes import Lanes, conj, imag, load, real, repeat, rint, store, total
 from ..base.vectors import blank, get, phasor, put
 from ..records import AZIMUTH, ELEVATION, VALUE, WIDTH, Array
+from ..rules import amplitude_at
 
 _LONGEST_STEP = 6.0
 """A step between points counts for at most this over M radians, about a beamwidth: a longer one
@@ -53,19 +54,9 @@ def locate(table: Array, spacing: float, size: int) -> Points:
     return Points(count, values, scale, step, half, centre)
 
 
-@inline
-def amplitude_at(element: Array, azimuth: float) -> float:
-    """That of a line's element pattern, by linear interpolation."""
-    if not element.size:
-        return 1.0
-    place = (azimuth + 90) * (element.size - 1) / 180
-    i = int(min(place, element.size - 2)) if place > 0 else 0
-    return float(element[i] + (place - i) * (element[i + 1] - element[i]))
-
-
 @inner
 def amplitude_toward(element: Array, sine: float) -> float:
-    """The same by the azimuth's sine. Past the view, it is that at the view's end."""
+    """That of a line's element pattern, by the azimuth's sine, which may be past the view."""
     if not element.size:
         return 1.0
     return amplitude_at(element, math.degrees(math.asin(min(max(sine, -1.0), 1.0))))

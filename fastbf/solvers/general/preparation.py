@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import VALUE
+from ..._kernels import VALUE, rules
 from ...base.algebra import nulled
 from ...base.types import Complexes
 from ...geometry.box import Box
@@ -35,8 +35,6 @@ _BOUNDED_LOADING, _PHASE_ONLY_LOADING = 0.01, 0.03
 """Elements that cannot be turned down would pour their spare power where no grid point sees it."""
 _LATTICE_LOADING = 3e-3
 """That of free weights on a large face, where trying several would take as many fits."""
-_HEAVIEST, _HEAVIEST_EXTRA = 4.0, 16
-"""The most ω² worth giving a null is this times the square of the number of phases, plus 16."""
 
 
 class Prepared(NamedTuple):
@@ -139,9 +137,7 @@ def _with_reachable_nulls(rows: FitProblem, allowed: Allowed) -> FitProblem:
     """With nulls no heavier than the steps can follow: more only costs beam."""
     if not (allowed.phases and (allowed.is_phase_only or allowed.deepest) and len(rows.added)):
         return rows
-    heaviest = np.where(
-        np.arange(4) == VALUE, _HEAVIEST * allowed.phases**2 + _HEAVIEST_EXTRA, math.inf
-    )
+    heaviest = np.where(np.arange(4) == VALUE, rules.heaviest_null(allowed.phases), math.inf)
     added = np.minimum(rows.added, heaviest)
     band = tuple(each._replace(added=np.minimum(each.added, heaviest)) for each in rows.band)
     return rows._replace(added=added, added_weight=float(added[:, VALUE].sum()), band=band)

@@ -1,0 +1,194 @@
+"""The best setting near a continuous design: round, descend, read the limits, and stiffen."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.jit import inner, setup
+from ..base.lanes import highest_of, load
+from ..base.vectors import TINY, blank, power, uniform
+from ..operators.points import field_at
+from ..records import WIDTH, Array
+from .descent import descend, new_moves
+from .limits import Limits, Lobes, read, samples_of
+from .merit import Goal, at_elements, energy_of, match_of, new_merit
+from .records import Steps
+from .states import NEPERS_PER_DB, Setting, changed_share, set_codes, set_nearest
+
+_STIFFENING, _ROUNDS, _IDLE_ROUNDS = 4.0, 12, 3
+"""The factor on a missed limit's stiffness after each round; the most rounds from one rounding; and
+the most in a row that gain nothing."""
+
+_NEAR = 3.0
+"""Peaks within this many times rounding's rms field of their aim are held from the first."""
+
+_REACH, _SHORTEST = 2.0, 0.25
+"""The first moves and the last, over the phase step of a weight of rms size."""
+
+_COARSEST, _FINEST = 0.05, 1e-4
+"""The range of that step which counts, in radians."""
+
+_STARTS, _IDLE_STARTS = 8, 2
+"""The most roundings, unless they are counted out; and the most in a row that gain nothing."""
+
+_WORTH_A_ROUND = 0.003
+"""The share of the goal's figure that a round or a rounding must gain."""
+
+_MISS = 10.0
+"""What any miss of a stated limit adds to a score: more than any share of the goal."""
+
+
+class Rounding(NamedTuple):
+    setting: Setting
+    goal: Goal
+    limits: Limits
+    lobes: Lobes
+    tolerance: float  # a share of the goal's figure that is not worth a sweep
+    best: Array  # codes
+    levels: Array  # theirs, for each limit and then for the grating lobes
+    tally: Array  # the sweeps, and the best score
+
+
+SWEEPS, SCORE = range(2)
+
+
+@setup
+def figures_of(setting: Setting, goal: Goal) -> tuple[float, float]:
+    """Its match²/energy, and its highest field on the beams' points."""
+    size, planes, peak = setting.weights.size, at_elements(setting), 0.0
+    field = blank(2, goal.beams.number)
+    field_at(planes, size, goal.beams, field)
+    for i in range(0, goal.beams.number, WIDTH):
+        peak = max(peak, highest_of(power(load(field, i))))
+    energy = energy_of(goal, setting, planes, blank(2, size))
+    return match_of(goal.beams, field) ** 2 / energy, math.sqrt(peak) + TINY
+
+
+@inner
+def _rms(setting: Setting) -> float:
+    power = 0.0
+    for w in setting.weights:
+        power += w.real * w.real + w.imag * w.imag
+    return math.sqrt(power / setting.weights.size)
+
+
+@setup
+def _assess(rounding: Rounding, is_first: bool) -> tuple[float, float]:
+    """Read the present setting, and keep it if it is the best. Returns its score and its peak."""
+    setting, goal, limits, steps = (
+        rounding.setting,
+        rounding.goal,
+        rounding.limits,
+        rounding.setting.steps,
+    )
+    size, (figure, peak) = setting.weights.size, figures_of(setting, goal)
+    error = math.sqrt(
+        ((2 * math.pi / steps.phases) ** 2 + (steps.step_db * NEPERS_PER_DB) ** 2) / 12
+    )
+    near = _NEAR * error * _rms(setting) * math.sqrt(size) / peak if is_first else 0.0
+    grating = read(limits, rounding.lobes, at_elements(setting), size, peak, near)
+    score, is_missed = goal.change_cost * changed_share(setting) - goal.worth * figure, False
+    for limit in limits.table:
+        score += 2 * limit.worth * math.log(max(limit.level, limit.bound) + TINY)
+        is_missed |= limit.is_stated and limit.level > limit.bound
+    score += _MISS * is_missed
+    if not score >= rounding.tally[SCORE]:
+        rounding.tally[SCORE], rounding.levels[-1] = score, grating
+        for k in range(len(limits.table)):
+            rounding.levels[k] = limits.table[k].level
+        for m in range(size):
+            rounding.best[0, m], rounding.best[1, m] = setting.codes[0, m], setting.codes[1, m]
+    return score, peak
+
+
+@inner
+def _stiffen(limits: Limits) -> bool:
+    """Each limit that is missed. Returns whether any could be."""
+    has_stiffened = False
+    for limit in limits.table:
+        if limit.level > limit.bound and limit.stiffness < limit.most_stiffness:
+            limit.stiffness, has_stiffened = (
+                min(_STIFFENING * limit.stiffness, limit.most_stiffness),
+                True,
+            )
+    return has_stiffened
+
+
+@setup
+def _improve(rounding: Rounding, reach: float) -> None:
+    """From the present setting. The first moves are at least `reach` radians."""
+    setting, limits, tally, most = (
+        rounding.setting,
+        rounding.limits,
+        rounding.tally,
+        rounding.setting.steps.max_iter,
+    )
+    first, filled = limits.table.copy(), limits.filled[0]
+    (lowest, peak), idle = _assess(rounding, True), 0
+    step = 2 * math.pi / setting.steps.phases
+    shortest = _SHORTEST * min(max(step, _FINEST), _COARSEST) * _rms(setting)
+    for n in range(_ROUNDS):
+        if tally[SWEEPS] >= most or idle == _IDLE_ROUNDS or (n and not _stiffen(limits)):
+            break
+        merit = new_merit(setting, rounding.goal, *samples_of(limits), peak)
+        lengths = max(_REACH * step, reach) * _rms(setting), shortest
+        left, has_pairs = int(most - tally[SWEEPS]), n >= 2
+        tally[SWEEPS] += descend(
+            merit, new_moves(merit), *lengths, rounding.tolerance, has_pairs, left
+        )
+        set_codes(setting, setting.codes)
+        (score, peak), reach = _assess(rounding, False), 0.0
+        idle, lowest = 0 if score < lowest - _WORTH_A_ROUND else idle + 1, min(lowest, score)
+    limits.filled[0] = filled
+    for k in range(len(first)):
+        limits.table[k].stiffness = first[k].stiffness
+
+
+@inner
+def _is_met(rounding: Rounding) -> bool:
+    is_met = True
+    for k in range(len(rounding.limits.table)):
+        limit = rounding.limits.table[k]
+        is_met &= rounding.levels[k] <= limit.bound or not limit.is_stated
+    return is_met
+
+
+@inner
+def _turn_toward(steps: Steps, source: Array) -> float:
+    """In phase steps: what gives some weights the common phase of a tracker's last."""
+    product = 0j
+    for m in range(steps.start.size):
+        product += steps.start[m].conjugate() * source[m]
+    return math.atan2(product.imag, product.real) * steps.phases / (2 * math.pi)
+
+
+@setup
+def search(rounding: Rounding, sources: Array, reach: float) -> None:
+    """Leave the best in the `setting`. Each row of `sources` is continuous weights to start from.
+
+    A tracker's last setting comes first. A common phase, or a slightly higher level, changes
+    nothing but how weights round.
+    """
+    setting, steps, tally = rounding.setting, rounding.setting.steps, rounding.tally
+    state, idle = np.empty(1, np.int64), 0
+    tally[SWEEPS], tally[SCORE], state[0] = 0, math.inf, steps.seed + 1
+    if steps.start.size:
+        set_nearest(setting, steps.start, 0.0, 0.0)
+        for m in range(steps.start.size):
+            setting.last_codes[0, m], setting.last_codes[1, m] = (
+                setting.codes[0, m],
+                setting.codes[1, m],
+            )
+        _improve(rounding, 0.0)
+    for n in range(steps.starts or _STARTS):
+        before, is_other = tally[SCORE], n >= len(sources)
+        turn, lift = (uniform(state) - 0.5) * is_other, uniform(state) * is_other
+        source = sources[n % len(sources)]
+        set_nearest(setting, source, turn + _turn_toward(steps, source), lift)
+        _improve(rounding, reach)
+        idle = 0 if tally[SCORE] < before - _WORTH_A_ROUND else idle + 1
+        is_done = (_is_met(rounding) or idle == _IDLE_STARTS) and n + 1 >= len(sources)
+        if tally[SWEEPS] >= steps.max_iter or (is_done and not steps.starts):
+            break
+    set_codes(setting, rounding.best)
