@@ -114,6 +114,10 @@ _STEP_ROUNDING = 1e-9
 _DB_PER_PHASE_BIT, _PHASE_NOISE_DB = 6.0, 3.0
 """Rounding the phases fills a null to about this far below the peak, so no soft one is deeper."""
 
+ROOM, MOST_ROOM, _USUAL_EFFICIENCY = 0.7, 0.5, 0.8
+"""The share of rounding's field that a bound is lowered by, the most of its own that is, and the
+taper efficiency that is assumed before it is known."""
+
 DEFAULT_NULL_WEIGHT = 1000.0
 
 TOLERANCE, MAX_ITER = 1e-6, 20_000
@@ -190,6 +194,18 @@ def leaves_no_freedom(misfit: float, beamwidths: float) -> bool:
 def shallowest_db(weight: float) -> float:
     """The level above which a null of some weight is no null."""
     return max(_SHALLOW_DB, _LIGHT_NULL_DB - 20 * math.log10(weight))
+
+
+def rounding_error(phases: int, step_db: float) -> float:
+    """The rms of what rounding adds to a weight, over that weight. A step of 0 is none."""
+    phase, gain = 2 * math.pi / phases if phases else 0.0, step_db * math.log(10) / 20
+    return math.sqrt((phase * phase + gain * gain) / 12)
+
+
+def with_room(bound: float, error: float, elements: int) -> float:
+    """A pencil beam's bound on a field, lowered for weights that will get an rms `error`."""
+    room = ROOM * error / math.sqrt(_USUAL_EFFICIENCY * elements)
+    return max(bound - room, (1 - MOST_ROOM) * bound) if bound < 1 else bound
 
 
 def heaviest_null(phases: int) -> float:

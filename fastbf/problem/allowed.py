@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._kernels import rules
 from ..base.algebra import sgn
 from ..base.types import Complexes, Floats, Ints
 
@@ -45,8 +46,7 @@ class Allowed(NamedTuple):
     @property
     def rounding_error(self) -> float:
         """The rms of what rounding adds to a weight, over that weight."""
-        phase = 2 * math.pi / self.phases if self.phases else 0.0
-        return math.hypot(phase, self.step_db * bool(self.deepest) * math.log(10) / 20) / 12**0.5
+        return rules.rounding_error(self.phases, self.step_db * bool(self.deepest))
 
     def admits(self, weights: Complexes) -> bool:
         """Whether their magnitudes are within the bounds."""

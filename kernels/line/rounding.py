@@ -42,17 +42,17 @@ from .records import (
 from .sampling import count_over
 from .verdict import judge
 
-_INSIDE, _STIFFNESS = 0.006, 0.05
-"""The share of a bound by which its samples aim inside it; and their first stiffness, for an excess
-as large as the bound."""
+_INSIDE, _STIFFNESS, _FIT_STIFFNESS = 0.01, 2.0, 0.03
+"""The share of a bound by which its samples aim inside it; their first stiffness, for an excess as
+large as the bound; and a factor on that in a fit, whose nulls have many samples."""
 
 _STATED_WORTH, _NULL_WORTH = 3.0, 0.03
 """The dB of the goal that a dB may cost: of a stated limit that is missed, and of a fit's null."""
 
-_FIRST_NULL = 40.0
+_FIRST_NULL = 10.0
 """The ω² at which a fit's null starts. A heavier one leaves no single move that pays."""
 
-_FIT, _GAIN = (5e-4, 0.05), (3e-5, 0.004)
+_FIT, _GAIN = (1e-3, 0.05), (1e-4, 0.004)
 """Shares of a fit's cost, and of a pencil beam's gain: what a sweep must gain, and what a tracker
 may lose to keep all its codes."""
 
@@ -183,6 +183,7 @@ def round_fit(line: Line, request: Array, steps: Steps, weights: Array, figures:
         null, limit = nulls[k], table[k]
         if null[DEPTH_DB]:
             _hold(limit, 10 ** (null[DEPTH_DB] / 20), _STATED_WORTH, True)
+            limit.stiffness *= _FIT_STIFFNESS
         else:  # a sample adds this to the cost, for each unit of ω² and of its squared field
             rows = max(
                 (null[HIGH] - null[LOW]) * line.azimuths.size / (line.right - line.left), 1.0
@@ -207,7 +208,9 @@ def round_fit(line: Line, request: Array, steps: Steps, weights: Array, figures:
         most_db = nulls[k, DEPTH_DB] or shallowest_db(nulls[k, WEIGHT])
         figures[gains.size + k, SPARE_DB] = most_db - 20 * math.log10(rounding.levels[k] + TINY)
     data.spent[0] = heading[ITERATIONS] + rounding.tally[SWEEPS]
-    is_stopped = heading[VERDICT] == Verdict.STOPPED.value or rounding.tally[SWEEPS] >= steps.max_iter
+    is_stopped = (
+        heading[VERDICT] == Verdict.STOPPED.value or rounding.tally[SWEEPS] >= steps.max_iter
+    )
     status = Status.STOPPED.value if is_stopped else Status.CONVERGED.value
     ending = Ending(status, 0, data.wanted - figures_of(setting, goal)[0])
     return judge(data, ending, heading[LOADING], gains, 1 / own, figures)

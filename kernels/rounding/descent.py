@@ -30,7 +30,7 @@ _SHORTER, _STRIDES = 3.0, 25
 _NEAR_AIM = 0.7
 """A sample from this share of its aim bends the model for pairs, whose halves overshoot it."""
 
-_KEPT_PROMISE, _PAIRS_TRIED = 0.2, 24
+_KEPT_PROMISE, _PAIRS_TRIED = 0.5, 24
 """The share of its promised fall that a move must give; and the most pairs tried in a sweep."""
 
 _NEVER = 1e200

@@ -9,28 +9,37 @@ from ..base.jit import inner, setup
 from ..base.lanes import highest_of, load
 from ..base.vectors import TINY, blank, power, uniform
 from ..operators.points import field_at
-from ..records import WIDTH, Array
+from ..records import WIDTH, Array, Records
+from ..rules import rounding_error
 from .descent import descend, new_moves
 from .limits import Limits, Lobes, read, samples_of
 from .merit import Goal, at_elements, energy_of, match_of, new_merit
 from .records import Steps
-from .states import NEPERS_PER_DB, Setting, changed_share, set_codes, set_nearest
+from .states import Setting, changed_share, set_codes, set_nearest
 
 _STIFFENING, _ROUNDS, _IDLE_ROUNDS = 4.0, 12, 3
 """The factor on a missed limit's stiffness after each round; the most rounds from one rounding; and
 the most in a row that gain nothing."""
 
-_NEAR = 3.0
+_ROUNDS_OF_SINGLES = 3
+"""Before pairs of moves are tried too."""
+
+_LEAST_SHIFT, _MOST_SHIFT, _WORTH_RETURNING = 0.005, 0.15, 0.02
+"""Shares of a limit's aim. It moves by half of a miss and the first, up to the second. Taking back
+more than the third is worth a round."""
+
+_NEAR = 4.0
 """Peaks within this many times rounding's rms field of their aim are held from the first."""
 
-_REACH, _SHORTEST = 2.0, 0.25
-"""The first moves and the last, over the phase step of a weight of rms size."""
+_SHORTEST = 0.25
+"""The last moves, over the phase step of a weight of rms size."""
 
 _COARSEST, _FINEST = 0.05, 1e-4
 """The range of that step which counts, in radians."""
 
-_STARTS, _IDLE_STARTS = 8, 2
-"""The most roundings, unless they are counted out; and the most in a row that gain nothing."""
+_STARTS, _IDLE_STARTS, _EASY_ROUNDS = 8, 2, 2
+"""The most roundings, unless they are counted out, and the most in a row that gain nothing. One
+that missed in no more than so many rounds needs no other."""
 
 _WORTH_A_ROUND = 0.003
 """The share of the goal's figure that a round or a rounding must gain."""
@@ -73,6 +82,14 @@ def _rms(setting: Setting) -> float:
     return math.sqrt(power / setting.weights.size)
 
 
+@inner
+def _is_missed(limits: Limits) -> bool:
+    is_missed = False
+    for limit in limits.table:
+        is_missed |= limit.is_stated and limit.level > limit.bound
+    return is_missed
+
+
 @setup
 def _assess(rounding: Rounding, is_first: bool) -> tuple[float, float]:
     """Read the present setting, and keep it if it is the best. Returns its score and its peak."""
@@ -83,16 +100,13 @@ def _assess(rounding: Rounding, is_first: bool) -> tuple[float, float]:
         rounding.setting.steps,
     )
     size, (figure, peak) = setting.weights.size, figures_of(setting, goal)
-    error = math.sqrt(
-        ((2 * math.pi / steps.phases) ** 2 + (steps.step_db * NEPERS_PER_DB) ** 2) / 12
-    )
+    error = rounding_error(steps.phases, steps.step_db * (steps.deepest > 0))
     near = _NEAR * error * _rms(setting) * math.sqrt(size) / peak if is_first else 0.0
     grating = read(limits, rounding.lobes, at_elements(setting), size, peak, near)
-    score, is_missed = goal.change_cost * changed_share(setting) - goal.worth * figure, False
+    score = goal.change_cost * changed_share(setting) - goal.worth * figure
     for limit in limits.table:
         score += 2 * limit.worth * math.log(max(limit.level, limit.bound) + TINY)
-        is_missed |= limit.is_stated and limit.level > limit.bound
-    score += _MISS * is_missed
+    score += _MISS * _is_missed(limits)
     if not score >= rounding.tally[SCORE]:
         rounding.tally[SCORE], rounding.levels[-1] = score, grating
         for k in range(len(limits.table)):
@@ -103,46 +117,52 @@ def _assess(rounding: Rounding, is_first: bool) -> tuple[float, float]:
 
 
 @inner
-def _stiffen(limits: Limits) -> bool:
-    """Each limit that is missed. Returns whether any could be."""
-    has_stiffened = False
-    for limit in limits.table:
+def _adjust(limits: Limits, first: Records) -> bool:
+    """Stiffen each limit that is missed, and aim further inside it; or take that back once it is
+    met. Returns whether that is worth another round. `first` is the table as it began.
+    """
+    has_changed = False
+    for k in range(len(first)):
+        limit = limits.table[k]
         if limit.level > limit.bound and limit.stiffness < limit.most_stiffness:
-            limit.stiffness, has_stiffened = (
-                min(_STIFFENING * limit.stiffness, limit.most_stiffness),
-                True,
-            )
-    return has_stiffened
+            miss, has_changed = 1 - limit.bound / limit.level, True
+            limit.aim *= 1 - min(miss / 2 + _LEAST_SHIFT, _MOST_SHIFT)
+        elif limit.aim < first[k].aim:
+            has_changed |= limit.aim < first[k].aim * (1 - _WORTH_RETURNING)
+            limit.aim = first[k].aim
+        else:
+            continue
+        limit.stiffness = min(_STIFFENING * limit.stiffness, limit.most_stiffness)
+    return has_changed
 
 
 @setup
-def _improve(rounding: Rounding, reach: float) -> None:
-    """From the present setting. The first moves are at least `reach` radians."""
-    setting, limits, tally, most = (
-        rounding.setting,
-        rounding.limits,
-        rounding.tally,
-        rounding.setting.steps.max_iter,
-    )
-    first, filled = limits.table.copy(), limits.filled[0]
-    (lowest, peak), idle = _assess(rounding, True), 0
+def _improve(rounding: Rounding, reach: float) -> int:
+    """From the present setting, with first moves of a phase step or of `reach` radians.
+
+    Returns how many rounds missed a stated limit.
+    """
+    setting, limits, tally = rounding.setting, rounding.limits, rounding.tally
+    first, filled, most = limits.table.copy(), limits.filled[0], setting.steps.max_iter
+    (lowest, peak), misses, idle = _assess(rounding, True), 0, 0
     step = 2 * math.pi / setting.steps.phases
     shortest = _SHORTEST * min(max(step, _FINEST), _COARSEST) * _rms(setting)
     for n in range(_ROUNDS):
-        if tally[SWEEPS] >= most or idle == _IDLE_ROUNDS or (n and not _stiffen(limits)):
+        if tally[SWEEPS] >= most or idle == _IDLE_ROUNDS or (n and not _adjust(limits, first)):
             break
         merit = new_merit(setting, rounding.goal, *samples_of(limits), peak)
-        lengths = max(_REACH * step, reach) * _rms(setting), shortest
-        left, has_pairs = int(most - tally[SWEEPS]), n >= 2
-        tally[SWEEPS] += descend(
-            merit, new_moves(merit), *lengths, rounding.tolerance, has_pairs, left
-        )
+        lengths = max(step, reach) * _rms(setting), shortest
+        left, has_pairs = int(most - tally[SWEEPS]), n >= _ROUNDS_OF_SINGLES
+        moves, tolerance = new_moves(merit), rounding.tolerance
+        tally[SWEEPS] += descend(merit, moves, *lengths, tolerance, has_pairs, left)
         set_codes(setting, setting.codes)
         (score, peak), reach = _assess(rounding, False), 0.0
         idle, lowest = 0 if score < lowest - _WORTH_A_ROUND else idle + 1, min(lowest, score)
+        misses += _is_missed(limits)
     limits.filled[0] = filled
     for k in range(len(first)):
-        limits.table[k].stiffness = first[k].stiffness
+        limits.table[k].stiffness, limits.table[k].aim = first[k].stiffness, first[k].aim
+    return misses
 
 
 @inner
@@ -186,9 +206,11 @@ def search(rounding: Rounding, sources: Array, reach: float) -> None:
         turn, lift = (uniform(state) - 0.5) * is_other, uniform(state) * is_other
         source = sources[n % len(sources)]
         set_nearest(setting, source, turn + _turn_toward(steps, source), lift)
-        _improve(rounding, reach)
+        is_easy = _improve(rounding, reach) <= _EASY_ROUNDS
         idle = 0 if tally[SCORE] < before - _WORTH_A_ROUND else idle + 1
-        is_done = (_is_met(rounding) or idle == _IDLE_STARTS) and n + 1 >= len(sources)
+        is_done = ((is_easy and _is_met(rounding)) or idle == _IDLE_STARTS) and n + 1 >= len(
+            sources
+        )
         if tally[SWEEPS] >= steps.max_iter or (is_done and not steps.starts):
             break
     set_codes(setting, rounding.best)

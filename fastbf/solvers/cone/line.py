@@ -23,12 +23,22 @@ _MOST_ENTRIES = 2**20
 
 
 def solve_on_line(problem: Problem, options: Options) -> Answer | None:
-    """None unless the problem is of this kind, and the kernel finds a beam that peaks there."""
+    """None unless the problem is of this kind, and the kernel finds a beam that peaks there.
+
+    The weights are free. Where they are to be rounded, they leave room for that.
+    """
     built, size = built_line(problem.sampled), problem.sampled.size
     if built is None or not is_plain_pencil(problem, options):
         return None
     (spacing, element, channels, _), nulls = built, null_rows(problem)
     sine, level = sine_and_level(problem)
+    if error := problem.allowed.rounding_error:
+        level, working = (
+            rules.with_room(level, error, problem.sampled.working),
+            problem.sampled.working,
+        )
+        for null in nulls:
+            null[cone_records.BOUND] = rules.with_room(null[cone_records.BOUND], error, working)
     beam = sine, level, cmath.rect(1, math.pi * (size - 1) * spacing * sine)
     run = problem.least_efficiency, tolerance_of(options), scans_of(options), problem.is_pointed
     line = PencilLine(size, spacing, *beam, *run, element, channels)[:]

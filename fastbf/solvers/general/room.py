@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..._kernels import rules
 from ...base.types import Complexes
 from ...base.units import TINY
 from ...pattern.check import Check
@@ -11,10 +12,9 @@ from .model import NEPER, STATED
 from .products import forward
 from .statement import Statement
 
-_ROOM, _MOST_ROOM = 0.7, 0.5
-"""The share of rounding's field that a bound is lowered by, and the most of its own that is."""
 _OFF_SITE_ROOM = 2.5
-"""The same share for errors of position. Nothing makes up for those, so it covers their peaks."""
+"""The multiple of the field of errors of position that a bound is lowered by. Nothing makes up for
+those, so it covers their peaks."""
 _PAST_A_MISS = 0.003 * NEPER
 """Added to the room that would just have mended a miss."""
 
@@ -26,15 +26,15 @@ def leave_room(statement: Statement, weights: Complexes | None) -> None:
     if not stated:
         return
     off_site = statement.lattice.face.phase_error if statement.lattice else 0.0
-    error = _ROOM * problem.allowed.rounding_error + _OFF_SITE_ROOM * off_site
+    error = rules.ROOM * problem.allowed.rounding_error + _OFF_SITE_ROOM * off_site
     if weights is not None and error and (peak := statement.levels.peak.samples):
         field = np.abs(forward(statement.lattice, peak.rows[:, 0], weights)).max() + TINY
         noise = error * problem.sampled.element_power**0.5 * np.linalg.norm(weights) / field
     for ratio in stated:
         if ratio in statement.ripple:
-            ratio.room = min(4 * noise, _MOST_ROOM * ratio.bound)
+            ratio.room = min(4 * noise, rules.MOST_ROOM * ratio.bound)
         else:
-            ratio.room = -2 * math.log(1 - min(noise / math.exp(ratio.bound / 2), _MOST_ROOM))
+            ratio.room = -2 * math.log(1 - min(noise / math.exp(ratio.bound / 2), rules.MOST_ROOM))
 
 
 def make_room(statement: Statement, check: Check) -> bool:
