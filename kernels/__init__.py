@@ -37,6 +37,7 @@ from .general.records import (
 )
 from .line import records as line_records
 from .line.records import Line, Verdict
+from .masks import records as mask_records
 from .native import records as native_records
 from .records import (
     AZIMUTH,

@@ -7,6 +7,7 @@ import numpy as np
 from .._kernels import ISOTROPIC, rules
 from ..base.errors import SpecError
 from ..base.types import Complexes, Floats, Ints
+from ..base.units import TINY
 from ..problem.sampled import SampledArray, kept_with_array
 
 _TABLE_POINTS = 7201
@@ -25,6 +26,12 @@ class BuiltLine(NamedTuple):
     def has_weak_channel(self) -> bool:
         sizes = np.abs(self.channels)
         return bool((sizes[sizes > 0] < rules.WEAK_CHANNEL).any())
+
+    def at_ports(self, weights: Complexes) -> Complexes:
+        """The weights that give these at the working elements."""
+        if not self.channels.size:
+            return weights
+        return np.asarray(weights * self.channels / (np.abs(self.channels) ** 2 + TINY))
 
 
 @kept_with_array

@@ -15,8 +15,8 @@ import numpy as np
 from ..base.jit import inline, inner, setup
 from ..base.lanes import load, store
 from ..base.vectors import TINY, add_scaled, copy, dot, four_products, zeros
+from ..operators import cholesky
 from ..records import BLOCK, WIDTH, Array
-from . import cholesky
 from .tuning import DEPENDENT, DOUBTFUL, INSTALLABLE
 
 EQUALITY, EXACT = -2, -1

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inner, setup
-from ..base.lanes import conj, load, repeat, store, total
+from ..base.lanes import load, store
 from ..base.vectors import blank, copy, from_planes, get, put, uniform, with_magnitude, zeros
 from ..operators import levinson, toeplitz
 from ..operators.deflated import Deflated
@@ -19,7 +19,7 @@ from ..operators.points import beamwidths, locate_on
 from ..operators.toeplitz import Toeplitz
 from ..records import WIDTH, Array, Dense, Ending, LineProblem, Run
 from .iterate import iterate
-from .roots import reflections
+from .roots import draw, is_new, reflections
 from .runs import cold, lasting
 from .targets import first_z, measure
 from .thinning import thin, weighted_points
@@ -33,8 +33,8 @@ _CLOSE_ENOUGH, _FOUND_AGAIN, _SAME_MINIMUM = 3e-3, 6, 3e-4
 _DRAWS, _GREEDY_STEPS = 4, 3
 """Each start is the best of some random choices of roots, after up to this many changes each."""
 
-_MOST_DRAWS, _SAME = 12, 1e-6
-"""The choices are used up when this many bring no new leak; and the share by which one is new."""
+_MOST_DRAWS = 12
+"""The choices are used up when this many bring no new leak."""
 
 _CHOSEN_SHARE, _LEAST_NOISE, _NOISE = 0.7, 0.8, 5.0
 """After this share of the starts, the rest shake the best one, by a field this much its own."""
@@ -53,14 +53,14 @@ class ReducedLine(NamedTuple):
 
 
 @setup
-def _corrections(gram: levinson.Gram, failed: Array) -> Array:
+def corrections_of(gram: levinson.Gram, failed: Array) -> Array:
     """Vectors h, as planes, with G⁻¹ − Σ h·hᴴ the inverse on the working elements."""
     found = zeros(2 * failed.size, gram.size)
     for n in range(failed.size):
         own = found[2 * n : 2 * n + 2]
         put(own, failed[n], 1 + 0j)
         copy(levinson.solve(gram, own), own)
-        _silence(found, failed[:n], own)
+        silence(found, failed[:n], own)
         scale = 1 / math.sqrt(own[0, failed[n]])
         for i in range(0, gram.size, WIDTH):
             store(own, i, load(own, i) * scale)
@@ -68,7 +68,7 @@ def _corrections(gram: levinson.Gram, failed: Array) -> Array:
 
 
 @inner
-def _silence(corrections: Array, failed: Array, weights: Array) -> None:
+def silence(corrections: Array, failed: Array, weights: Array) -> None:
     """Make the least change, by G's measure, that leaves the failed elements no weight."""
     for n in range(failed.size):
         own = corrections[2 * n : 2 * n + 2]
@@ -101,60 +101,8 @@ def _recover(line: Toeplitz, z: Array, corrections: Array, failed: Array, weight
     pull = blank(2, weights.size)
     toeplitz.adjoint(line, z, pull)
     planes = levinson.solve(line.gram, pull)
-    _silence(corrections, failed, planes)
+    silence(corrections, failed, planes)
     from_planes(planes, weights)
-
-
-@inner
-def _turn(z: Array, turns: Array, root: int, back: bool, out: Array) -> None:
-    for i in range(0, z.shape[1], WIDTH):
-        turn = load(turns[2 * root : 2 * root + 2], i)
-        store(out, i, load(z, i) * (conj(turn) if back else turn))
-
-
-@inner
-def _leak(removed: Array, z: Array) -> float:
-    """‖Cᴴ·z‖²: what the failures add to the objective, before z adapts to them."""
-    leak = 0.0
-    for k in range(0, len(removed), 2):
-        sums = repeat(0j)
-        for i in range(0, z.shape[1], WIDTH):
-            sums += conj(load(removed[k : k + 2], i)) * load(z, i)
-        leak += total(sums).real ** 2 + total(sums).imag ** 2
-    return leak
-
-
-@inner
-def _draw(
-    removed: Array, turns: Array, reflected: Array, state: Array, z: Array, trial: Array
-) -> float:
-    """Reflect roots at random, and then those that most lessen the leak, which is returned."""
-    share, steps = uniform(state), int(uniform(state) * (_GREEDY_STEPS + 1))
-    for root in range(reflected.size):
-        reflected[root] = uniform(state) < share
-        if reflected[root]:
-            _turn(z, turns, root, False, z)
-    leak = _leak(removed, z)
-    for _ in range(steps):
-        best = -1
-        for root in range(reflected.size):
-            _turn(z, turns, root, reflected[root], trial)
-            other = _leak(removed, trial)
-            if other < leak:
-                best, leak = root, other
-        if best < 0:
-            break
-        _turn(z, turns, best, reflected[best], z)
-        reflected[best] = not reflected[best]
-    return leak
-
-
-@inner
-def _is_new(leak: float, tried: Array) -> bool:
-    is_new = True
-    for other in tried:
-        is_new &= abs(leak - other) > _SAME * leak
-    return is_new
 
 
 @setup
@@ -167,8 +115,9 @@ def _next_choice(
         if draws >= _DRAWS and least < math.inf:
             break
         copy(optimum, work[0:2])
-        leak = _draw(reduced.operator.removed.rows, turns, reflected, state, work[0:2], work[2:4])
-        if leak < least and _is_new(leak, tried):
+        removed = reduced.operator.removed.rows
+        leak = draw(removed, turns, reflected, state, _GREEDY_STEPS, work[0:2], work[2:4])
+        if leak < least and is_new(leak, tried):
             least = leak
             copy(work[0:2], z)
     return least
@@ -232,7 +181,7 @@ def solve_working(gram: levinson.Gram, failed: Array | None, pull: Array) -> Arr
     """G⁻¹·pull on the working elements alone."""
     planes = levinson.solve(gram, pull)
     if failed is not None:
-        _silence(_corrections(gram, failed), failed, planes)
+        silence(corrections_of(gram, failed), failed, planes)
     return planes
 
 
@@ -247,7 +196,11 @@ def fit_failed(
     gains: Array,
 ) -> Ending:
     """With a `start`, or one start, there is no search. That takes at most half the iterations."""
-    corrections, tolerance, size = _corrections(gram, failed), problem.rank_tolerance, weights.size
+    corrections, tolerance, size = (
+        corrections_of(gram, failed),
+        problem.rank_tolerance,
+        weights.size,
+    )
     line, done = Toeplitz(locate_on(problem, problem.beam, size), gram), 0
     reduced, origin = _reduce(line, problem.offsets, corrections, tolerance, run.stop), start
     if not start.size and run.starts != 1:

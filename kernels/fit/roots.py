@@ -7,7 +7,7 @@ import math
 
 from ..base.jit import inner, setup
 from ..base.lanes import conj, if_less, load, repeat, store, total
-from ..base.vectors import TINY, blank, get, power, put, zeros
+from ..base.vectors import TINY, blank, get, power, put, uniform, zeros
 from ..operators.points import Points
 from ..records import WIDTH, Array
 
@@ -19,6 +19,9 @@ _FIRST_RADIUS, _FIRST_TURN = 1.0, 0.37
 
 _OFF_CIRCLE, _FURTHEST = 0.3, 1e3
 """A root within this much over 1/M of the circle is its own reflection. One this far has none."""
+
+_SAME = 1e-6
+"""The share by which a choice's leak must differ from the others' for it to be new."""
 
 
 @inner
@@ -64,3 +67,55 @@ def reflections(weights: Array, points: Points) -> Array:
             away = conj(back - get(roots, k))
             store(turns[2 * k : 2 * k + 2], i, back * away * away * (1.0 / (power(away) + TINY)))
     return turns
+
+
+@inner
+def _turn(z: Array, turns: Array, root: int, back: bool, out: Array) -> None:
+    for i in range(0, z.shape[1], WIDTH):
+        turn = load(turns[2 * root : 2 * root + 2], i)
+        store(out, i, load(z, i) * (conj(turn) if back else turn))
+
+
+@inner
+def _leak(removed: Array, z: Array) -> float:
+    """‖Cᴴ·z‖²: what the failures add to the objective, before z adapts to them."""
+    leak = 0.0
+    for k in range(0, len(removed), 2):
+        sums = repeat(0j)
+        for i in range(0, z.shape[1], WIDTH):
+            sums += conj(load(removed[k : k + 2], i)) * load(z, i)
+        leak += total(sums).real ** 2 + total(sums).imag ** 2
+    return leak
+
+
+@inner
+def draw(
+    removed: Array, turns: Array, reflected: Array, state: Array, most: int, z: Array, trial: Array
+) -> float:
+    """Reflect roots at random, and then up to the `most` that lessen the leak, which it returns."""
+    share, steps = uniform(state), int(uniform(state) * (most + 1))
+    for root in range(reflected.size):
+        reflected[root] = uniform(state) < share
+        if reflected[root]:
+            _turn(z, turns, root, False, z)
+    leak = _leak(removed, z)
+    for _ in range(steps):
+        best = -1
+        for root in range(reflected.size):
+            _turn(z, turns, root, reflected[root], trial)
+            other = _leak(removed, trial)
+            if other < leak:
+                best, leak = root, other
+        if best < 0:
+            break
+        _turn(z, turns, best, reflected[best], z)
+        reflected[best] = not reflected[best]
+    return leak
+
+
+@inner
+def is_new(leak: float, tried: Array) -> bool:
+    is_new = True
+    for other in tried:
+        is_new &= abs(leak - other) > _SAME * leak
+    return is_new

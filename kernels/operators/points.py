@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..base.jit import inner, setup
 from ..base.lanes import Lanes, conj, imag, load, real, repeat, rint, store, total
-from ..base.vectors import blank, get, phasor, put
+from ..base.vectors import blank, get, phasor, put, zeros
 from ..records import AZIMUTH, ELEVATION, VALUE, WIDTH, Array
 from ..rules import amplitude_at
 
@@ -52,6 +52,17 @@ def locate(table: Array, spacing: float, size: int) -> Points:
             store(half, i, phasor(turns * 0.5))
             store(centre, i, phasor(turns * (0.5 * (size - 1))))
     return Points(count, values, scale, step, half, centre)
+
+
+@setup
+def points_at(turns: Array) -> Points:
+    """By θ/2π, each with a weight of 1. Only `step` is filled in."""
+    work = zeros(8, turns.size)
+    for i in range(turns.size):
+        work[0, i], work[2, i] = 1.0, turns[i]
+    for i in range(0, turns.size, WIDTH):
+        store(work[2:4], i, phasor(load(work[2], i)))
+    return Points(turns.size, work[1], work[0], work[2:4], work[4:6], work[6:8])
 
 
 @inner

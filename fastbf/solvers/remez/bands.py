@@ -1,15 +1,17 @@
 """A mask as bounds on the power pattern R(θ), where θ = 2π·d·sin(azimuth) goes once round."""
 
 import math
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base.types import Bools, Floats, Ints
+from ..._kernels import mask_records
+from ...base.types import Floats, Ints
 from ...geometry.box import Box
 from ...problem.problem import Problem
 
-TURN = 2 * math.pi
+TURN = mask_records.TURN
 
 _SAME_EDGE = 1e-11
 
@@ -21,7 +23,8 @@ class Arc(NamedTuple):
     high: float
     level: float = 1.0
 
-    def contains(self, theta: Floats) -> Bools:
+    def contains(self, theta: Any) -> Any:
+        """For one angle or an array."""
         return (theta - self.low + _SAME_EDGE) % TURN <= self.high - self.low + 2 * _SAME_EDGE
 
 
@@ -78,7 +81,11 @@ class Bands(NamedTuple):
     """Bounds at each edge, then between it and the next, and so on round the circle."""
 
     edges: Floats  # rising from 0
-    bounds: PowerBounds
+    table: Floats  # with a column for each of `PowerBounds`
+
+    @property
+    def bounds(self) -> PowerBounds:
+        return PowerBounds._make(self.table.T)
 
     def between(self, theta: Floats) -> Ints:
         """The entry of `bounds` for places that are not edges."""
@@ -115,18 +122,23 @@ def arcs_of(
 
 def bands_of(layout: Arcs, goal: Ratios) -> Bands:
     arcs = layout.beams + layout.sidelobes + layout.nulls
-    edges = np.sort([end % TURN for arc in arcs for end in (arc.low, arc.high)])
-    edges = edges[np.diff(edges, append=edges[0] + TURN) > _SAME_EDGE]
-    theta = np.column_stack([edges, edges + np.diff(edges, append=edges[0] + TURN) / 2]).ravel()
-    shape, rising = np.zeros(theta.size), np.full(theta.size, np.inf)
-    for beam in layout.beams:
-        shape = np.maximum(shape, beam.level * beam.contains(theta))
-    ceiling = np.where(shape > 0, shape, 1.0)
-    for arc in layout.sidelobes:
-        limited = rising if goal.relaxes_sidelobes else ceiling
-        limited[arc.contains(theta)] = goal.sidelobes
-    for null in layout.nulls:
-        ceiling = np.where(null.contains(theta), np.minimum(ceiling, null.level), ceiling)
-    least = shape / goal.ripple
-    floor, falling = (0 * least, least) if goal.relaxes_ripple else (least, 0 * least)
-    return Bands(edges, PowerBounds(floor, 0 * least, falling, ceiling, rising))
+    ends = sorted(end % TURN for arc in arcs for end in (arc.low, arc.high))
+    edges = [a for a, b in pairwise([*ends, ends[0] + TURN]) if b - a > _SAME_EDGE]
+    rows = [
+        _bounds_at(theta, layout, goal)
+        for edge, following in pairwise([*edges, edges[0] + TURN])
+        for theta in (edge, (edge + following) / 2)
+    ]
+    return Bands(np.array(edges), np.array(rows))
+
+
+def _bounds_at(theta: float, layout: Arcs, goal: Ratios) -> tuple[float, ...]:
+    shape = max([beam.level for beam in layout.beams if beam.contains(theta)], default=0.0)
+    ceiling, rising, least = shape or 1.0, math.inf, shape / goal.ripple
+    if True in [arc.contains(theta) for arc in layout.sidelobes]:
+        ceiling, rising = (
+            (ceiling, goal.sidelobes) if goal.relaxes_sidelobes else (goal.sidelobes, rising)
+        )
+    ceiling = min([ceiling, *(null.level for null in layout.nulls if null.contains(theta))])
+    floor, falling = (0.0, least) if goal.relaxes_ripple else (least, 0.0)
+    return floor, 0.0, falling, ceiling, rising

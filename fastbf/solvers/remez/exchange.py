@@ -1,10 +1,4 @@
-"""Remez's exchange, for the least level at which a power pattern fits between its bounds.
-
-A pattern of M elements has 2M − 1 coefficients. So at any 2M places, its values times the
-barycentric weights sum to zero. Those weights alternate in sign. With the upper and the lower bound
-in turn at the places, that sum gives a level below which no pattern fits. Each step moves the
-places to where the pattern through those bounds most breaks them, which raises the level.
-"""
+"""Remez's exchange in NumPy, for isotropic elements: the twin of `kernels.masks.remez`."""
 
 import functools
 import math
@@ -12,28 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._kernels import mask_records as tuned
 from ...base.types import Bools, Complexes, Floats, Ints
 from ...runtime import report
 from .bands import TURN, Bands, PowerBounds
 from .samples import extrema_of, sample_count
-
-_STEPS, _TOLERANCE = 100, 5e-5
-"""The most exchanges, and the share of the room between two bounds by which one may be broken."""
-
-_ROUNDING, _NEARLY = 1e-15, 0.02
-"""The error in the pattern's samples, for each element; and the tolerance after a stall."""
-
-_GUESSES, _ROUGH, _CAUTION = 6, 1.0, 0.5
-"""Guesses at the level, the tolerance for each, and a factor that keeps the next one low."""
-
-_WILD = 1e30
-"""A level past this, either way, shows that the exchange has lost its way."""
-
-_FIRST_DENSITY = 16
-"""Points a beamwidth among which the first places are chosen."""
-
-_SAFE_PRODUCT = 256
-"""Chords of the unit circle whose product cannot overflow."""
 
 _ASIDE = 0.3819
 """The share of their step by which even samples are moved, so as to fall on no place."""
@@ -74,7 +51,7 @@ def _even_nodes(nodes: int) -> tuple[Floats, Floats, Complexes]:
 
 def _log_products(chords: Floats) -> Floats:
     """Of each column's sizes."""
-    groups = -(-len(chords) // _SAFE_PRODUCT)
+    groups = -(-len(chords) // tuned.SAFE_CHORDS)
     products = np.array([chords[n::groups].prod(axis=0) for n in range(groups)])
     return np.asarray(np.log(np.abs(products)).sum(axis=0))
 
@@ -126,7 +103,7 @@ def _pattern(reference: Reference, shares: Floats, count: int) -> Floats:
 
 def _first_reference(bands: Bands, elements: int, level: float) -> Reference:
     """Leja's points: each is as far from the others as can be, over the room between the bounds."""
-    count = _FIRST_DENSITY * elements
+    count = tuned.FIRST_DENSITY * elements
     theta = (np.arange(count) + 0.5) * (TURN / count)
     entries = bands.between(theta)
     low, high = bands.bounds.at(level)
@@ -183,18 +160,18 @@ def _raise_level(
 ) -> Alternation | None:
     """Exchange until the bounds hold, or the level is `enough`. None if that fails."""
     elements, worst = reference.theta.size // 2, math.inf
-    for step in range(_STEPS):
+    for step in range(tuned.STEPS):
         report("exchanging the places where the mask presses")
         weights, own = _weights(reference.theta), bands.bounds.only(reference.entries)
         before, (level, values) = level, level_of(own, reference.is_upper, weights, level)
         if level >= enough:
             return Alternation(level, values, reference, weights, step)
-        if not 1 / _WILD < abs(level) < _WILD:
+        if not 1 / tuned.WILD < abs(level) < tuned.WILD:
             return None
         samples = _pattern(reference, weights * values, sample_count(elements))
-        found, errors = _worst_places(bands, samples, level, _ROUNDING * elements)
+        found, errors = _worst_places(bands, samples, level, tuned.ROUNDING * elements)
         last, worst = worst, errors.max()
-        if worst < tolerance or (level <= before and last <= worst < _NEARLY):
+        if worst < tolerance or (level <= before and last <= worst < tuned.NEARLY):
             return Alternation(level, samples, reference, weights, step + 1)
         reference = _exchanged(reference, found, errors)
     return None
@@ -210,14 +187,16 @@ def exchange(bands: Bands, elements: int, guess: float, least: float) -> Alterna
     scaled = bands.bounds.scaled(guess).only(reference.entries)
     if not level_of(scaled, reference.is_upper, _weights(reference.theta), 1)[0] > 0:
         reference = reference._replace(is_upper=~reference.is_upper)
-    for _ in range(_GUESSES):
+    for _ in range(tuned.GUESSES):
         scaled = bands.bounds.scaled(guess)
-        found = _raise_level(bands._replace(bounds=scaled), reference, 1, _ROUGH, 1)
+        found = _raise_level(
+            Bands(bands.edges, np.column_stack(scaled)), reference, 1, tuned.ROUGH, 1
+        )
         if found is None:
             return None
         reference, steps = found.reference, steps + found.steps
         if found.level >= 1:
             break
-        guess = least + (guess - least) * found.level**2 * _CAUTION
-    found = _raise_level(bands, reference, guess, _TOLERANCE)
+        guess = least + (guess - least) * found.level**2 * tuned.CAUTION
+    found = _raise_level(bands, reference, guess, tuned.TOLERANCE)
     return found and found._replace(steps=steps + found.steps)

@@ -1,21 +1,14 @@
-"""Weights that have a given power pattern: its spectral factor.
-
-Roots on or near the unit circle lie at the pattern's deep minima, and are divided out. What is left
-has a smooth logarithm, so the cepstrum gives its factor.
-"""
+"""The spectral factor in NumPy: the twin of `kernels.masks.factor`."""
 
 import numpy as np
 
+from ..._kernels import mask_records as tuned
 from ...base.types import Complexes, Floats
 from .bands import TURN
 from .samples import extrema_of
 
 _STRIDE = 2
 """Of the pattern's samples, which leaves 32 or more a beamwidth."""
-
-_NEAR, _CLEAR = 0.5, 0.05
-"""A root within this much over M of the circle is divided out. Samples within this share of a step
-of one are not trusted."""
 
 _SAFE_PRODUCT = 32
 """Chords to neighbouring roots whose product cannot underflow."""
@@ -27,7 +20,7 @@ def spectral_factor(samples: Floats, elements: int) -> Complexes:
     is_dip = extrema.curvatures > 0
     theta, step = extrema.theta[is_dip], TURN / power.size
     offsets = np.sqrt(2 * np.maximum(extrema.values[is_dip], 0) / extrema.curvatures[is_dip])
-    theta, offsets = (column[offsets * elements < _NEAR] for column in (theta, offsets))
+    theta, offsets = (column[offsets * elements < tuned.NEAR_ROOT] for column in (theta, offsets))
     even = np.arange(power.size) * step
     circle, roots = np.exp(-1j * even), np.exp(offsets - 1j * theta)
     turns, logs = np.ones(power.size, complex), np.zeros(power.size)
@@ -37,7 +30,7 @@ def spectral_factor(samples: Floats, elements: int) -> Complexes:
         turns, logs = turns / sizes, logs + np.log(sizes)
 
     is_trusted, nearest = power > 0, np.rint(theta / step).astype(int)
-    is_trusted[nearest[np.abs(theta / step - nearest) < _CLEAR] % power.size] = False
+    is_trusted[nearest[np.abs(theta / step - nearest) < tuned.CLEAR] % power.size] = False
     rest = np.log(power[is_trusted]) / 2 - logs[is_trusted]
     known = even[is_trusted]
     known = np.concatenate([known[-1:] - TURN, known, known[:1] + TURN])

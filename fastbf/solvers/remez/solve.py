@@ -1,26 +1,37 @@
-"""A sector's mask on a whole uniform line, from the request to weights with a proof."""
+"""A sector's mask on a uniform line, from the request to weights with a proof."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import Status, rules
+from ..._kernels import ISOTROPIC, Status, mask_records, rules
 from ...base.sizes import LOWEST_SIDELOBE_DB
 from ...base.types import Complexes
 from ...base.units import to_db
 from ...geometry.box import Box
+from ...operators.built import BuiltLine, built_line
+from ...operators.toeplitz import has_few_failures
 from ...pattern.check import Check
 from ...problem.limits import Kind, Role
 from ...problem.problem import RIPPLE_WORTH, Goal, Problem
+from ...problem.sampled import SampledArray
+from ...runtime import NO_START
 from ..settings import Options
 from ..solution import PROVED_DB, Answer, Solution
 from .bands import TURN, Arc, Arcs, Ratios, arc_of, arcs_of, bands_of
-from .exchange import Alternation, exchange, level_of
-from .factor import spectral_factor
+from .engine import Engine
+from .exchange import Alternation, level_of
+from .screen import plain_goal_db
 
 _SPARE, _NULL_SPARE = 3e-4, 3e-3
 """The shares by which the solver aims inside a limit, for what factorising its pattern may add."""
+
+_FAILED_SPARE = 4 / 3 * mask_records.MINIMAX_TOLERANCE
+"""The same with failed elements, as a share of a field."""
+
+_LEAST_USED = 0.7
+"""The share of the array factor's power that must go to the beams and their transitions."""
 
 _DB_PER_BEAMWIDTH, _FIRST_DB = 27.0, 22.0
 """The product of ripple and sidelobes that a transition band allows: its slope, and its start."""
@@ -44,37 +55,66 @@ _WIDENINGS = 1.0, 1.2, 1.5
 class Optimum(NamedTuple):
     """Weights, and a figure in dB that none can beat: the sidelobes, the ripple, or the miss."""
 
-    weights: Complexes
+    weights: Complexes  # with a norm of 1
     bound_db: float
     steps: int
+    goal_db: float | None  # their own figure, if they are plainly sound
+    is_settled: bool  # whether no other solver would do better, though the bound may be loose
 
 
 def is_linear_programme(problem: Problem) -> bool:
     """Whether its bounds are flat, with no invisible region for superdirective weights to use."""
-    spacing, zones = problem.sampled.line_spacing, problem.zones
+    zones = problem.zones
     if problem.goal not in (Goal.LEVEL, Goal.MARGIN) or problem.allowed.is_phase_only:
         return False
-    if spacing is None or not 0.5 <= spacing < 1 or problem.bandwidth or zones.are_pencils:
+    built = _line_of(problem.sampled)
+    if built is None or not 0.5 <= built.spacing < 1 or problem.bandwidth or zones.are_pencils:
         return False
+    if built.has_weak_channel or not has_few_failures(problem.sampled):
+        return False
+    # A null's bound and that of the sidelobe which it repeats would need a weight each.
+    seen = rules.scan_limit(built.spacing) if built.element.size else 91.0
     is_flat = not any(map(callable, [zones.mask.sidelobes, *(beam.level for beam in zones.beams)]))
+    is_flat &= all(-seen < null.region.left <= null.region.right < seen for null in zones.nulls)
     boxes = [beam.region for beam in zones.beams] + [null.region for null in zones.nulls]
     return is_flat and all(box.on_horizon and -90 <= box.left <= box.right <= 90 for box in boxes)
 
 
+def _line_of(sampled: SampledArray) -> BuiltLine | None:
+    """A whole line of isotropic elements has no more to its pattern on any other grid."""
+    if sampled.line_spacing is None:
+        is_whole_view = sampled.coverage.view.azimuths == (-90, 90)
+        return built_line(sampled) if is_whole_view else None
+    return BuiltLine(sampled.line_spacing, ISOTROPIC, NO_START, np.zeros(0, np.int64))
+
+
 def solve_by_remez(problem: Problem, options: Options) -> Answer | None:
     """Its bound holds even where its weights do not bear that out, as on a very narrow beam."""
-    optimum = _optimum_of(problem)
+    optimum = _optimum_of(problem, options)
     if optimum is None:
         return None
-    check, start = Check(problem, optimum.weights), options.start
-    gap_db = check.mask_goal_db - optimum.bound_db
+    check, start, is_sound = (
+        Check(problem, optimum.weights),
+        options.start,
+        optimum.goal_db is not None,
+    )
+    gap_db = (check.mask_goal_db if optimum.goal_db is None else optimum.goal_db) - optimum.bound_db
     is_shared = problem.goal is Goal.MARGIN
     held = (Kind.NULL, Kind.TRANSITION) if is_shared else (*Kind,)
     is_final = (
-        problem.allowed.admits(optimum.weights)
+        (
+            problem.allowed.is_free
+            or problem.allowed.admits(optimum.weights[problem.response.active])
+        )
         and not problem.allowed.is_quantised
-        and gap_db <= (_DEEP_GAP_DB if optimum.bound_db < _DEEP_DB else PROVED_DB)
-        and not any(r.is_missed and r.limit.kind in held for r in check.levels(Role.HARD))
+        and (
+            optimum.is_settled
+            or gap_db <= (_DEEP_GAP_DB if optimum.bound_db < _DEEP_DB else PROVED_DB)
+        )
+        and (
+            is_sound
+            or not any(r.is_missed and r.limit.kind in held for r in check.levels(Role.HARD))
+        )
         and not (options.history or options.tol or options.max_iter)
         and (start is None or abs(np.vdot(start, optimum.weights)) > _NEAR * np.linalg.norm(start))
     )
@@ -82,24 +122,26 @@ def solve_by_remez(problem: Problem, options: Options) -> Answer | None:
     status = Status.INFEASIBLE if is_shared and optimum.bound_db > 0 else status
     backend = "numpy" if options.backend == "numpy" else "dense"
     solution = Solution(optimum.weights, status, optimum.steps, backend, gap_db=max(gap_db, 0.0))
-    return Answer(solution, check, is_final, bound_db=optimum.bound_db)
+    return Answer(solution, check, is_final, is_sound, bound_db=optimum.bound_db)
 
 
-def _goal_of(problem: Problem, spare: float) -> Ratios:
+def _goal_of(problem: Problem, spare: float, under_sidelobes: float = 0.0) -> Ratios:
     floor, ceiling = problem.limit(Kind.RIPPLE), problem.limit(Kind.SIDELOBES)
     assert floor is not None and ceiling is not None
     ripple, sidelobes = 10 ** (floor.bound_db / 10), 10 ** (ceiling.bound_db / 10)
     if ceiling.role is Role.GOAL:
         return Ratios(ripple ** (1 - spare), 1.0, False, True)
     if floor.role is Role.GOAL:
-        return Ratios(1.0, sidelobes * (1 - spare), True, False)
+        return Ratios(1.0, sidelobes * (1 - (under_sidelobes or spare)), True, False)
     return Ratios(ripple, sidelobes, True, True)
 
 
 def _narrowest_gap(layout: Arcs) -> float:
     """In θ, from a beam to the sidelobes."""
-    beams, sidelobes = (np.ravel([arc[:2] for arc in arcs]) for arcs in layout[:2])
-    return float(np.abs((beams[:, None] - sidelobes + math.pi) % TURN - math.pi).min())
+    beams, sidelobes = ([end for arc in arcs for end in arc[:2]] for arcs in layout[:2])
+    return min(
+        abs((one - other + math.pi) % TURN - math.pi) for one in beams for other in sidelobes
+    )
 
 
 def _guess(goal: Ratios, beamwidths: float) -> float:
@@ -147,9 +189,13 @@ def _multiplier_of_nulls(found: Alternation, layout: Arcs, goal: Ratios) -> floa
     )
 
 
-def _optimum_of(problem: Problem) -> Optimum | None:
+def _optimum_of(problem: Problem, options: Options) -> Optimum | None:
     """None where the exchange finds no answer, or where a soft null would cost too much."""
-    spacing, size = problem.sampled.line_spacing or 0.0, problem.sampled.size
+    built, size = _line_of(problem.sampled), problem.sampled.size
+    assert built
+    engine, spacing = Engine(problem.sampled, built, options), built.spacing
+    if not engine.is_compiled and (built.element.size or built.failed.size):
+        return None
     goal, nulls = _goal_of(problem, _SPARE), _null_arcs(problem, spacing, _NULL_SPARE)
     whole = arcs_of(problem, spacing, nulls)
     if whole is None or not whole.sidelobes or size < _LEAST_ELEMENTS:
@@ -157,13 +203,13 @@ def _optimum_of(problem: Problem) -> Optimum | None:
     enough, beamwidths = _enough(goal)
     for widening in _WIDENINGS:
         layout = arcs_of(problem, spacing, nulls, widening * beamwidths * TURN / size) or whole
-        is_narrowed = _narrowest_gap(layout) < _narrowest_gap(whole) - _SPARE / size
+        is_narrowed = (
+            layout != whole and _narrowest_gap(layout) < _narrowest_gap(whole) - _SPARE / size
+        )
         layout = layout if is_narrowed else whole
-        found = exchange(
-            bands_of(layout, goal),
-            size,
-            _guess(goal, _narrowest_gap(layout) * size / TURN),
-            goal.least,
+        bands = bands_of(layout, goal)
+        found = engine.exchange(
+            bands, _guess(goal, _narrowest_gap(layout) * size / TURN), goal.least
         )
         if found is None or not is_narrowed or found.level <= enough:
             break
@@ -183,5 +229,30 @@ def _optimum_of(problem: Problem) -> Optimum | None:
         bound = max(
             bound, level_of(stated.bounds.only(entries), is_upper, found.weights, found.level)[0]
         )
-    weights = spectral_factor(found.samples, size)
-    return Optimum(weights / np.linalg.norm(weights), float(to_db(bound)), found.steps)
+    weights, steps, is_settled = engine.factor(found.samples), found.steps, False
+    if built.failed.size:
+        spared = whole._replace(nulls=_null_arcs(problem, spacing, _NULL_SPARE + 2 * _FAILED_SPARE))
+        held = bands_of(spared, _goal_of(problem, _FAILED_SPARE, 2 * _FAILED_SPARE))
+        is_settled, steps = engine.without_failed(held, goal.least, found.level, weights)
+    at_ports = built.at_ports(weights)
+    scale, goal_db = 1 / math.sqrt(np.vdot(at_ports, at_ports).real), None
+    if not 0 < scale < math.inf or (built.element.size and _is_wasteful(problem, weights)):
+        return None
+    if engine.is_compiled:
+        arcs = [*whole.beams, *whole.sidelobes, *whole.nulls, Arc(-TURN * spacing, TURN * spacing)]
+        goal_db = plain_goal_db(problem, whole, engine.levels(bands, weights * scale, arcs))
+    return Optimum(at_ports * scale, float(to_db(bound)), steps, goal_db, is_settled)
+
+
+def _is_wasteful(problem: Problem, weights: Complexes) -> bool:
+    """Whether much of their power goes where the elements hardly radiate, and not to the beams."""
+    power = np.abs(np.fft.fft(weights, 4 * weights.size)) ** 2
+    theta, spacing = (
+        np.arange(power.size) * (TURN / power.size),
+        problem.response.built_spacing or 0,
+    )
+    skirts = (
+        arc_of(b.region, spacing, 1, problem.zones.mask.transition or 0) for b in problem.beams
+    )
+    is_used = np.any([arc.contains(theta) for arc in skirts], axis=0)
+    return bool(power @ is_used < _LEAST_USED * power.sum())

@@ -6,10 +6,49 @@ may run over whole vectors.
 
 import math
 
+import numpy as np
+
 from ..base.jit import inline, inner
 from ..base.lanes import load, store
 from ..base.vectors import four_products
 from ..records import BLOCK, WIDTH, Array
+
+
+@inner
+def factorise(factor: Array, size: int) -> bool:
+    """In place, from the upper triangle of a matrix of whole vectors. False if it is indefinite."""
+    for k in range(0, size, BLOCK):
+        p, first = np.uint64(k), k // WIDTH * WIDTH  # so as not to wrap round
+        for i in range(first, size, WIDTH):
+            a, b = load(factor[k], i), load(factor[k + 1], i)
+            c, d = load(factor[k + 2], i), load(factor[k + 3], i)
+            for j in range(k):
+                row = factor[j]
+                value, own = load(row, i), row[p:]
+                a, b, c, d = (
+                    a - own[0] * value,
+                    b - own[1] * value,
+                    c - own[2] * value,
+                    d - own[3] * value,
+                )
+            store(factor[k], i, a)
+            store(factor[k + 1], i, b)
+            store(factor[k + 2], i, c)
+            store(factor[k + 3], i, d)
+        for n in range(k, k + BLOCK):
+            row = factor[n]
+            for j in range(k, n):
+                share = factor[j, n]
+                for i in range(first, size, WIDTH):
+                    store(row, i, load(row, i) - share * load(factor[j], i))
+            if not row[n] > 0:
+                return False
+            scale = 1 / math.sqrt(row[n])
+            for i in range(first, size, WIDTH):
+                store(row, i, load(row, i) * scale)
+            for i in range(first, n):
+                row[i] = 0.0
+    return True
 
 
 @inner
