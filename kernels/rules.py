@@ -49,6 +49,13 @@ FAINTEST_IMAGE = 1e-3
 FAINT_ELEMENT = 0.4
 """An element is taken to have this share of its mean power at least, toward any beam."""
 
+TABLE_POINTS = 7201
+"""Of a line's element pattern: forty a degree, so that the corners of one that is itself
+interpolated lie on them."""
+
+SAME_GAIN = 1e-14
+"""Channels that are this near to 1 are ideal."""
+
 WEAK_CHANNEL = SAFE_FLOOR**0.5
 """Of the channels' rms gain. A fit that made up for a weaker one would waste its power there."""
 

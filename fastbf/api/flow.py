@@ -17,6 +17,7 @@ from ..results.result import Result
 from ..runtime import NO_START, has_kernels
 from ..shortfalls import shortfalls
 from ..solvers.choose import solve
+from ..solvers.fit.runs import run_of
 from ..solvers.settings import DEFAULTS, Options
 from ..solvers.solution import Answer, Solution, normalised
 from .lines import design_on_line, line_request
@@ -26,16 +27,27 @@ def fulfil(request: Request, options: Options) -> Record:
     """Design one beam. Shortfalls are left in the record's notes, for the caller to warn of."""
     problem = pose(request, options.loading != 0)
     is_plain = not (request.mask or request.hardware or request.bandwidth or request.goal)
-    if is_plain and (options is DEFAULTS or options.is_tracking) and problem.response.built_spacing:
+    if is_plain and problem.response.built_spacing and _suits_a_line(options, request):
         if not has_kernels():  # bad input should not wait for a compiler
             check_sectors(problem.beams, problem.nulls, problem.sampled)
         asked = line_request(
             request.array, request.beams, request.nulls, request.grid, request.power
         )
         start = NO_START if options.start is None else options.start
-        if asked and (record := design_on_line(asked, start)):
+        run = run_of(options)._replace(is_near=options.trusted)
+        if asked and (record := design_on_line(asked, start, run)):
             return record
     return record_of(request, solve(problem, options), options.start)
+
+
+def _suits_a_line(options: Options, request: Request) -> bool:
+    """Whether a line's kernel can follow them. Only failed elements give it a use for starts."""
+    if options is DEFAULTS or options.is_tracking:
+        return True
+    rest = options._replace(max_iter=None, start=None, trusted=False)
+    if request.response.working < request.response.ports:
+        rest = rest._replace(starts=None, seed=0)
+    return rest == DEFAULTS and (options.start is None or options.trusted)
 
 
 def record_of(request: Request, answer: Answer, start: Complexes | None = None) -> Record:

@@ -146,6 +146,7 @@ def _freestanding(text: str) -> str:
     text = re.sub(rf"^declare [^\n]*{runtime}[^\n]*", "", text, flags=re.M)
     text = re.sub(rf"^define [^\n]*{runtime}.*?^}}", "", text, flags=re.M | re.S)
     text = re.sub(r"^ *store ptr [^\n]*, ptr %excinfo,[^\n]*", "", text, flags=re.M)
+    text = text.replace("@_hypot(", "@hypot(")  # Numba's name for it on Windows
     text = re.sub(r"(call [^\n]*)@llvm\.rint\.v8f64\(", r"\1@fastbf.rint(", text)
     text = re.sub(r"call (?:\w+ )+(<8 x double> @fastbf)", r"call \1", text)
     return re.sub(r'(@"?_ZN[^\s(]*|@NRT_MemInfo_alloc_aligned)\(', r"\1(i64 %heap, ", text)

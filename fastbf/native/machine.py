@@ -14,6 +14,9 @@ _INLINING = 75
 _ROUNDS = 2
 """Of optimising. A record is passed field by field, and the second drops those that go unread."""
 
+_RESERVED = {"aarch64": "+reserve-x18"}
+"""Android and VxWorks keep that register for themselves."""
+
 _PROBE = """
 define void @probe(ptr %at) {
   %x = load <8 x double>, ptr %at
@@ -41,8 +44,9 @@ def _machine(processor: Processor) -> Any:
     llvm.initialize_all_asmprinters()
     # With no system named, LLVM calls only those functions of libm that C99 has.
     target = llvm.Target.from_triple(f"{processor.target}-unknown-unknown-elf")
+    features = ",".join(filter(None, [processor.features, _RESERVED.get(processor.target)]))
     return target.create_target_machine(
-        processor.cpu, processor.features, opt=2, reloc="pic", codemodel="small"
+        processor.cpu, features, opt=2, reloc="pic", codemodel="small"
     )
 
 
@@ -78,6 +82,9 @@ def object_code(text: str, processor: Processor) -> tuple[bytes, list[str]]:
 
     module.link_in(_module(RUNTIME, machine))
     defined = [f for f in (*module.functions, *module.global_variables) if not f.is_declaration]
+    for function in module.functions:
+        if not function.is_declaration:
+            function.add_function_attribute("noredzone")  # an interrupt may share the stack
     for value in defined:
         if not value.name.startswith(PREFIX):
             value.linkage = "private"

@@ -10,11 +10,6 @@ from ..base.types import Complexes, Floats, Ints
 from ..base.units import TINY
 from ..problem.sampled import SampledArray, kept_with_array
 
-_TABLE_POINTS = 7201
-"""Forty a degree, so that the corners of a pattern that is itself interpolated lie on them."""
-
-_SAME_GAIN = 1e-14
-
 
 class BuiltLine(NamedTuple):
     spacing: float
@@ -45,7 +40,9 @@ def built_line(sampled: SampledArray) -> BuiltLine | None:
         return None
     channels, peak = response.channels, float(element.max(initial=0)) or 1.0
     rms = float(np.linalg.norm(channels)) / response.working**0.5
-    channels = channels / rms if np.abs(channels / rms - 1).max() > _SAME_GAIN else channels[:0]
+    channels = (
+        channels / rms if np.abs(channels / rms - 1).max() > rules.SAME_GAIN else channels[:0]
+    )
     element = element / peak if np.ptp(element if element.size else 0) else ISOTROPIC
     failed = np.flatnonzero(~response.active)
     return BuiltLine(response.built_spacing, element, channels, failed)
@@ -53,7 +50,7 @@ def built_line(sampled: SampledArray) -> BuiltLine | None:
 
 def _element_of(sampled: SampledArray) -> Floats | None:
     """None for one that is not real and positive, or that is known only on the grid."""
-    azimuth = np.linspace(-90, 90, _TABLE_POINTS)
+    azimuth = np.linspace(-90, 90, rules.TABLE_POINTS)
     try:
         field = sampled.response.element_field(azimuth, 0 * azimuth)
     except SpecError:

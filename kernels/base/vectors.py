@@ -107,6 +107,16 @@ def with_magnitude(z: Lanes, magnitude: Lanes) -> Lanes:
 
 
 @inline
+def angle_of(z: complex) -> float:
+    """atan2, which the C library has no other use for. That of 0 is 0."""
+    size = math.sqrt(z.real * z.real + z.imag * z.imag)
+    if abs(z.imag) >= abs(z.real):
+        return math.copysign(math.acos(z.real / size), z.imag) if size else 0.0
+    angle = math.asin(z.imag / size) if size else 0.0
+    return angle if z.real > 0 else math.copysign(math.pi, z.imag) - angle
+
+
+@inline
 def _series(c: tuple[float, ...], x: Lanes) -> Lanes:
     x2 = x * x
     low = (c[0] + c[1] * x) + (c[2] + c[3] * x) * x2

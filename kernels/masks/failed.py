@@ -20,17 +20,17 @@ from ..records import WIDTH, Array, Packed, Run
 from .minimax import REACHED, ROUNDS, Iterate, Minimax, advance, begin, plan, set_level
 from .records import TURN, LineMask
 
-_WORK, _MOST_STARTS, _DRAWS, _GREEDY_STEPS = 6e5, 20, 5, 6
+_WORK, _MOST_STARTS, _DRAWS, _GREEDY_STEPS = 5e5, 20, 10, 6
 """The budget, as starts times M³, and the most starts. Each is one of so many choices of roots,
 after up to so many changes."""
 
-_RANKING_ROUNDS, _FINALISTS, _HOPELESS = 3, 3, 1.12
+_RANKING_ROUNDS, _FINALISTS, _HOPELESS = 2, 4, 1.2
 """After those rounds the best go on, unless their level is this many times the best one's."""
 
 _FIRST_LOSS, _DEEPEST = 1.5, 1e-7
 """The factor on the whole line's level at the start; and the least room that it starts from."""
 
-_ROUNDS = 40
+_ROUNDS = 60
 
 
 @setup

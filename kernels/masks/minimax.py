@@ -28,7 +28,7 @@ from ..fit.lbfgs import first_loop, new_memory, remember, second_loop
 from ..operators import cholesky
 from ..operators.points import Points, add_moments, field_at, points_at
 from ..records import BLOCK, WIDTH, Array
-from ..rules import crowded
+from ..rules import CROWDING, crowded
 from .records import MINIMAX_TOLERANCE, TURN, LineMask
 from .samples import PLACE, POWER, bounds_at, entry_at, extrema_round, held_power, power_of
 
@@ -36,21 +36,19 @@ _DENSITY, _LEAST_SAMPLES, _CROWDED_LOBES = 4, 4, 2.0
 """Samples a beamwidth in each band, and the least. They crowd toward its ends as fully as in a band
 of so many beamwidths."""
 
-_CROWDING = 0.13
-
 _SQUARINGS = (2, 2, 3, 3, 4)
 """p is 2 to this power in each round. From the last on, λ moves."""
 
-_LAWSON, _MOST_CHANGE, _LEAST_MULTIPLIER = 0.7, 2.0, 1e-3
+_LAWSON, _MOST_CHANGE, _LEAST_MULTIPLIER = 0.9, 2.0, 1e-3
 """The share of Lawson's whole step that is taken, the most in nepers, and a floor under λ."""
 
 _LEAST_SLOPE, _LONGEST_MOVE = 0.1, 0.7
 """Of the errors against the level, and of the level in a round. Both are in logarithms."""
 
-_STEPS = 5
+_STEPS = 8
 """Of L-BFGS in a round, which all share one factor of the Hessian."""
 
-_FIRST_DAMPING, _DAMPING_STEP, _PHASE_DAMPING = 0.5, 3.0, 0.1
+_FIRST_DAMPING, _DAMPING_STEP, _PHASE_DAMPING = 0.1, 3.0, 0.1
 """The Hessian's, and the factor by which it changes. Turning a beam's phase is damped less."""
 
 _SEARCH_STEP, _SEARCH_TRIALS = 2**0.5, 16
@@ -85,7 +83,7 @@ def plan(mask: LineMask, failed: Array) -> Minimax:
         beamwidths = width * mask.size / TURN
         own = int(_DENSITY * beamwidths) + _LEAST_SAMPLES
         for i in range(own):
-            share = crowded(i / own, _CROWDING * min(_CROWDED_LOBES / beamwidths, 1.0))
+            share = crowded(i / own, CROWDING * min(_CROWDED_LOBES / beamwidths, 1.0))
             thetas[count], entries[count], count = (
                 edges[n] + width * share,
                 2 * n + (i > 0),
@@ -264,7 +262,10 @@ def _line_search(
 
 @setup
 def _envelope(problem: Minimax, run: Iterate, errors: Array) -> Array:
-    """For each sample, its lobe's highest error, which may lie between the samples."""
+    """For each sample, its lobe's highest error, which may lie between the samples.
+
+    An edge counts as a lobe of its own.
+    """
     mask, count, weights = (
         problem.mask,
         problem.points.number,
@@ -285,7 +286,7 @@ def _envelope(problem: Minimax, run: Iterate, errors: Array) -> Array:
         peaks[i + is_next] = max(peaks[i + is_next], abs(size - middle) / half)
     first = 0
     for i in range(1, count + 1):
-        is_last = i == count or problem.scales[i] != problem.scales[i - 1]
+        is_last = i == count or problem.entries[i] != problem.entries[i - 1]
         if is_last or (i + 1 < count and errors[i - 1] > errors[i] <= errors[i + 1]):
             highest = TINY
             for k in range(first, i):

@@ -7,15 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inner, setup
+from ..line.channels import at_elements
 from ..line.records import COLUMNS, HIGH, LEVEL_DB, LOW, Verdict
 from ..records import Array
 from .arena import array_at
-from .figures import cost_of, margin_of, planes_of
+from .built import keep_codes, line_codes, set_budget, set_channels, set_element, set_hardware
+from .figures import cost_of, margin_of
 from .pencil import design_pencil
 from .records import INFO, MAX_BEAMS, MAX_NULLS, MESSAGES, Remark, ResultCode
 from .requests import fault_in, is_below_peak, request_of
 from .sectors import design_sectors
 from .workspace import (
+    built_bytes,
     is_line,
     is_pointer,
     least_bytes,
@@ -111,11 +114,12 @@ def _sectors(
     if not _has_power(weights):
         return _refuse(info, Verdict.INACCURATE.value)
     if info:
-        planes, cost = planes_of(weights), found.cost
+        planes, cost = at_elements(space.line, weights), found.cost
         if math.isnan(cost):
             cost = cost_of(space.line, request, planes, found.null_weights)
         margin_db = margin_of(space.line, request, planes, found.is_sound)
         _tell(info, found.remark, cost, margin_db, found.iterations)
+    keep_codes(space, weights)
     return _deliver(weights, found.remark, excitations)
 
 
@@ -150,7 +154,8 @@ def focus(
         return _refuse(info, Remark.BAD_AZIMUTH.value)
     if not is_below_peak(sidelobe_db):
         return _refuse(info, Remark.BAD_SIDELOBES.value)
-    tables = open_workspace(line).line
+    space = open_workspace(line)
+    tables = space.line
     beam, given = np.zeros((1, _BEAM_COLUMNS)), array_at(nulls, (null_count, COLUMNS), np.float64)
     beam[0, LOW] = beam[0, HIGH] = azimuth
     request = request_of(beam, given)
@@ -158,12 +163,13 @@ def focus(
     if fault:
         return _refuse(info, fault)
     weights = np.zeros(tables.gram.size, np.complex128)
-    remark, iterations, margin_db = design_pencil(tables, azimuth, sidelobe_db, given, weights)
+    remark, iterations, margin_db = design_pencil(space, azimuth, sidelobe_db, given, weights)
     if not _has_power(weights):
         return _refuse(info, Verdict.STOPPED.value)
     if info:
-        cost = cost_of(tables, request, planes_of(weights), np.zeros(null_count))
+        cost = cost_of(tables, request, at_elements(tables, weights), np.zeros(null_count))
         _tell(info, remark, cost, margin_db, iterations)
+    keep_codes(space, weights)
     return _deliver(weights, remark, excitations)
 
 
@@ -211,6 +217,12 @@ EXPORTS = {
     "fastbf_line_init": Export(line_init, "i", "pppid", heap=1),
     "fastbf_line_init_small": Export(line_init_small, "i", "pppid", heap=1),
     "fastbf_line_peak": Export(peak_bytes, "p", "p"),
+    "fastbf_line_built_bytes": Export(built_bytes, "p", "id"),
+    "fastbf_line_set_channels": Export(set_channels, "i", "pp", heap=0),
+    "fastbf_line_set_element": Export(set_element, "i", "ppi", heap=0),
+    "fastbf_line_set_hardware": Export(set_hardware, "i", "pidd", heap=0),
+    "fastbf_line_set_budget": Export(set_budget, "i", "pi", heap=0),
+    "fastbf_line_codes": Export(line_codes, "i", "ppp"),
     "fastbf_design": Export(design, "i", "ppipipp", heap=0),
     "fastbf_track": Export(track, "i", "ppipipp", heap=0),
     "fastbf_focus": Export(focus, "i", "pddpipp", heap=0),

@@ -6,13 +6,13 @@ import numpy as np
 
 from ..base.jit import setup
 from ..base.lanes import conj, load, repeat, sqrt, total
-from ..base.vectors import TINY, blank, power, put, zeros
-from ..fit.line import objective_at
+from ..base.vectors import TINY, blank, power
+from ..fit.targets import objective_at
 from ..line.data import energy_of
 from ..line.records import BEAMS, COLUMNS, DEPTH_DB, HIGH, LOW, Line
 from ..line.sampling import beams_of, count_over, nulls_of, sample, spread_over
 from ..line.shortfalls import highest_over
-from ..operators.points import evaluate, locate
+from ..operators.points import field_at, locate_on
 from ..records import WIDTH, Array
 from ..rules import CROWDING, ROWS_TO_A_DEPTH
 
@@ -21,19 +21,10 @@ _BESIDE = 60.0
 
 
 @setup
-def planes_of(weights: Array) -> Array:
-    """With a vector of zeros after them, so that they can be read from any element on."""
-    planes = zeros(2, weights.size + WIDTH)
-    for m in range(weights.size):
-        put(planes, m, weights[m])
-    return planes
-
-
-@setup
 def _weighted_sums(line: Line, planes: Array, table: Array) -> tuple[float, float]:
     """Σ value·|field| and Σ value·|field|² over a table of directions."""
-    points, field = locate(table, line.spacing, 0), blank(2, len(table))
-    evaluate(planes, line.gram.size, points.step, field)
+    points, field = locate_on(line, table, 0), blank(2, len(table))
+    field_at(planes, line.gram.size, points, field)
     sizes, powers = repeat(0.0), repeat(0.0)
     for i in range(0, points.number, WIDTH):
         level, value = power(load(field, i)), load(points.values, i)

@@ -5,12 +5,16 @@ from enum import IntEnum
 import numpy as np
 
 from ..line.records import MESSAGES as LINE_MESSAGES
+from ..rules import TABLE_POINTS
 
 MAX_ELEMENTS, MAX_APERTURE, MAX_BEAMS, MAX_NULLS = 1024, 1024, 8, 16
 """The largest request, which a workspace is sized for. The aperture is in wavelengths."""
 
-LEAST_SPACING, MAX_DB, MAX_NULL_WEIGHT = 1e-100, 200.0, 1e10
+LEAST_SPACING, MAX_DB, MAX_NULL_WEIGHT, MAX_BITS, FINEST_DB = 1e-100, 200.0, 1e10, 24, 0.001
 """As Python has them."""
+
+MAX_TABLE = TABLE_POINTS
+"""The most points of an element's table that are kept. A finer one is resampled."""
 
 ALIGNMENT, STACK_BYTES = 8, 64 * 1024
 

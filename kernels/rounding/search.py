@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.jit import inner, setup
 from ..base.lanes import highest_of, load
-from ..base.vectors import TINY, blank, power, uniform
+from ..base.vectors import TINY, angle_of, blank, power, uniform
 from ..operators.points import field_at
 from ..records import WIDTH, Array, Records
 from ..rules import rounding_error
@@ -180,7 +180,7 @@ def _turn_toward(steps: Steps, source: Array) -> float:
     product = 0j
     for m in range(steps.start.size):
         product += steps.start[m].conjugate() * source[m]
-    return math.atan2(product.imag, product.real) * steps.phases / (2 * math.pi)
+    return angle_of(product) * steps.phases / (2 * math.pi)
 
 
 @setup

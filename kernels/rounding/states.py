@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inline, inner, setup
-from ..base.vectors import TINY
+from ..base.vectors import TINY, angle_of
 from ..records import Array
 from .records import GAIN, PHASE, Steps
 
@@ -62,7 +62,7 @@ def set_nearest(setting: Setting, weights: Array, turn: float, lift: float) -> N
         top = max(top, weights[m].real ** 2 + weights[m].imag ** 2) if setting.channels[m] else top
     for m in range(weights.size):
         w = weights[m]
-        phase = turn - math.atan2(w.imag, w.real) * steps.phases / (2 * math.pi)
+        phase = turn - angle_of(w) * steps.phases / (2 * math.pi)
         codes[PHASE, m], codes[GAIN, m] = int(phase + 2 * steps.phases + 0.5), 0
         if steps.deepest:
             gain = -10 * math.log10((w.real**2 + w.imag**2) / top + TINY) / steps.step_db - lift
