@@ -18,6 +18,8 @@ _DEEP = 10 ** (-41 / 20)
 _WIDENINGS = (1.0, 1.04, 1.1, 1.2, 1.35, 1.55, 1.8)
 """The edges that are tried, over a Dolph–Chebyshev beam's first null."""
 
+WIDEST = _WIDENINGS[-1]
+
 _NARROWINGS = (1.0, 0.85, 0.7)
 """The same where a deep limit is out of reach, so that the main lobe is narrower."""
 
@@ -82,7 +84,7 @@ def improve(sub: Any, best: Trial, level: float, no_points: Array) -> Trial:
     no_start = sub.start[:0]
     if not is_deep(level):
         if best.ending.level > 1:
-            widest = solve_within(sub, Boundary(_WIDENINGS[-1], no_points, True), no_start)
+            widest = solve_within(sub, Boundary(WIDEST, no_points, True), no_start)
             if widest.ending.status != Status.CONVERGED:
                 return best
         bounded, is_sound = _widest_boundary(sub, no_points, no_start)

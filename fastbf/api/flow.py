@@ -1,6 +1,6 @@
 """From a checked request to its `Record`: pose, solve, check."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from .lines import design_on_line, line_request
 
 def fulfil(request: Request, options: Options) -> Record:
     """Design one beam. Shortfalls are left in the record's notes, for the caller to warn of."""
+    if options.standing is not None:
+        return cast(Record, options.standing)
     problem = pose(request, options.loading != 0)
     is_plain = not (request.mask or request.hardware or request.bandwidth or request.goal)
     if is_plain and problem.response.built_spacing and _suits_a_line(options, request):
@@ -72,9 +74,16 @@ def with_start(options: Options, start: Any, request: Request) -> Options:
     if isinstance(earlier, Record):
         solution = earlier.solution
         if solution.weights.shape == (size,):
+            is_solved = solution.converged and (solution.iterations or solution.backend != "numpy")
+            if (
+                is_solved
+                and options is DEFAULTS
+                and _has_steps(request)
+                and earlier.request == request
+            ):
+                return Options(standing=earlier)
             if _is_one_pencil(earlier.request) and _is_one_pencil(request):
                 return options._replace(start=_steered(earlier, request))
-            is_solved = solution.converged and (solution.iterations or solution.backend != "numpy")
             trusted = bool(is_solved) and _near(earlier.request, request)
             if trusted and options is DEFAULTS:
                 return Options(start=solution.weights.copy(), trusted=True, is_tracking=True)
@@ -84,6 +93,10 @@ def with_start(options: Options, start: Any, request: Request) -> Options:
     if not weights[request.array.active].any():
         raise SpecError("start gives weight to failed elements only: start from other weights")
     return options._replace(start=weights / np.abs(weights).max())
+
+
+def _has_steps(request: Request) -> bool:
+    return bool(request.hardware and (request.hardware.phase_bits or request.hardware.gain_step_db))
 
 
 def _is_one_pencil(request: Request) -> bool:

@@ -17,6 +17,7 @@ from .remez.solve import is_linear_programme, solve_by_remez
 from .rounded_line import is_rounded_line, solve_rounded_line
 from .settings import Options
 from .solution import Answer
+from .tracking import no_worse_than
 
 
 class Solver(NamedTuple):
@@ -55,6 +56,13 @@ def solve(problem: Problem, options: Options) -> Answer:
     """The answer of the first solver that applies and that solves the whole problem."""
     if not _is_stored_fit(problem):
         _check(problem, options)
+    answer = _first_answer(problem, options)
+    if options.start is not None and problem.allowed.is_quantised:
+        return no_worse_than(options.start, answer)
+    return answer
+
+
+def _first_answer(problem: Problem, options: Options) -> Answer:
     partial = None
     for solver in SOLVERS:
         if solver.applies(problem) and (answer := solver.solve(problem, options)):

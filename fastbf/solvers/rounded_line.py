@@ -76,7 +76,8 @@ def _fit(problem: Problem, options: Options) -> Answer | None:
     solution = solution_of(line, rows, weights, figures)._replace(null_weights=None)
     check, is_sound = Check(problem, weights), figures.item(line_records.VERDICT) == Verdict.SOUND
     is_final = is_sound or not (solution.converged and check.misses(Kind.HOLE))
-    return Answer(solution, check, is_final, is_sound)
+    has_no_weights = True not in [null.weight is not None for null in problem.nulls]
+    return Answer(solution, check, is_final, is_sound, has_seen_start=has_no_weights)
 
 
 def _rows_of(problem: Problem) -> Rows | None:
@@ -122,4 +123,4 @@ def _pencil(problem: Problem, options: Options) -> Answer | None:
     is_sound = is_sound and fields_are_sound(problem, level, worst, found.grating)
     is_sound = is_sound and (problem.has_mask or not may_repeat(problem.beams, problem.sampled))
     solution = Solution(weights, status, spent + found.iterations, "dense")
-    return Answer(solution, Check(problem, weights), is_sound=is_sound)
+    return Answer(solution, Check(problem, weights), is_sound=is_sound, has_seen_start=True)

@@ -32,6 +32,7 @@ class Options(NamedTuple):
     start: Complexes | None = None
     trusted: bool = False
     is_tracking: bool = False  # whether a trusted start is all that was asked for
+    standing: Any = None  # a start's record, where that is a setting made for this very request
 
 
 DEFAULTS = Options()

@@ -1,5 +1,6 @@
 """Solution: what every solver returns."""
 
+import cmath
 import math
 from typing import NamedTuple
 
@@ -50,6 +51,7 @@ class Answer(NamedTuple):
     is_sound: bool = False  # whether a line's screen has shown that nothing falls short
     is_phased: bool = False  # whether the field toward the first beam is real already
     bound_db: float | None = None  # a figure for the goal that no weights can beat
+    has_seen_start: bool = False  # whether it is known to be no worse than a tracker's start
 
 
 def local_status(converged: bool) -> Status:
@@ -65,10 +67,13 @@ def normalised(answer: Answer, power: float, start: Complexes | None) -> Complex
         raise SpecError(
             "no weights of this array radiate toward the beams: check its element pattern"
         )
-    if problem.allowed.phases or (answer.is_phased and start is None):
-        turn = 1 + 0j
-    elif start is not None:
+    if start is not None:
         turn = complex(np.vdot(weights, start))
+        if phases := problem.allowed.phases:  # by whole steps
+            step = 2 * math.pi / phases
+            turn = cmath.rect(1, step * round(cmath.phase(turn) / step))
+    elif problem.allowed.phases or answer.is_phased:
+        turn = 1 + 0j
     else:
         azimuth, elevation = beam.region.centre
         if beam.difference is not None:  # its field is zero there, so go just beside it

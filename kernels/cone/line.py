@@ -155,16 +155,18 @@ def _costs_too_much(nulls: Array, found: Trial, bounds: Array, k: int) -> bool:
 def _search(sub: Subproblem) -> Trial:
     """From the start; and within a boundary if the main lobe does not settle, or repeats.
 
-    The least miss is slow to find, so that waits until no soft limit is to be relaxed.
+    The least miss is slow to find, so that waits until no soft limit is to be relaxed. Where the
+    main lobe may stall, soft limits are first tried within the widest boundary.
     """
     programme, no_points, level = sub.programme, np.empty(0, np.int64), sub.programme.line.level
-    is_rigid = is_blamed = False
+    has_soft = is_blamed = False
     for k in range(1, sub.bounds.size):
-        is_rigid |= _is_soft(programme.nulls, sub.bounds, k) and not boundary.is_deep(level)
-    found = _solve_within(sub, Boundary(0.0, no_points, is_rigid), sub.start)
-    for k in range(1, sub.bounds.size if is_rigid else 0):
+        has_soft |= _is_soft(programme.nulls, sub.bounds, k)
+    widening = boundary.WIDEST if has_soft and boundary.is_deep(level) else 0.0
+    found = _solve_within(sub, Boundary(widening, no_points, has_soft), sub.start)
+    for k in range(1, sub.bounds.size):
         is_blamed |= _costs_too_much(programme.nulls, found, sub.bounds, k)
-    if is_rigid and found.ending.status != Status.CONVERGED and not is_blamed:
+    if has_soft and (widening or found.ending.status != Status.CONVERGED) and not is_blamed:
         found = _solve_within(sub, Boundary(0.0, no_points, False), sub.start)
     is_final = boundary.is_settled(found) and not has_grating_lobe(programme)
     is_final |= 1 < 1 + _miss_gap(programme) < found.ending.level and not boundary.is_deep(level)
@@ -192,6 +194,8 @@ def _solve(
         result.worst[0] = max(result.worst[0], field)
         is_hidden = field > bounds[0] * level * (1 + slack * (level > 1))
         may_add = count < _MOST_ADDED and not _is_spent(programme)
+        for k in range(1, bounds.size):
+            may_add &= not _costs_too_much(programme.nulls, found, bounds, k)
         if not (is_hidden and found.ending.status == Status.CONVERGED and may_add):
             return found
         added[count], count, start = sine, count + 1, result.x

@@ -3,6 +3,9 @@
 TOLERANCE, MAX_SCANS = 1e-3, 1000
 """The solver aims 0.009 dB inside each bound, and typically needs 3 to 50 scans."""
 
+MAX_ROUNDS = 5 * MAX_SCANS
+"""Of cuts on a line, in all the solves of one design."""
+
 LEAST_EFFICIENCY = 0.25
 """The taper efficiency below which a pencil beam misses a limit rather than meet it."""
 

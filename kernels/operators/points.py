@@ -40,7 +40,7 @@ def locate(table: Array, spacing: float, size: int) -> Points:
     count = table.shape[0]
     work = blank(8, count)
     scale, values, step, half, centre = work[0], work[1], work[2:4], work[4:6], work[6:8]
-    for row in range(4):
+    for row in range(4 if count else 0):
         store(work[row], scale.size - WIDTH, 0.0)
     for i in range(count):
         scale[i], values[i] = 1.0, table[i, VALUE]

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..._kernels import ConeEnding, PencilLine, Status, cone_records, rules
+from ..._kernels import ConeEnding, PencilLine, Status, cone_records, cone_tuning, rules
 from ...base.types import Floats
 from ...geometry.box import Box
 from ...operators.built import built_line
@@ -15,7 +15,7 @@ from ...problem.problem import Problem
 from ...runtime import compiled, interruptible, kernels
 from ..settings import Options
 from ..solution import Answer, Solution
-from .engine import scans_of, tolerance_of, work_of
+from .engine import tolerance_of, work_of
 from .verdict import Findings, verdict
 
 _MOST_ENTRIES = 2**20
@@ -40,7 +40,8 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
         for null in nulls:
             null[cone_records.BOUND] = rules.with_room(null[cone_records.BOUND], error, working)
     beam = sine, level, cmath.rect(1, math.pi * (size - 1) * spacing * sine)
-    run = problem.least_efficiency, tolerance_of(options), scans_of(options), problem.is_pointed
+    most = options.max_iter or cone_tuning.MAX_ROUNDS
+    run = problem.least_efficiency, tolerance_of(options), most, problem.is_pointed
     line = PencilLine(size, spacing, *beam, *run, element, channels)[:]
     weights = np.zeros(size, complex) if options.start is None else options.start.copy()
     worst = np.empty(len(nulls) + 1)
@@ -49,7 +50,7 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
         lambda stop: kernels().pencil_on_line(line, nulls, weights, worst, stop),
     )
     ending, lobes = ConeEnding._make(packed[0]), cone_records.Lobes._make(packed[1])
-    is_spent = ending.status == Status.STOPPED and ending.iterations == options.max_iter
+    is_spent = ending.status == Status.STOPPED and ending.iterations == most
     if not (is_spent or (ending.status == Status.CONVERGED and lobes.is_pointed)):
         return None
     reached = worst.item(0) / level

@@ -7,7 +7,8 @@ import numpy as np
 from ..._kernels import Moves, Stage, Variables
 from ...base.types import Complexes
 from ...problem.limits import Role
-from ...runtime import report
+from ...runtime import compiled, report
+from ..settings import Options
 from .converge import Converged, examine
 from .engine import Candidate, Engine
 from .fit_levels import FitLevels
@@ -20,6 +21,9 @@ _WORK, _SAMPLES_PER_LEVEL = 5e7, 40
 """The budget, as steps times moves times the samples that judge each, and a level's overhead."""
 _ROUNDINGS, _SOURCES = 48, 8
 """Roundings to choose from, each with another common phase and ceiling, and of how many designs."""
+_WORTH_A_SEARCH, _COARSE, _IDLE_SEARCHES = 0.01 * NEPER, 0.12, {True: 16, False: 3}
+"""What a search must gain; the rms error from which steps are coarse, as under four bits; and the
+most searches in a row that gain nothing, with coarse steps and with fine ones."""
 _NULLED_SEARCHES = 4
 """The most that start from those, where a heavy null takes the rest of the budget."""
 _STEPS = 12, 3, 2000
@@ -35,7 +39,7 @@ _EXCHANGES, _HIDDEN = 6, 0.005 * NEPER
 
 
 class Rounder:
-    def __init__(self, statement: Statement, is_compiled: bool) -> None:
+    def __init__(self, statement: Statement, is_compiled: bool, max_iter: int | None) -> None:
         self._statement, self._allowed = statement, statement.problem.allowed
         free = Variables.MAGNITUDES if self._allowed.phases else Variables.PHASES
         self._engine = Engine(free, is_compiled)
@@ -45,6 +49,7 @@ class Rounder:
         self.steps = work / (
             (self._packed.model.scales.size + _SAMPLES_PER_LEVEL * len(self._packed.levels)) * moves
         )
+        self.steps = min(self.steps, max_iter or math.inf)
 
     def pack(self) -> None:
         is_stepped = self._allowed.deepest or self._allowed.is_phase_only
@@ -90,17 +95,23 @@ def rounded(
     statement: Statement,
     found: Converged,
     others: list[Complexes],
-    is_compiled: bool,
+    options: Options,
     rng: np.random.Generator,
 ) -> Converged:
-    """The best setting found near a continuous design, and near the `others` that it beat."""
+    """The best setting found near a continuous design, and near the `others` that it beat.
+
+    The search ends when it stops gaining, unless `starts` are given.
+    """
     report("searching the hardware's states")
     leave_room(statement, None)
     for ratio in statement.ratios:  # rounding's field, and not the design's, now decides these
         if ratio.tier in (STATED, TRANSITION):
             least = math.log(_LEAST_MULTIPLIER / ratio.cap)
             ratio.log_odds = max(ratio.log_odds or least, least)
-    rounder, allowed = Rounder(statement, is_compiled), statement.problem.allowed
+    rounder, allowed = (
+        Rounder(statement, compiled(options.backend), options.max_iter),
+        statement.problem.allowed,
+    )
     cost = statement.cost if statement.cost and statement.cost.heaviest > HEAVY_NULL else None
     share, enough = HEAVY_NULL / cost.heaviest if cost else 1.0, _STEPS[1] * found.weights.size
 
@@ -114,8 +125,18 @@ def rounded(
 
     searches = int(np.clip(rounder.steps / enough, 1, _NULLED_SEARCHES if cost else _ROUNDINGS))
     steps = min(rounder.steps / (_NULLED_SEARCHES if cost else 1) / searches, enough)
-    ends = (rounder.search(start, steps, share) for start in trials[:searches])
-    best = min(ends, key=lambda each: each.merit).weights
+    searches = max(searches, min(options.starts or 0, _ROUNDINGS))
+    if options.start is not None:  # a tracker's own setting changes fewest codes
+        last = allowed.rounded(allowed.clipped(options.start[statement.problem.response.active]))
+        trials, searches = [last, trials[0]], 2
+    lowest, idle = math.inf, 0
+    for start in trials[:searches]:
+        end = rounder.search(start, steps, share)
+        idle = 0 if end.merit < lowest - _WORTH_A_SEARCH else idle + 1
+        if end.merit < lowest - _WORTH_A_SEARCH * (options.start is not None):
+            best, lowest = end.weights, end.merit
+        if idle == _IDLE_SEARCHES[allowed.rounding_error > _COARSE] and not options.starts:
+            break
     if cost:
         worst = _BEAM_KEPT * max(1 - cost.share_of(each, 0.0) for each in (trials[0], sources[0]))
         best, share = rounder.deepened(cost, best, worst)

@@ -127,7 +127,9 @@ def _schedule(size: int, is_plain: bool, heaviest: float, is_free: bool) -> Sche
     return Schedule(qualifying, final)
 
 
-def usual_starts(statement: Statement, first: Sequence[Stage], is_compiled: bool) -> int:
+def usual_starts(
+    statement: Statement, first: Sequence[Stage], is_compiled: bool, max_iter: int | None
+) -> int:
     problem, size = statement.problem, statement.problem.sampled.working
     usual = _PHASE_ONLY_STARTS if problem.allowed.is_phase_only else _STARTS
     if cost := statement.cost:
@@ -142,6 +144,7 @@ def usual_starts(statement: Statement, first: Sequence[Stage], is_compiled: bool
         2
         * rows
         * (_LATTICE_ROW if statement.lattice else size)
-        * sum(stage.rounds * stage.steps for stage in first)
+        * (steps := sum(stage.rounds * stage.steps for stage in first))
     )
-    return min(max(math.floor(_WORK / effort / (1 if is_compiled else NUMPY_SLOWER)), 2), usual)
+    count = min(max(math.floor(_WORK / effort / (1 if is_compiled else NUMPY_SLOWER)), 2), usual)
+    return min(count, max(max_iter // steps, 1)) if max_iter else count

@@ -48,13 +48,13 @@ def solve_general(problem: Problem, options: Options, partial: Answer | None = N
             statement.hold(index, is_trapped)
         is_trapped = any(broken.values())
         count = options.starts or int(is_settled and not is_trapped)
-        first, *others = _search(statement, engine, seeds, count, is_trapped, rng)
+        first, *others = _search(statement, engine, seeds, count, options.max_iter, is_trapped, rng)
         found = converge(statement, first, options, engine)
         if allowed.is_quantised and engine.lattice:
             found = settled(statement, found, engine)
         elif allowed.is_quantised:
             weights = [other.weights for other in others]
-            found = rounded(statement, found, weights, engine.is_compiled, rng)
+            found = rounded(statement, found, weights, options, rng)
         broken = _broken(statement, found.check)
         is_lost = problem.goal in (Goal.GAIN, Goal.EIRP) and found.check.misses(Kind.HOLE)
         seeds = [] if is_lost else [found.weights]  # a hole leaves no least gain to build on
@@ -93,15 +93,19 @@ def _search(
     engine: Engine,
     seeds: list[Complexes],
     count: int,
+    max_iter: int | None,
     is_trapped: bool,
     rng: np.random.Generator,
 ) -> list[Candidate]:
-    """From `count` starts, or for 0 from the usual number. Smooth ones lead out of a trap."""
+    """From `count` starts, or for 0 from the usual number that `max_iter` allows.
+
+    Smooth ones lead out of a trap.
+    """
     problem, cost, rounds = statement.problem, statement.cost, schedule_of(statement).qualifying
     allowed, size = problem.allowed, problem.sampled.working
     if count != 1:
         statement.scan(None)
-    count = count or usual_starts(statement, rounds[0], engine.is_compiled)
+    count = count or usual_starts(statement, rounds[0], engine.is_compiled, max_iter)
 
     def fresh(count: int) -> Complexes:
         if problem.zones.are_pencils:

@@ -115,7 +115,7 @@ def solve_by_remez(problem: Problem, options: Options) -> Answer | None:
             is_sound
             or not any(r.is_missed and r.limit.kind in held for r in check.levels(Role.HARD))
         )
-        and not (options.history or options.tol or options.max_iter)
+        and not (options.history or options.tol or optimum.steps > (options.max_iter or math.inf))
         and (start is None or abs(np.vdot(start, optimum.weights)) > _NEAR * np.linalg.norm(start))
     )
     status = Status.OPTIMAL if gap_db <= PROVED_DB else Status.CONVERGED
