@@ -13,6 +13,8 @@ _LEAST_AMPLITUDE = 1e-100
 """Added to each element's, so that one that is off can be lifted, and has a logarithm."""
 _NEGLIGIBLE, _TABLE_ROUNDING = 1e-7, 1e-4
 """An element's power that is as good as none, and the error of a weight in a table."""
+_COARSE = 0.12
+"""The rms error of rounding from which steps are coarse, as they are under four bits."""
 _LOWEST_CEILING, _BISECTIONS = -250.0, 50
 """A logarithm below that of any amplitude, and enough halvings from there to reach rounding."""
 
@@ -47,6 +49,11 @@ class Allowed(NamedTuple):
     def rounding_error(self) -> float:
         """The rms of what rounding adds to a weight, over that weight."""
         return rules.rounding_error(self.phases, self.step_db * bool(self.deepest))
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether the best setting may lie far from the best continuous weights."""
+        return self.rounding_error >= _COARSE
 
     def admits(self, weights: Complexes) -> bool:
         """Whether their magnitudes are within the bounds."""

@@ -46,6 +46,7 @@ from .level import adjust_level, level_found, relax_limits, watch_norm
 from .records import ConeEnding, ConeResult, ConeRows, ConeRun, Regions
 from .scan import Scan, new_pool, on_skirt
 from .tuning import (
+    BRIEF_ROUND,
     FINEST_TOLERANCE,
     GAIN_GAP,
     MOST_RELEASES,
@@ -80,8 +81,10 @@ def _exchange(solver: Exchange, worst: float) -> bool:
     """Cut the candidates, the worst first, until a new scan would pay."""
     x, tolerance = solver.active.x, solver.active.state[TOLERANCE]
     excess = max(worst - 1, 0.0)
-    enough = ROUND_SHARE * min(excess, 1.0)
-    for _ in range(MOST_SWEEPS):
+    is_brief = solver.scan.mesh.paired and len(solver.scan.mesh.sines) > 0
+    share, sweeps = BRIEF_ROUND if is_brief else (ROUND_SHARE, MOST_SWEEPS)
+    enough = share * min(excess, 1.0)
+    for _ in range(sweeps):
         threshold = max(SWEEP_SHARE * excess, enough) - tolerance / 2
         for k in range(candidates(solver)):
             ratio, phase = ratio_of(solver, x, k)

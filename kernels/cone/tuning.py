@@ -65,6 +65,9 @@ SWEEP_SHARE, ROUND_SHARE, MOST_SWEEPS = 0.5, 0.1, 30
 """A sweep cuts the peaks with half the worst excess. A round ends at a tenth of its first excess,
 as by then the peaks have moved."""
 
+BRIEF_ROUND = 0.2, 6
+"""That share and those sweeps on a line as built, where a scan costs little beside the cuts."""
+
 DEPENDENT, DOUBTFUL = 1e-20, 1e-7
 """A row's squared distance from the active rows' span, over its own square: none at all, and so
 little that the Cholesky factor cannot tell it."""

@@ -15,8 +15,6 @@ from ...problem.problem import Goal, Problem
 _MOST_STORED = {True: 100, False: 256}
 """The most elements of a face whose rows are stored: where that gains little, and otherwise. Stored
 rows allow a preconditioner, which deep levels need, and a tabu search, which coarse steps need."""
-_FINE = 0.12
-"""The rms error of rounding under which steps are not coarse, as with four bits."""
 _MODEST_DB = -50.0
 """L-BFGS slows under this level."""
 
@@ -25,7 +23,7 @@ def lattice_of(problem: Problem) -> LatticePlan | None:
     """None where rows are stored."""
     goal, allowed = problem.goal, problem.allowed
     is_plain = goal in (Goal.GAIN, Goal.EIRP) or (allowed.is_phase_only and goal is not Goal.FIT)
-    is_plain &= allowed.rounding_error < _FINE
+    is_plain &= not allowed.is_coarse
     if problem.sampled.working <= _MOST_STORED[is_plain] or problem.response.sites is None:
         return None
     return lattice_plan(problem.sampled)

@@ -21,9 +21,8 @@ _WORK, _SAMPLES_PER_LEVEL = 5e7, 40
 """The budget, as steps times moves times the samples that judge each, and a level's overhead."""
 _ROUNDINGS, _SOURCES = 48, 8
 """Roundings to choose from, each with another common phase and ceiling, and of how many designs."""
-_WORTH_A_SEARCH, _COARSE, _IDLE_SEARCHES = 0.01 * NEPER, 0.12, {True: 16, False: 3}
-"""What a search must gain; the rms error from which steps are coarse, as under four bits; and the
-most searches in a row that gain nothing, with coarse steps and with fine ones."""
+_WORTH_A_SEARCH, _IDLE_SEARCHES = 0.01 * NEPER, 3
+"""What a search must gain, and the most in a row that do not. Coarse steps get them all."""
 _NULLED_SEARCHES = 4
 """The most that start from those, where a heavy null takes the rest of the budget."""
 _STEPS = 12, 3, 2000
@@ -135,7 +134,7 @@ def rounded(
         idle = 0 if end.merit < lowest - _WORTH_A_SEARCH else idle + 1
         if end.merit < lowest - _WORTH_A_SEARCH * (options.start is not None):
             best, lowest = end.weights, end.merit
-        if idle == _IDLE_SEARCHES[allowed.rounding_error > _COARSE] and not options.starts:
+        if idle == _IDLE_SEARCHES and not (options.starts or allowed.is_coarse):
             break
     if cost:
         worst = _BEAM_KEPT * max(1 - cost.share_of(each, 0.0) for each in (trials[0], sources[0]))
