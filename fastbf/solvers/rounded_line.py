@@ -38,8 +38,14 @@ def is_rounded_line(problem: Problem) -> bool:
     else:
         is_near_free = not allowed.mean and allowed.least <= 10 ** (-_LEAST_RANGE_DB / 10)
     is_fit = problem.goal is Goal.FIT and not any(beam.is_pencil for beam in problem.beams)
+    if not allowed.deepest:  # free magnitudes can follow a null's whole weight
+        is_fit &= not _has_weights(problem)
     is_pencil = problem.goal is Goal.GAIN and problem.is_one_pencil and problem.is_pointed
     return is_near_free and (is_fit or is_pencil) and built_line(sampled) is not None
+
+
+def _has_weights(problem: Problem) -> bool:
+    return True in [null.weight is not None for null in problem.nulls]
 
 
 def solve_rounded_line(problem: Problem, options: Options) -> Answer | None:
@@ -76,8 +82,7 @@ def _fit(problem: Problem, options: Options) -> Answer | None:
     solution = solution_of(line, rows, weights, figures)._replace(null_weights=None)
     check, is_sound = Check(problem, weights), figures.item(line_records.VERDICT) == Verdict.SOUND
     is_final = is_sound or not (solution.converged and check.misses(Kind.HOLE))
-    has_no_weights = True not in [null.weight is not None for null in problem.nulls]
-    return Answer(solution, check, is_final, is_sound, has_seen_start=has_no_weights)
+    return Answer(solution, check, is_final, is_sound, has_seen_start=not _has_weights(problem))
 
 
 def _rows_of(problem: Problem) -> Rows | None:

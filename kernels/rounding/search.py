@@ -37,9 +37,12 @@ _SHORTEST = 0.25
 _COARSEST, _FINEST = 0.05, 1e-4
 """The range of that step which counts, in radians."""
 
-_STARTS, _IDLE_STARTS, _EASY_ROUNDS = 8, 2, 2
-"""The most roundings, unless they are counted out, and the most in a row that gain nothing. One
-that missed in no more than so many rounds needs no other."""
+_STARTS, _COARSE_STARTS, _COARSE_PHASES = (8, 2), (24, 6), 16
+"""The most roundings, unless they are counted out, and the most in a row that gain nothing. With so
+few phases, one rounding can be far better than another."""
+
+_EASY_ROUNDS = 2
+"""A fine rounding that missed in no more rounds than this needs no other."""
 
 _WORTH_A_ROUND = 0.003
 """The share of the goal's figure that a round or a rounding must gain."""
@@ -201,16 +204,17 @@ def search(rounding: Rounding, sources: Array, reach: float) -> None:
                 setting.codes[1, m],
             )
         _improve(rounding, 0.0)
-    for n in range(steps.starts or _STARTS):
-        before, is_other = tally[SCORE], n >= len(sources)
+    is_coarse = steps.phases <= _COARSE_PHASES
+    most, most_idle = _COARSE_STARTS if is_coarse else _STARTS
+    for n in range(steps.starts or most):
+        before, is_other, source = tally[SCORE], n >= len(sources), sources[n % len(sources)]
         turn, lift = (uniform(state) - 0.5) * is_other, uniform(state) * is_other
-        source = sources[n % len(sources)]
         set_nearest(setting, source, turn + _turn_toward(steps, source), lift)
-        is_easy = _improve(rounding, reach) <= _EASY_ROUNDS
+        is_easy = _improve(rounding, reach) <= _EASY_ROUNDS and not is_coarse
         idle = 0 if tally[SCORE] < before - _WORTH_A_ROUND else idle + 1
-        is_done = ((is_easy and _is_met(rounding)) or idle == _IDLE_STARTS) and n + 1 >= len(
-            sources
-        )
-        if tally[SWEEPS] >= steps.max_iter or (is_done and not steps.starts):
+        is_done = idle >= most_idle or (is_easy and _is_met(rounding))
+        if tally[SWEEPS] >= steps.max_iter or (
+            is_done and n + 1 >= len(sources) and not steps.starts
+        ):
             break
     set_codes(setting, rounding.best)
