@@ -18,6 +18,7 @@ _MODULES = {
     "pencil_on_line": "cone.line",
     "relax": "fit.relaxation",
     "remez": "masks.remez",
+    "roughness_of": "line.tables",
     "round_fit_on_line": "line.rounding",
     "round_pencil_on_line": "line.rounding",
     "select": "general.scan",

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 
 from ..base.errors import DesignWarning
+from ..geometry.element_patterns import cosine
 from ..geometry.embedded.array import EmbeddedArray
 from ..geometry.grid import Grid
 from ..geometry.regular import ULA, Disc
@@ -43,6 +44,7 @@ def warmup() -> None:
     design(array, [Beam(0)], mask=Mask(sidelobe_db=-20))
     design(array, [Beam(0)], mask=Mask(20))
     design(Disc(3.0), [Beam(0, elevation=0)], mask=Mask(sidelobe_db=-20))
+    design(ULA(8, element=cosine(1)), [Beam(0)], mask=Mask(sidelobe_db=-20))
     EmbeddedArray([90], [0], np.ones((1, 2, 1, 1))).steering(0)
     if has_fft():
         design(built, beams, mask=Mask(25, ripple_db=2))

@@ -9,11 +9,19 @@ from ..base.errors import SpecError
 from ..base.types import Complexes, Floats, Ints
 from ..base.units import TINY
 from ..problem.sampled import SampledArray, kept_with_array
+from ..runtime import compiled, kernels
+
+SMOOTH = 2e-3
+"""The roughness of an element pattern under which the kernels' proofs and figures stand."""
+
+_ROUGHEST = 0.03
+"""The most roughness for which the kernels leave room: a quarter of a dB."""
 
 
 class BuiltLine(NamedTuple):
     spacing: float
     element: Floats  # with a peak of 1, or ISOTROPIC
+    roughness: float  # as in a `Line`
     channels: Complexes  # with an rms of 1 over those that work, or empty if all are 1
     failed: Ints
 
@@ -44,8 +52,12 @@ def built_line(sampled: SampledArray) -> BuiltLine | None:
         channels / rms if np.abs(channels / rms - 1).max() > rules.SAME_GAIN else channels[:0]
     )
     element = element / peak if np.ptp(element if element.size else 0) else ISOTROPIC
+    if element.size and not compiled("auto"):
+        return None
+    roughness = kernels().roughness_of(element, sampled.layout.aperture) if element.size else 0.0
     failed = np.flatnonzero(~response.active)
-    return BuiltLine(response.built_spacing, element, channels, failed)
+    built = BuiltLine(response.built_spacing, element, roughness, channels, failed)
+    return built if roughness <= _ROUGHEST else None
 
 
 def _element_of(sampled: SampledArray) -> Floats | None:

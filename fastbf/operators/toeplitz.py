@@ -64,7 +64,15 @@ def line_of(sampled: SampledArray) -> Line:
     assert built and cut
     view = (-90.0, 90.0) if sampled.grid.recipe else (cut[0], cut[-1])
     failed = built.failed if built.failed.size else None
-    return Line(*line_tables(sampled), np.array(cut), *view, built.element, built.channels, failed)
+    return Line(
+        *line_tables(sampled),
+        np.array(cut),
+        *view,
+        built.element,
+        built.roughness,
+        built.channels,
+        failed,
+    )
 
 
 def rounding(problem: FitProblem, tables: LineTables, loading: float) -> float:

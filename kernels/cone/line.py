@@ -235,6 +235,7 @@ def _attempt(programme: LineProgramme, bounds: Array, start: Array) -> tuple[int
     while True:
         for k in range(bounds.size):
             asked = nulls[k - 1, BOUND] if k else line.level
+            asked /= 1 + line.roughness * (asked < 1)
             is_zero = k > 0 and attempt == _WITH_ZEROS and nulls[k - 1, KIND] == EXACT
             bounds[k] = _NO_LIMIT if is_zero or attempt == _UNLIMITED else asked
         found = _solve(programme, attempt, True, bounds, start)
@@ -296,7 +297,7 @@ def solve_pencil(
     result, row = found.solution, zeros(1, start.size)[0]
     weights_of(programme, result.x, weights)
     for k in range(worst.size):
-        worst[k] = result.worst[k]
+        worst[k] = result.worst[k] * (1 + line.roughness)
     left, right = _edge(programme, found, 0, row), _edge(programme, found, 1, row)
     status, _, level, level_bound, norm_bound, is_held = found.ending
     if _is_spent(programme) and not boundary.is_settled(found):

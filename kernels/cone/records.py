@@ -103,7 +103,8 @@ class PencilLine(NamedTuple):
     tolerance: float  # as in a `ConeRun`
     max_iter: int  # the most rounds of cuts, in all its solves
     is_pointed: bool  # whether its peak is to be held in its direction
-    element: Array  # this and the next are as in a `Line`
+    element: Array  # this and the rest are as in a `Line`
+    roughness: float
     channels: Array
 
 

@@ -104,6 +104,8 @@ def plan_depths(data: LineData, window: Window) -> Depths:
             spread_over(nulls[k], 1.0, CROWDING, own)
             multipliers[n].decades, n = _first_guess(line, beams, nulls[k]), n + 1
     probes_at = locate_on(line, table, 0)
+    for i in range(probes_at.number if line.roughness else 0):
+        probes_at.scale[i] *= 1 + line.roughness
     return Depths(window, limits_db, moments, probes_at, ends, multipliers, search)
 
 

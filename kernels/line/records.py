@@ -17,6 +17,7 @@ class Line(NamedTuple):
     left: float  # the ends of the view
     right: float
     element: Array  # its pattern, with a peak of 1
+    roughness: float  # of that: the share of a field by which limits are held lower
     channels: Array  # their gains, with an rms of 1 over those that work; or empty if all are 1
     failed: Array | None  # the elements that a fit leaves out. None compiles no code for them
 

@@ -104,6 +104,12 @@ def _limits_of(line: Line, table: Records, spans: Records, nulls: Array) -> Limi
             line, spans[first + k], len(table) - len(nulls) + k, nulls[k], PROBES_ON_A_CUT, WHOLE
         )
         room += 2 * _rows_over(line, nulls[k])
+    for limit in table:
+        if limit.is_stated:
+            limit.bound, limit.aim = (
+                limit.bound / (1 + line.roughness),
+                limit.aim / (1 + line.roughness),
+            )
     limits = new_limits(line, table, spans, room)
     for k in range(len(nulls)):
         lay(spans[first + k], _rows_over(line, nulls[k]), limits.samples[limits.filled[0] :])
@@ -206,7 +212,9 @@ def round_fit(line: Line, request: Array, steps: Steps, weights: Array, figures:
         own += w.real * w.real + w.imag * w.imag
     for k in range(len(nulls)):
         most_db = nulls[k, DEPTH_DB] or shallowest_db(nulls[k, WEIGHT])
-        figures[gains.size + k, SPARE_DB] = most_db - 20 * math.log10(rounding.levels[k] + TINY)
+        figures[gains.size + k, SPARE_DB] = most_db - 20 * math.log10(
+            rounding.levels[k] * (1 + line.roughness) + TINY
+        )
     data.spent[0] = heading[ITERATIONS] + rounding.tally[SWEEPS]
     is_stopped = (
         heading[VERDICT] == Verdict.STOPPED.value or rounding.tally[SWEEPS] >= steps.max_iter
@@ -284,9 +292,9 @@ def round_pencil(
     _run(rounding, weights.reshape((1, size)), 0.0, 1.0, weights)
 
     levels, sweeps, most, working = rounding.levels, int(rounding.tally[SWEEPS]), 0.0, 0
-    worst[0] = levels[_SIDELOBES]
+    worst[0] = levels[_SIDELOBES] * (1 + line.roughness)
     for k in range(len(nulls)):
-        worst[1 + k] = levels[_NULLS + k]
+        worst[1 + k] = levels[_NULLS + k] * (1 + line.roughness)
     for gain in setting.channels:
         most, working = (
             most + (abs(gain) ** 2 if steps.deepest else abs(gain)),

@@ -17,7 +17,17 @@ from ..operators.levinson import levinson
 from ..operators.points import Points, add_moments, field_at, points_at
 from ..operators.toeplitz import add_rows
 from ..records import WIDTH, Array, Packed, Run
-from .minimax import REACHED, ROUNDS, Iterate, Minimax, advance, begin, plan, set_level
+from .minimax import (
+    REACHED,
+    ROUNDS,
+    Iterate,
+    Minimax,
+    advance,
+    begin,
+    lowest_level,
+    plan,
+    set_level,
+)
 from .records import TURN, LineMask
 
 _WORK, _MOST_STARTS, _DRAWS, _GREEDY_STEPS = 5e5, 20, 10, 6
@@ -28,7 +38,7 @@ _RANKING_ROUNDS, _FINALISTS, _HOPELESS = 2, 4, 1.2
 """After those rounds the best go on, unless their level is this many times the best one's."""
 
 _FIRST_LOSS, _DEEPEST = 1.5, 1e-7
-"""The factor on the whole line's level at the start; and the least room that it starts from."""
+"""The factor on the whole line's level at the start; and the least level that it starts from."""
 
 _ROUNDS = 60
 
@@ -93,10 +103,8 @@ def hold_failed(
     Returns whether they converged, and the rounds that they took.
     """
     mask, settings = LineMask(*packed), Run(*run)
-    problem, level = (
-        plan(mask, failed),
-        mask.least + max(_FIRST_LOSS * (level - mask.least), _DEEPEST),
-    )
+    problem, level = plan(mask, failed), mask.least + _FIRST_LOSS * (level - mask.least)
+    level = max(level, lowest_level(mask), _DEEPEST)
     set_level(problem, level)
     count = settings.starts or min(int(_WORK / mask.size**3) + 1, _MOST_STARTS)
     choices = _choices(problem, weights, count, settings.seed)

@@ -45,6 +45,9 @@ _LAWSON, _MOST_CHANGE, _LEAST_MULTIPLIER = 0.9, 2.0, 1e-3
 _LEAST_SLOPE, _LONGEST_MOVE = 0.1, 0.7
 """Of the errors against the level, and of the level in a round. Both are in logarithms."""
 
+_LEAST_RIPPLE, _LOWEST_SIDELOBES = 4e-3, 1e-10
+"""As powers: 0.02 dB, and −100 dB."""
+
 _STEPS = 8
 """Of L-BFGS in a round, which all share one factor of the Hessian."""
 
@@ -94,6 +97,12 @@ def plan(mask: LineMask, failed: Array) -> Minimax:
         points.scale[i] = math.sqrt(held_power(mask, thetas[i] % TURN))
     work, factor = zeros(2, count), zeros(unknowns + BLOCK, unknowns + 2 * WIDTH)
     return Minimax(mask, failed, thetas[:count], entries[:count], points, work[0], work[1], factor)
+
+
+@inner
+def lowest_level(mask: LineMask) -> float:
+    """One that is as good as any lower."""
+    return max(mask.least * (1 + _LEAST_RIPPLE), _LOWEST_SIDELOBES)
 
 
 @inner
@@ -329,8 +338,11 @@ def _update(problem: Minimax, run: Iterate, squarings: int, moves_multipliers: b
         multipliers[i] = max(multipliers[i] * math.exp(change) / average, _LEAST_MULTIPLIER)
     move = mean / max(slope, _LEAST_SLOPE)
     state[REACHED] = mask.least + room * math.exp(move)
-    state[LEVEL] = mask.least + room * math.exp(min(max(move, -_LONGEST_MOVE), _LONGEST_MOVE))
-    return moves_multipliers and worst < MINIMAX_TOLERANCE and abs(mean) < MINIMAX_TOLERANCE
+    lowest = lowest_level(mask)
+    is_level = abs(mean) < MINIMAX_TOLERANCE or state[LEVEL] == lowest
+    room *= math.exp(min(max(move, -_LONGEST_MOVE), _LONGEST_MOVE))
+    state[LEVEL] = max(mask.least + room, lowest)
+    return moves_multipliers and worst < MINIMAX_TOLERANCE and is_level
 
 
 @setup

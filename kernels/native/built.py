@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..base.jit import exact, inner, setup
+from ..line.tables import roughness
 from ..records import Array
 from ..rounding.records import FINE_STEP_DB, GAIN, PHASE, Steps
 from ..rounding.states import new_setting, set_nearest
@@ -124,6 +125,7 @@ def set_element(line: int, field: int, count: int) -> int:
     if not gram[0].real > 0:
         return _BAD_INPUT
     head.floor, head.built_words, space.built[0].element_points = floor, enough, table.size
+    space.built[0].roughness = roughness(table, gram.size * head.spacing)
     space = kept_in(line)
     for m in range(gram.size):
         space.line.gram[m] = gram[m]

@@ -61,7 +61,9 @@ def _solve_free(
     phase = math.pi * (size - 1) * line.spacing * sine
     toward = sine, with_room(level, error, working), complex(math.cos(phase), math.sin(phase))
     run = LEAST_EFFICIENCY, TOLERANCE, space.head[0].budget or MAX_ROUNDS, True
-    beam = cone.PencilLine(size, line.spacing, *toward, *run, line.element, line.channels)
+    beam = cone.PencilLine(
+        size, line.spacing, *toward, *run, line.element, line.roughness, line.channels
+    )
     return solve_pencil(beam, held, weights, worst, np.zeros(1, np.int64))
 
 

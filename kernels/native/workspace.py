@@ -67,6 +67,7 @@ class Built(NamedTuple):
     """
 
     element_points: int  # 0 for isotropic elements
+    roughness: float
     has_channels: int
     failed: int
     phases: int  # 0 for free weights
@@ -195,7 +196,16 @@ def kept_in(address: int) -> Workspace:
     count = built[0].element_points
     element = array_at(at - (5 * size + count) * WORD, count, np.float64)
     grid = azimuths, -90.0, 90.0
-    line = Line(both[0], heads[0].spacing, heads[0].floor, *grid, element, channels, failed)
+    line = Line(
+        both[0],
+        heads[0].spacing,
+        heads[0].floor,
+        *grid,
+        element,
+        built[0].roughness,
+        channels,
+        failed,
+    )
     return Workspace(heads, line, request, both[1], memory, built, codes)
 
 

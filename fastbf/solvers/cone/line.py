@@ -8,7 +8,7 @@ import numpy as np
 from ..._kernels import ConeEnding, PencilLine, Status, cone_records, cone_tuning, rules
 from ...base.types import Floats
 from ...geometry.box import Box
-from ...operators.built import built_line
+from ...operators.built import SMOOTH, built_line
 from ...pattern.check import Check
 from ...problem.limits import Kind, Limit, Role
 from ...problem.problem import Problem
@@ -30,7 +30,7 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
     built, size = built_line(problem.sampled), problem.sampled.size
     if built is None or not is_plain_pencil(problem, options):
         return None
-    (spacing, element, channels, _), nulls = built, null_rows(problem)
+    (spacing, element, roughness, channels, _), nulls = built, null_rows(problem)
     sine, level = sine_and_level(problem)
     if error := problem.allowed.rounding_error:
         level, working = (
@@ -42,7 +42,7 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
     beam = sine, level, cmath.rect(1, math.pi * (size - 1) * spacing * sine)
     most = options.max_iter or cone_tuning.MAX_ROUNDS
     run = problem.least_efficiency, tolerance_of(options), most, problem.is_pointed
-    line = PencilLine(size, spacing, *beam, *run, element, channels)[:]
+    line = PencilLine(size, spacing, *beam, *run, element, roughness, channels)[:]
     weights = np.zeros(size, complex) if options.start is None else options.start.copy()
     worst = np.empty(len(nulls) + 1)
     packed = interruptible(
@@ -60,7 +60,7 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
     is_sound = level < 1 and problem.is_pointed and lobes.efficiency >= rules.WEAK and not is_spent
     is_sound = is_sound and fields_are_sound(problem, level, worst, lobes.grating)
     levels = ending.level, ending.level_bound, reached, 20 * math.log10(level)
-    status, gap_db = verdict(Findings(ending, lobes.norm, *levels))
+    status, gap_db = verdict(Findings(ending, lobes.norm, *levels, roughness < SMOOTH))
     main_lobe = (_azimuth(lobes.left), _azimuth(lobes.right), 0.0, 0.0) if level < 1 else None
     solution = Solution(weights, status, ending.iterations, "dense", 0.0, None, gap_db, main_lobe)
     check, is_phased = Check(problem, weights), problem.response.at_origin

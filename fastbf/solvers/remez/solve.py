@@ -10,7 +10,7 @@ from ...base.sizes import LOWEST_SIDELOBE_DB
 from ...base.types import Complexes
 from ...base.units import to_db
 from ...geometry.box import Box
-from ...operators.built import BuiltLine, built_line
+from ...operators.built import SMOOTH, BuiltLine, built_line
 from ...operators.toeplitz import has_few_failures
 from ...pattern.check import Check
 from ...problem.limits import Kind, Role
@@ -85,7 +85,7 @@ def _line_of(sampled: SampledArray) -> BuiltLine | None:
     if sampled.line_spacing is None:
         is_whole_view = sampled.coverage.view.azimuths == (-90, 90)
         return built_line(sampled) if is_whole_view else None
-    return BuiltLine(sampled.line_spacing, ISOTROPIC, NO_START, np.zeros(0, np.int64))
+    return BuiltLine(sampled.line_spacing, ISOTROPIC, 0.0, NO_START, np.zeros(0, np.int64))
 
 
 def solve_by_remez(problem: Problem, options: Options) -> Answer | None:
@@ -238,7 +238,7 @@ def _optimum_of(problem: Problem, options: Options) -> Optimum | None:
     scale, goal_db = 1 / math.sqrt(np.vdot(at_ports, at_ports).real), None
     if not 0 < scale < math.inf or (built.element.size and _is_wasteful(problem, weights)):
         return None
-    if engine.is_compiled:
+    if engine.is_compiled and built.roughness < SMOOTH:
         arcs = [*whole.beams, *whole.sidelobes, *whole.nulls, Arc(-TURN * spacing, TURN * spacing)]
         goal_db = plain_goal_db(problem, whole, engine.levels(bands, weights * scale, arcs))
     return Optimum(at_ports * scale, float(to_db(bound)), steps, goal_db, is_settled)
