@@ -67,9 +67,9 @@ def test_nothing_is_left_to_compile_after_warmup(monkeypatch):
     face = bf.Disc(4, 0.55, lattice="triangular", element=bf.elements.cosine(1)).without(3)
     bf.design(face, [bf.Beam(bf.Circle(10, 5, 9))], mask=bf.Mask(14, sidelobe_db=-20), goal="eirp")
     compiled = {name: len(getattr(kernels, name).signatures) for name in names}
-    # These are for each of two operators, or with depths and without.
-    twice = dict.fromkeys(["fit_line", "solve_general", "design_lines"], 2)
-    assert compiled == {**dict.fromkeys(names, 1), **twice}
+    # These are for each operator, or with depths and without, and again with failed elements.
+    more = {"solve_general": 2, "fit_line": 3, "design_lines": 3, "round_fit_on_line": 2}
+    assert compiled == {**dict.fromkeys(names, 1), **more, "round_pencil_on_line": 2}
 
 
 def test_without_numba():

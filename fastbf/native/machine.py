@@ -71,6 +71,8 @@ def object_code(text: str, processor: Processor) -> tuple[bytes, list[str]]:
         if not function.is_declaration:
             function.add_function_attribute("nounwind")
             function.add_function_attribute("optsize")  # hot loops are written out, so lose nothing
+            if "x double>" not in str(function):  # it has no such loop
+                function.add_function_attribute("minsize")
     tuning = llvm.create_pipeline_tuning_options(speed_level=2)
     tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
     tuning.inlining_threshold = _INLINING

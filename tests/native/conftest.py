@@ -22,6 +22,7 @@ class Answer(NamedTuple):
     stack: int
     message: str
     excitations: np.ndarray
+    codes: np.ndarray  # two rows, which are empty if the line has none
 
 
 class Build(NamedTuple):
@@ -44,11 +45,23 @@ class Build(NamedTuple):
         text = "\n".join(" ".join(map(str, call)) for call in calls)
         printed = subprocess.check_output(self.program("driver.c"), input=text, text=True)
         answers = []
-        for figures, message, numbers in (line.split("|") for line in printed.splitlines()):
+        for line in printed.splitlines():
+            figures, message, numbers, codes = line.split("|")
             status, iterations, cost, margin_db, peak, stack = map(float, figures.split())
             values = np.array(numbers.split(), float).view(complex)
             whole = int(status), int(iterations)
-            answers.append(Answer(*whole, cost, margin_db, int(peak), int(stack), message, values))
+            answers.append(
+                Answer(
+                    *whole,
+                    cost,
+                    margin_db,
+                    int(peak),
+                    int(stack),
+                    message,
+                    values,
+                    np.array(codes.split(), int).reshape(2, -1),
+                )
+            )
         assert len(answers) == len(calls)
         return answers
 

@@ -1,10 +1,15 @@
 /* Runs the calls on standard input, between guard pages and on a painted stack.
  *
- *   line ELEMENTS SPACING BYTES         0 bytes for fastbf_line_bytes, any other for a small line
+ *   line ELEMENTS SPACING BYTES         0 bytes for fastbf_line_bytes, any other for a small line,
+ *                                       or -1 for fastbf_line_built_bytes
+ *   channels|element COUNT              and then that many numbers; 0 for NULL
+ *   hardware BITS STEP_DB RANGE_DB
+ *   budget ITERATIONS
  *   design|track REPEATS BEAMS NULLS    and then their fields
  *   focus REPEATS AZIMUTH SIDELOBE_DB NULLS
  *
- * Each prints: status, iterations, cost, margin, peak bytes, stack bytes | message | excitations.
+ * Each prints: status, iterations, cost, margin, peak bytes, stack bytes | message | excitations |
+ * and the phase codes and gain codes, if the line has any.
  */
 #define _DEFAULT_SOURCE
 #include <pthread.h>
@@ -40,11 +45,39 @@ static void *numbers(int count) {
     return values;
 }
 
+static void print_codes(const fastbf_line *line, int elements) {
+    int *codes = guarded(2 * elements * sizeof(int));
+    printf("|");
+    if (fastbf_line_codes(line, codes, codes + elements) == FASTBF_OK)
+        for (int i = 0; i < 2 * elements; i++) printf(" %d", codes[i]);
+    printf("\n");
+}
+
+static fastbf_status set(fastbf_line *line, char what) {
+    int count = (int)number();
+    if (what == 'b') return fastbf_line_set_budget(line, count);
+    if (what == 'h') {
+        double step_db = number();
+        return fastbf_line_set_hardware(line, count, step_db, number());
+    }
+    double *values = count ? numbers(count) : NULL;
+    fastbf_status status = what == 'c' ? fastbf_line_set_channels(line, values)
+                                       : fastbf_line_set_element(line, values, count);
+    if (count) memset(values, PAINT, count * sizeof(double)); /* the line must have a copy */
+    return status;
+}
+
 static void *serve(void *unused) {
     char word[16];
     fastbf_line *line = NULL;
     int elements = 0;
     while (scanf("%15s", word) == 1) {
+        if (strchr("bceh", word[0])) {
+            fastbf_status status = set(line, word[0]);
+            printf("%d 0 0 0 %zu 0||", status, fastbf_line_peak(line));
+            print_codes(line, elements);
+            continue;
+        }
         fastbf_info info = {0, 0, 0, ""};
         fastbf_status status = FASTBF_OK;
         int repeats = (int)number(), is_line = word[0] == 'l', is_focus = word[0] == 'f';
@@ -53,10 +86,10 @@ static void *serve(void *unused) {
         int null_count = is_line ? 0 : (int)(is_focus ? number() : second);
         fastbf_beam *beams = numbers(3 * beam_count);
         fastbf_null *nulls = numbers(4 * null_count);
-        size_t bytes = (size_t)second;
+        size_t bytes = second > 0 ? (size_t)second : 0;
         if (is_line) {
             elements = repeats, repeats = 1;
-            bytes = bytes ? bytes : fastbf_line_bytes(elements, first);
+            bytes = bytes ? bytes : (second ? fastbf_line_built_bytes : fastbf_line_bytes)(elements, first);
         }
         out = guarded(is_line ? bytes : 2 * elements * sizeof(double));
         for (int i = 0; i < (is_line ? 0 : 2 * elements); i++) out[i] = UNTOUCHED;
@@ -78,7 +111,7 @@ static void *serve(void *unused) {
         printf("%d %d %.17g %.17g %zu %td|%s|", status, info.iterations, info.cost, info.margin_db,
                fastbf_line_peak(line), top - deepest, info.message);
         for (int i = 0; i < (is_line ? 0 : 2 * elements); i++) printf(" %.17g", out[i]);
-        printf("\n");
+        print_codes(line, elements);
     }
     return unused;
 }

@@ -76,6 +76,30 @@ int main(void) {
     assert(fastbf_design(line, &beam, 1, NULL, 0, out, &info) == FASTBF_OK);
     assert(!*info.message && info.margin_db > 1e300 && out[2 * M] == 0);
 
+    int codes[M + 1];
+    const double *askew = (const double *)(memory + 4);
+    assert(fastbf_line_set_channels(NULL, NULL) == FASTBF_BAD_INPUT);
+    assert(fastbf_line_set_element(NULL, NULL, 0) == FASTBF_BAD_INPUT);
+    assert(fastbf_line_set_hardware(NULL, 0, 0, 0) == FASTBF_BAD_INPUT);
+    assert(fastbf_line_set_budget(NULL, 0) == FASTBF_BAD_INPUT);
+    assert(fastbf_line_codes(NULL, codes, codes) == FASTBF_BAD_INPUT);
+    assert(fastbf_line_set_channels(line, askew) == FASTBF_BAD_INPUT);
+    assert(fastbf_line_set_element(line, askew, 2) == FASTBF_BAD_INPUT);
+    assert(fastbf_line_set_element(line, out, -1) == FASTBF_BAD_INPUT);
+    assert(fastbf_line_set_hardware(line, 3, 1, 15) == FASTBF_OK);
+    assert(fastbf_focus(line, 0, -15, NULL, 0, out, NULL) == FASTBF_OK);
+    codes[M] = -1;
+    assert(fastbf_line_codes(line, NULL, codes) == FASTBF_OK && codes[M] == -1);
+    assert(fastbf_line_codes(line, codes, NULL) == FASTBF_OK && codes[M] == -1);
+    assert(fastbf_line_codes(line, NULL, NULL) == FASTBF_OK);
+    assert(!fastbf_line_built_bytes(0, 0.5) && !fastbf_line_built_bytes(M, NAN));
+    for (int m = 1; m <= FASTBF_MAX_ELEMENTS; m++)
+        for (double spacing = 0.01; m * spacing <= FASTBF_MAX_APERTURE; spacing *= 1.5)
+            assert(fastbf_line_built_bytes(m, spacing) <= 4 * fastbf_line_bytes(m, spacing));
+
+    /* Programs have sized their memory by these. */
+    assert(fastbf_line_bytes(16, 0.5) == 745472 && fastbf_line_bytes(128, 0.5) == 1966080);
+
     scan(sums);
     for (int i = 0; i < 2; i++) assert(!pthread_create(threads + i, NULL, scan, sums + 1 + i));
     for (int i = 0; i < 2; i++) assert(!pthread_join(threads[i], NULL) && sums[1 + i] == sums[0]);

@@ -6,6 +6,7 @@ import subprocess
 import numba
 import pytest
 
+from fastbf.native.lowering import _freestanding
 from tests.support import need
 
 C99_LIBM = {
@@ -31,6 +32,19 @@ def test_it_is_small_and_has_no_state(build):
     text, data, bss = map(int, read(build, "size")[1][:3])
     assert data == bss == 0
     assert text < (build.folder / "libfastbf.a").stat().st_size < 600_000
+
+
+def test_it_leaves_x18_and_the_red_zone_alone(build):
+    code = "\n".join(map(" ".join, read(build, "objdump", "-d", "--no-show-raw-insn")))
+    assert re.search(r"\(%rsp\)|\[sp", code)
+    assert not re.search(r"\b[xw]18\b|-0x[0-9a-f]+\(%rsp[,)]", code)
+
+
+def test_a_windows_host_calls_libm_by_its_c99_names():
+    text = (
+        "declare double @_hypot(double, double)\n  %r = call double @_hypot(double %a, double %b)"
+    )
+    assert _freestanding(text) == text.replace("_hypot", "hypot")
 
 
 def test_misuse_and_threads_in_strict_c(build):
