@@ -249,6 +249,10 @@ def _attempt(programme: LineProgramme, bounds: Array, start: Array) -> tuple[int
             freed = _solve(programme, attempt, True, bounds, start)
             if boundary.is_settled(freed):
                 found = freed
+        if found.ending.status == Status.INFEASIBLE and _is_spent(programme):
+            for k in range(1, bounds.size):  # the start is the best that there is
+                bounds[k] = _NO_LIMIT
+            found = _solve(programme, max(attempt, _POINTED), True, bounds, start)
         if found.ending.status != Status.INFEASIBLE or attempt == _UNLIMITED:
             return attempt, found
         attempt += 1
@@ -300,7 +304,7 @@ def solve_pencil(
         worst[k] = result.worst[k] * (1 + line.roughness)
     left, right = _edge(programme, found, 0, row), _edge(programme, found, 1, row)
     status, _, level, level_bound, norm_bound, is_held = found.ending
-    if _is_spent(programme) and not boundary.is_settled(found):
+    if _is_spent(programme):
         status = Status.STOPPED.value
     ending = ConeEnding(status, programme.spent[0], level, level_bound, norm_bound, is_held)
     efficiency = 1 / (found.norm**2 * programme.best_gain)

@@ -152,15 +152,17 @@ def _phase_at_port(line: Line, m: int, angle: float) -> complex:
 
 
 @setup
-def _chirps(data: LineData) -> Array:
-    """Phases with which each part of the line points at one part of the beams, either way round."""
+def _phases_to_start_from(data: LineData, weights: Array) -> Array:
+    """Those with which each part of the line points at one part of the beams, either way round;
+    and those of some free weights.
+    """
     line, beam, size = data.line, data.rows.beam, data.line.gram.size
-    shares, chirps = np.zeros(len(beam) + 1), np.empty((2, size), np.complex128)
+    shares, chirps = np.zeros(len(beam) + 1), np.empty((3, size), np.complex128)
     for i in range(len(beam)):
         shares[i + 1] = shares[i] + beam[i, VALUE] ** 2 * math.cos(math.radians(beam[i, AZIMUTH]))
     i, angle = 0, 0.0
     for m in range(size):
-        chirps[0, m] = _phase_at_port(line, m, angle)
+        chirps[0, m], chirps[2, m] = _phase_at_port(line, m, angle), weights[m]
         chirps[1, size - 1 - m] = _phase_at_port(line, size - 1 - m, -angle)
         while i + 1 < len(beam) and shares[i + 1] < shares[-1] * (m + 1) / size:
             i += 1
@@ -202,7 +204,7 @@ def round_fit(line: Line, request: Array, steps: Steps, weights: Array, figures:
             )
     limits = _limits_of(line, table, np.zeros(len(nulls), SPAN), nulls)
     rounding = _rounding_of(setting, goal, limits, Lobes(0.0, 0.0, 0.0), _FIT[0])
-    sources = weights.reshape((1, size)) if steps.deepest else _chirps(data)
+    sources = weights.reshape((1, size)) if steps.deepest else _phases_to_start_from(data, weights)
     _run(rounding, sources, 0.0 if steps.deepest else _FAR_REACH, data.power, weights)
 
     field, gains, own = blank(2, beams.number), np.empty(len(data.beams) + 1), 0.0
