@@ -216,7 +216,7 @@ def with_room(bound: float, error: float, elements: int) -> float:
 
 
 def heaviest_null(phases: int) -> float:
-    """The most ω² that is worth giving a null, with this many phase states: more only costs beam."""
+    """The most ω² that is worth giving a null, with so many phase states. More only costs beam."""
     return 4.0 * phases**2 + 16
 
 

@@ -69,4 +69,4 @@ def _element_of(sampled: SampledArray) -> Floats | None:
         return None
     if np.iscomplexobj(field) or field.min() < -rules.SILENT * field.max():
         return None
-    return np.abs(field, dtype=float)
+    return np.asarray(np.abs(field), float)

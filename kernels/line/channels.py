@@ -10,7 +10,7 @@ from .records import Line
 
 @setup
 def at_elements(line: Line, weights: Array) -> Array:
-    """As planes, with a vector of zeros after them, so that they can be read from any element on."""
+    """As planes, with a vector of zeros after them, so that a load may start at any element."""
     planes = zeros(2, weights.size + WIDTH)
     for m in range(weights.size):
         put(planes, m, weights[m])

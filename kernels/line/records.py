@@ -77,7 +77,7 @@ class Shortfall(IntEnum):
 
 
 MESSAGES: dict[int, str] = {
-    Verdict.STOPPED: "the solver stopped before it converged: raise its budget, or relax the request",
+    Verdict.STOPPED: "the solver stopped short: raise its budget, or relax the request",
     Verdict.TOO_DEEP: "a null's depth is past the solver's precision: relax it",
     Verdict.INACCURATE: "the nulls are too heavy for the solver's precision: lower their weights",
     Verdict.OUT_OF_VIEW: (

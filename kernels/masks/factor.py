@@ -21,7 +21,7 @@ _DENSITY = 32
 
 @setup
 def _near_roots(samples: Array, size: int, is_trusted: Array) -> Array:
-    """It clears `is_trusted`, which has an entry for each point of the factor's own, beside each."""
+    """Beside each it clears `is_trusted`, which has an entry for each of the factor's points."""
     extrema, count = extrema_round(samples, np.ones(samples.size + 2)), 0
     roots = np.empty(len(extrema), np.complex128)
     for dip in extrema:

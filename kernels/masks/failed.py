@@ -119,7 +119,7 @@ def hold_failed(
     rooms, lowest, is_found = states[:, REACHED] - mask.least, math.inf, False
     enough = _HOPELESS * rooms.min() if count else 0.0
     for _ in range(min(_FINALISTS, count)):
-        k = np.argmin(rooms)
+        k = int(np.argmin(rooms))
         if not rooms[k] <= enough and is_found:
             break
         own, rooms[k] = Iterate(choices[2 * k : 2 * k + 2], multipliers[k], states[k]), math.inf

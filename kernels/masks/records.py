@@ -29,7 +29,7 @@ class LineMask(NamedTuple):
 
 
 FAINTEST = 1e-2
-"""A floor under the element's power. The array factor could grow without limit under a weaker one."""
+"""A floor under the element's power. Under a weaker one the array factor could grow unchecked."""
 
 STEPS, TOLERANCE = 100, 5e-5
 """The most exchanges, and the share of the room between two bounds by which one may be broken."""

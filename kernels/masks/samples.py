@@ -15,7 +15,7 @@ from .records import CEILING, FAINTEST, FALLING, FLOOR, RISING, SINKING, TURN, L
 _REACH = 3
 _STENCIL = np.arange(-_REACH, _REACH + 1)
 _TO_POWERS = np.pad(np.linalg.inv(np.vander(_STENCIL, increasing=True)).T, ((0, 0), (0, 1))).ravel()
-"""For each sample of the stencil: what it adds to the coefficients of the polynomial through all."""
+"""What each sample of the stencil adds to the coefficients of the polynomial through them all."""
 
 _NEWTON_STEPS = 2
 """From the nearest sample to an extremum, which leave its value exact to rounding."""

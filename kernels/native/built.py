@@ -1,4 +1,4 @@
-"""Telling a line how it is built. Each setter changes nothing until it knows that it will succeed."""
+"""Telling a line how it is built. A setter changes nothing until it knows that it will succeed."""
 
 import math
 
@@ -68,7 +68,7 @@ def set_channels(line: int, gains: int) -> int:
     built = open_workspace(line).built[0]
     built.has_channels, built.failed = gains != 0, size * (gains != 0)
     space, power, working, is_ideal = open_workspace(line), 0.0, 0, True
-    channels, failed = space.line.channels, space.line.failed
+    channels, failed = space.line.channels, space.failed
     for m in range(channels.size):
         gain = complex(_over(given[2 * m], largest), _over(given[2 * m + 1], largest))
         channels[m] = gain if abs(gain) > _DEAD else 0j

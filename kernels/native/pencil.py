@@ -9,7 +9,7 @@ from ..cone import records as cone
 from ..cone.line import solve_pencil
 from ..cone.tuning import LEAST_EFFICIENCY, MAX_ROUNDS, TOLERANCE
 from ..line.records import DEPTH_DB, HIGH, LOW, WEIGHT, Shortfall, Verdict
-from ..line.rounding import round_pencil
+from ..line.rounded_pencil import round_pencil
 from ..records import Array, Status
 from ..rules import (
     DEFAULT_NULL_WEIGHT,
@@ -60,10 +60,8 @@ def _solve_free(
         limit[cone.BOUND] = with_room(limit[cone.BOUND], error, working)
     phase = math.pi * (size - 1) * line.spacing * sine
     toward = sine, with_room(level, error, working), complex(math.cos(phase), math.sin(phase))
-    run = LEAST_EFFICIENCY, TOLERANCE, space.head[0].budget or MAX_ROUNDS, True
-    beam = cone.PencilLine(
-        size, line.spacing, *toward, *run, line.element, line.roughness, line.channels
-    )
+    given = *toward, LEAST_EFFICIENCY, TOLERANCE, space.head[0].budget or MAX_ROUNDS, True
+    beam = cone.PencilLine(size, line.spacing, *given, line.element, line.roughness, line.channels)
     return solve_pencil(beam, held, weights, worst, np.zeros(1, np.int64))
 
 

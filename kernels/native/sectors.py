@@ -22,7 +22,7 @@ from ..line.records import (
     WINDOW,
     Verdict,
 )
-from ..line.rounding import round_fit
+from ..line.rounded_sectors import round_fit
 from ..line.sampling import has_depths, nulls_of
 from ..line.shortfalls import shortfall
 from ..line.track import track

@@ -94,6 +94,7 @@ class Workspace(NamedTuple):
     memory: Array  # room for what a tracker carries
     built: Records  # one Built
     codes: Array
+    failed: Array  # the line's own
 
 
 @inner
@@ -189,7 +190,7 @@ def kept_in(address: int) -> Workspace:
     memory = array_at(at + request.size * WORD, tracker_words(points + MAX_BEAMS), np.float64)
     end, is_built = address + heads[0].bytes // WORD * WORD, heads[0].built_words > 0
     at = end - _BUILT_WORDS * WORD
-    built = array_at(at if is_built else np.int64(_IDEAL.ctypes.data), 1, _BUILT)
+    built = array_at(at if is_built else int(np.int64(_IDEAL.ctypes.data)), 1, _BUILT)
     codes = array_at(at - 2 * size * WORD, (2, size * is_built), np.int64)
     failed = array_at(at - 3 * size * WORD, built[0].failed, np.int64)
     channels = array_at(at - 5 * size * WORD, size * built[0].has_channels, np.complex128)
@@ -206,7 +207,7 @@ def kept_in(address: int) -> Workspace:
         channels,
         failed,
     )
-    return Workspace(heads, line, request, both[1], memory, built, codes)
+    return Workspace(heads, line, request, both[1], memory, built, codes, failed)
 
 
 @setup

@@ -18,8 +18,8 @@ from ..records import WIDTH, Array, MeshOperator
 from .points import evaluate
 
 _STEP, _FIRST, _TURNS = 0, 2, 4
-"""The rows of a mesh's `sines`: the phasor from one element to the next and that of the polynomial's
-first term, each as two planes; and the turns."""
+"""The rows of a mesh's `sines`: the phasor from one element to the next and that of the
+polynomial's first term, each as two planes; and the turns."""
 
 
 @setup

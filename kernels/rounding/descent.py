@@ -85,7 +85,7 @@ def new_moves(merit: Merit) -> Moves:
 
 
 @inner
-def _differentiate(merit: Merit, moves: Moves, is_for_pairs: bool) -> float:
+def differentiate(merit: Merit, moves: Moves, is_for_pairs: bool) -> float:
     """Fill in the slopes, and for pairs the coupling. Returns the bend that each change meets.
 
     The trial fields are its scratch space.
@@ -151,7 +151,7 @@ def _rank(merit: Merit, moves: Moves, reach: float, is_for_pairs: bool) -> bool:
     setting, steps, bend = (
         merit.setting,
         merit.setting.steps,
-        _differentiate(merit, moves, is_for_pairs),
+        differentiate(merit, moves, is_for_pairs),
     )
     by_energy, has_strides = merit.goal.worth * (merit.sums[MATCH] / merit.sums[ENERGY]) ** 2, False
     for m in range(setting.weights.size):

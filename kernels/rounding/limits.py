@@ -13,7 +13,7 @@ from ..records import AZIMUTH, ELEVATION, INDEX, VALUE, WIDTH, Array, Records, d
 from ..rules import crowded
 
 WHOLE, INSIDE = range(2)
-"""Which peaks a span has: any, its ends included; or the sidelobes, which end only with the view."""
+"""Which peaks a span has: any, with its ends; or the sidelobes, which end only with the view."""
 
 
 class Limit(NamedTuple):
@@ -34,7 +34,7 @@ class Span(NamedTuple):
     limit: int
     low: float
     high: float
-    count: int
+    probes: int
     crowding: float
     kind: int
 
@@ -75,11 +75,11 @@ def new_limits(line: Records, table: Records, spans: Records, room: int) -> Limi
     """For any record with a line's `spacing` and `element`, with `room` for that many samples."""
     count = 0
     for span in spans:
-        count += span.count
+        count += span.probes
     directions, azimuths, first = np.empty((count, 4)), np.empty(count), 0
     for span in spans:
-        lay(span, span.count, directions[first:])
-        first += span.count
+        lay(span, span.probes, directions[first:])
+        first += span.probes
     for i in range(count):
         azimuths[i] = directions[i, AZIMUTH]
     probes, samples = locate_on(line, directions, 0), np.empty((room, 4))
@@ -93,7 +93,7 @@ def _crests(limits: Limits, sizes: Array, least: Array, out: Array) -> int:
     """Write the direction of each peak over its limit's `least` size, and return how many."""
     count, first = 0, 0
     for span in limits.spans:
-        last = first + span.count - 1
+        last = first + span.probes - 1
         has_low, has_high = (
             span.kind == WHOLE or span.low == -90,
             span.kind == WHOLE or span.high == 90,

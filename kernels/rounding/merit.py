@@ -40,7 +40,8 @@ class Merit(NamedTuple):
 
 
 @setup
-def at_elements(setting: Setting) -> Array:
+def planes_of(setting: Setting) -> Array:
+    """Its weights, as they reach the elements."""
     planes = zeros(2, setting.weights.size)
     for m in range(setting.weights.size):
         put(planes, m, setting.weights[m] * setting.channels[m])
@@ -91,19 +92,24 @@ def _value(merit: Merit, match: float, energy: float, field: Array) -> float:
 
 
 @setup
-def new_merit(setting: Setting, goal: Goal, samples: Points, aims: Array, peak: float) -> Merit:
-    size, planes = setting.weights.size, at_elements(setting)
-    fields, product = (blank(4, goal.beams.number), blank(4, samples.number)), blank(2, size)
-    field_at(planes, size, goal.beams, fields[0][:2])
-    field_at(planes, size, samples, fields[1][:2])
-    sums = np.empty(MERIT + 1)
-    sums[MATCH], sums[ENERGY] = (
-        match_of(goal.beams, fields[0][:2]),
-        energy_of(goal, setting, planes, product),
-    )
-    merit = Merit(setting, goal, samples, aims, peak / (sums[MATCH] + TINY), *fields, product, sums)
-    sums[MERIT] = _value(merit, sums[MATCH], sums[ENERGY], fields[1][:2])
+def new_merit(
+    setting: Setting, goal: Goal, samples: Points, aims: Array, peak_share: float
+) -> Merit:
+    fields = blank(4, goal.beams.number), blank(4, samples.number), blank(2, setting.weights.size)
+    merit = Merit(setting, goal, samples, aims, peak_share, *fields, np.empty(MERIT + 1))
+    refresh(merit)
     return merit
+
+
+@setup
+def refresh(merit: Merit) -> None:
+    """Work out all that follows from the setting's weights."""
+    setting, goal, sums, planes = merit.setting, merit.goal, merit.sums, planes_of(merit.setting)
+    field_at(planes, setting.weights.size, goal.beams, merit.in_beams[:2])
+    field_at(planes, setting.weights.size, merit.samples, merit.in_limits[:2])
+    sums[MATCH] = match_of(goal.beams, merit.in_beams[:2])
+    sums[ENERGY] = energy_of(goal, setting, planes, merit.product)
+    sums[MERIT] = _value(merit, sums[MATCH], sums[ENERGY], merit.in_limits[:2])
 
 
 @inner

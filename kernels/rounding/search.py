@@ -10,10 +10,11 @@ from ..base.lanes import highest_of, load
 from ..base.vectors import TINY, angle_of, blank, power, uniform
 from ..operators.points import field_at
 from ..records import WIDTH, Array, Records
-from ..rules import rounding_error
+from ..rules import MOST_ROOM, rounding_error
 from .descent import descend, new_moves
 from .limits import Limits, Lobes, read, samples_of
-from .merit import Goal, at_elements, energy_of, match_of, new_merit
+from .merit import Goal, energy_of, match_of, new_merit, planes_of
+from .phases import optimise_phases
 from .records import Steps
 from .states import Setting, changed_share, set_codes, set_nearest
 
@@ -44,6 +45,10 @@ few phases, one rounding can be far better than another."""
 _EASY_ROUNDS = 2
 """A fine rounding that missed in no more rounds than this needs no other."""
 
+_ROOM, _SOFTENING = 0.5, 0.004
+"""For phases with no steps: the share of rounding's field by which their limits aim lower, and a
+factor on their stiffness, as multipliers make up for that."""
+
 _WORTH_A_ROUND = 0.003
 """The share of the goal's figure that a round or a rounding must gain."""
 
@@ -66,15 +71,16 @@ SWEEPS, SCORE = range(2)
 
 
 @setup
-def figures_of(setting: Setting, goal: Goal) -> tuple[float, float]:
-    """Its match²/energy, and its highest field on the beams' points."""
-    size, planes, peak = setting.weights.size, at_elements(setting), 0.0
+def figures_of(setting: Setting, goal: Goal) -> tuple[float, float, float]:
+    """Its match²/energy; and its highest field on the beams' points, and that over the match."""
+    size, planes, peak = setting.weights.size, planes_of(setting), 0.0
     field = blank(2, goal.beams.number)
     field_at(planes, size, goal.beams, field)
     for i in range(0, goal.beams.number, WIDTH):
         peak = max(peak, highest_of(power(load(field, i))))
     energy = energy_of(goal, setting, planes, blank(2, size))
-    return match_of(goal.beams, field) ** 2 / energy, math.sqrt(peak) + TINY
+    match, peak = match_of(goal.beams, field) + TINY, math.sqrt(peak) + TINY
+    return match * match / energy, peak, peak / match
 
 
 @inner
@@ -95,17 +101,17 @@ def _is_missed(limits: Limits) -> bool:
 
 @setup
 def _assess(rounding: Rounding, is_first: bool) -> tuple[float, float]:
-    """Read the present setting, and keep it if it is the best. Returns its score and its peak."""
+    """Read the present setting, and keep it if it is the best. Returns its score and peak share."""
     setting, goal, limits, steps = (
         rounding.setting,
         rounding.goal,
         rounding.limits,
         rounding.setting.steps,
     )
-    size, (figure, peak) = setting.weights.size, figures_of(setting, goal)
+    size, (figure, peak, peak_share) = setting.weights.size, figures_of(setting, goal)
     error = rounding_error(steps.phases, steps.step_db * (steps.deepest > 0))
     near = _NEAR * error * _rms(setting) * math.sqrt(size) / peak if is_first else 0.0
-    grating = read(limits, rounding.lobes, at_elements(setting), size, peak, near)
+    grating = read(limits, rounding.lobes, planes_of(setting), size, peak, near)
     score = goal.change_cost * changed_share(setting) - goal.worth * figure
     for limit in limits.table:
         score += 2 * limit.worth * math.log(max(limit.level, limit.bound) + TINY)
@@ -116,7 +122,7 @@ def _assess(rounding: Rounding, is_first: bool) -> tuple[float, float]:
             rounding.levels[k] = limits.table[k].level
         for m in range(size):
             rounding.best[0, m], rounding.best[1, m] = setting.codes[0, m], setting.codes[1, m]
-    return score, peak
+    return score, peak_share
 
 
 @inner
@@ -140,32 +146,53 @@ def _adjust(limits: Limits, first: Records) -> bool:
 
 
 @setup
-def _improve(rounding: Rounding, reach: float) -> int:
-    """From the present setting, with first moves of a phase step or of `reach` radians.
-
-    Returns how many rounds missed a stated limit.
-    """
+def _improve(rounding: Rounding) -> int:
+    """From the present setting. Returns how many rounds missed a stated limit."""
     setting, limits, tally = rounding.setting, rounding.limits, rounding.tally
     first, filled, most = limits.table.copy(), limits.filled[0], setting.steps.max_iter
-    (lowest, peak), misses, idle = _assess(rounding, True), 0, 0
+    (lowest, peak_share), misses, idle = _assess(rounding, True), 0, 0
     step = 2 * math.pi / setting.steps.phases
     shortest = _SHORTEST * min(max(step, _FINEST), _COARSEST) * _rms(setting)
     for n in range(_ROUNDS):
         if tally[SWEEPS] >= most or idle == _IDLE_ROUNDS or (n and not _adjust(limits, first)):
             break
-        merit = new_merit(setting, rounding.goal, *samples_of(limits), peak)
-        lengths = max(step, reach) * _rms(setting), shortest
+        merit = new_merit(setting, rounding.goal, *samples_of(limits), peak_share)
+        lengths = step * _rms(setting), shortest
         left, has_pairs = int(most - tally[SWEEPS]), n >= _ROUNDS_OF_SINGLES
         moves, tolerance = new_moves(merit), rounding.tolerance
         tally[SWEEPS] += descend(merit, moves, *lengths, tolerance, has_pairs, left)
         set_codes(setting, setting.codes)
-        (score, peak), reach = _assess(rounding, False), 0.0
+        score, peak_share = _assess(rounding, False)
         idle, lowest = 0 if score < lowest - _WORTH_A_ROUND else idle + 1, min(lowest, score)
         misses += _is_missed(limits)
     limits.filled[0] = filled
     for k in range(len(first)):
         limits.table[k].stiffness, limits.table[k].aim = first[k].stiffness, first[k].aim
     return misses
+
+
+@setup
+def _relax(rounding: Rounding, source: Array) -> None:
+    """Replace some phases by the best near them with no steps, which leave room for rounding."""
+    setting, limits, steps = rounding.setting, rounding.limits, rounding.setting.steps
+    size, filled = source.size, limits.filled[0]
+    for m in range(size):
+        setting.weights[m] = source[m] * (1 / (abs(source[m]) + TINY))
+    _, peak, peak_share = figures_of(setting, rounding.goal)
+    read(limits, rounding.lobes, planes_of(setting), size, peak, 1.0)
+    samples, aims = samples_of(limits)
+    room = _ROOM * rounding_error(steps.phases, 0.0) * math.sqrt(size) / peak
+    for k in range(samples.number):
+        samples.values[k] *= _SOFTENING if aims[k] else 1.0
+        aims[k] = max(aims[k] - room, (1 - MOST_ROOM) * aims[k]) if aims[k] < 1 else aims[k]
+    merit, left = (
+        new_merit(setting, rounding.goal, samples, aims, peak_share),
+        steps.max_iter - rounding.tally[SWEEPS],
+    )
+    rounding.tally[SWEEPS] += optimise_phases(merit, int(left))
+    limits.filled[0] = filled
+    for m in range(size):
+        source[m] = setting.weights[m]
 
 
 @inner
@@ -187,8 +214,9 @@ def _turn_toward(steps: Steps, source: Array) -> float:
 
 
 @setup
-def search(rounding: Rounding, sources: Array, reach: float) -> None:
-    """Leave the best in the `setting`. Each row of `sources` is continuous weights to start from.
+def search(rounding: Rounding, sources: Array) -> None:
+    """Leave the best in the `setting`. Each row of `sources` is continuous weights to start from,
+    which for phases alone are overwritten.
 
     A tracker's last setting comes first. A common phase, or a slightly higher level, changes
     nothing but how weights round.
@@ -203,14 +231,16 @@ def search(rounding: Rounding, sources: Array, reach: float) -> None:
                 setting.codes[0, m],
                 setting.codes[1, m],
             )
-        _improve(rounding, 0.0)
+        _improve(rounding)
     is_coarse = steps.phases <= _COARSE_PHASES
     most, most_idle = _COARSE_STARTS if is_coarse else _STARTS
     for n in range(steps.starts or most):
         before, is_other, source = tally[SCORE], n >= len(sources), sources[n % len(sources)]
         turn, lift = (uniform(state) - 0.5) * is_other, uniform(state) * is_other
+        if not (steps.deepest or is_other):
+            _relax(rounding, source)
         set_nearest(setting, source, turn + _turn_toward(steps, source), lift)
-        is_easy = _improve(rounding, reach) <= _EASY_ROUNDS and not is_coarse
+        is_easy = _improve(rounding) <= _EASY_ROUNDS and not is_coarse
         idle = 0 if tally[SCORE] < before - _WORTH_A_ROUND else idle + 1
         is_done = idle >= most_idle or (is_easy and _is_met(rounding))
         if tally[SWEEPS] >= steps.max_iter or (

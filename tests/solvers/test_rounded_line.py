@@ -56,11 +56,12 @@ def test_it_is_as_good_as_tabu_search(name):
     if name in ("pencil", "shifters"):
         assert quick.metrics.gain_db > tabu.metrics.gain_db - 0.05
     else:
-        costs = (bf.evaluate(d.array, d.weights, d.beams).cost for d in (quick, tabu))
+        costs = (bf.from_weights(d.array, d.weights, d.beams).cost for d in (quick, tabu))
         assert db(next(costs) / next(costs)) < 0.3
     assert quick.metrics.null_depth_db < max(tabu.metrics.null_depth_db + 3, -40)
 
 
+@pytest.mark.filterwarnings("ignore:.*peaks at")
 def test_it_is_near_the_best_of_every_setting():
     array, null = bf.ULA(6), bf.Null(-28, depth_db=-25)
     hardware = bf.Hardware(phase_bits=3, phase_only=True)

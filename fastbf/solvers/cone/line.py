@@ -41,8 +41,8 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
             null[cone_records.BOUND] = rules.with_room(null[cone_records.BOUND], error, working)
     beam = sine, level, cmath.rect(1, math.pi * (size - 1) * spacing * sine)
     most = options.max_iter or cone_tuning.MAX_ROUNDS
-    run = problem.least_efficiency, tolerance_of(options), most, problem.is_pointed
-    line = PencilLine(size, spacing, *beam, *run, element, roughness, channels)[:]
+    given = *beam, problem.least_efficiency, tolerance_of(options), most, problem.is_pointed
+    line = PencilLine(size, spacing, *given, element, roughness, channels)[:]
     weights = np.zeros(size, complex) if options.start is None else options.start.copy()
     worst = np.empty(len(nulls) + 1)
     packed = interruptible(

@@ -34,7 +34,7 @@ def plain_goal_db(problem: Problem, layout: Arcs, levels: list[list[float]]) -> 
         Kind.SIDELOBES: max(own[0] for own in levels[len(beams) : first_null]) / top,
         Kind.TRANSITION: peak / top,
     }
-    is_sound = rules.WEAK < min(shaped) and reached[Kind.RIPPLE] < 10 ** (_EVEN_DB / 10)
+    is_sound = min(shaped) > rules.WEAK and reached[Kind.RIPPLE] < 10 ** (_EVEN_DB / 10)
     goal_db = -math.inf
     for limit in problem.limits:
         if limit.kind is Kind.NULL or limit.kind in reached:

@@ -201,17 +201,15 @@ def _optimum_of(problem: Problem, options: Options) -> Optimum | None:
     if whole is None or not whole.sidelobes or size < _LEAST_ELEMENTS:
         return None
     enough, beamwidths = _enough(goal)
+    found, layout, is_narrowed = None, whole, False
     for widening in _WIDENINGS:
-        layout = arcs_of(problem, spacing, nulls, widening * beamwidths * TURN / size) or whole
-        is_narrowed = (
-            layout != whole and _narrowest_gap(layout) < _narrowest_gap(whole) - _SPARE / size
-        )
-        layout = layout if is_narrowed else whole
-        bands = bands_of(layout, goal)
-        found = engine.exchange(
-            bands, _guess(goal, _narrowest_gap(layout) * size / TURN), goal.least
-        )
-        if found is None or not is_narrowed or found.level <= enough:
+        arcs = arcs_of(problem, spacing, nulls, widening * beamwidths * TURN / size) or whole
+        is_narrower = arcs != whole and _narrowest_gap(arcs) < _narrowest_gap(whole) - _SPARE / size
+        arcs = arcs if is_narrower else whole
+        bands, guess = bands_of(arcs, goal), _guess(goal, _narrowest_gap(arcs) * size / TURN)
+        if wider := engine.exchange(bands, guess, goal.least):
+            found, layout, is_narrowed = wider, arcs, is_narrower
+        if not (wider and is_narrower and wider.level > enough):
             break
     if found is None or found.level <= 0:
         return None
@@ -239,8 +237,8 @@ def _optimum_of(problem: Problem, options: Options) -> Optimum | None:
     if not 0 < scale < math.inf or (built.element.size and _is_wasteful(problem, weights)):
         return None
     if engine.is_compiled and built.roughness < SMOOTH:
-        arcs = [*whole.beams, *whole.sidelobes, *whole.nulls, Arc(-TURN * spacing, TURN * spacing)]
-        goal_db = plain_goal_db(problem, whole, engine.levels(bands, weights * scale, arcs))
+        read = [*whole.beams, *whole.sidelobes, *whole.nulls, Arc(-TURN * spacing, TURN * spacing)]
+        goal_db = plain_goal_db(problem, whole, engine.levels(bands, weights * scale, read))
     return Optimum(at_ports * scale, float(to_db(bound)), steps, goal_db, is_settled)
 
 
