@@ -75,7 +75,7 @@ def _phases_to_start_from(data: LineData, weights: Array) -> Array:
 
 @setup
 def round_fit(line: Line, request: Array, steps: Steps, weights: Array, figures: Array) -> int:
-    """Replace a design of sectors, and its figures, by those of a setting. Returns the `Verdict`."""
+    """Replace a design of sectors, and its figures, by a setting's. Returns the `Verdict`."""
     data, size, heading = pose(line, request), weights.size, figures[0]
     gram, setting, nulls = zeros(2, 2 * size + WIDTH), continuous(line, steps, weights), data.nulls
     for lag in range(size):

@@ -60,8 +60,10 @@ def _solve_free(
         limit[cone.BOUND] = with_room(limit[cone.BOUND], error, working)
     phase = math.pi * (size - 1) * line.spacing * sine
     toward = sine, with_room(level, error, working), complex(math.cos(phase), math.sin(phase))
-    given = *toward, LEAST_EFFICIENCY, TOLERANCE, space.head[0].budget or MAX_ROUNDS, True
-    beam = cone.PencilLine(size, line.spacing, *given, line.element, line.roughness, line.channels)
+    most, parts = space.head[0].budget or MAX_ROUNDS, (line.element, line.roughness, line.channels)
+    beam = cone.PencilLine(
+        size, line.spacing, *toward, LEAST_EFFICIENCY, TOLERANCE, most, True, *parts
+    )
     return solve_pencil(beam, held, weights, worst, np.zeros(1, np.int64))
 
 
