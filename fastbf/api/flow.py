@@ -36,7 +36,7 @@ def fulfil(request: Request, options: Options) -> Record:
             request.array, request.beams, request.nulls, request.grid, request.power
         )
         start = NO_START if options.start is None else options.start
-        run = run_of(options)._replace(is_near=options.trusted)
+        run = run_of(options)._replace(is_near=options.trusted)[:]
         if asked and (record := design_on_line(asked, start, run)):
             return record
     return record_of(request, solve(problem, options), options.start)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._kernels import Run, Verdict, line_records, rules
+from .._kernels import Verdict, line_records, rules
 from ..base.sizes import MAX_MAGNITUDE
 from ..base.types import Complexes, Floats
 from ..geometry.array import Array
@@ -22,6 +22,8 @@ from ..runtime import NO_START
 from ..shortfalls import shortfalls
 from ..solvers.solution import Solution
 from ..solvers.whole_line import (
+    COLD,
+    NEAR,
     Rows,
     WholeLine,
     blank_memory,
@@ -132,11 +134,11 @@ def follow(asked: LineRequest, earlier: Record | None) -> Record | None:
             record = LineRecord(asked, weights, figures)
             record.memory = memory
             return record
-    return design_on_line(asked, start)
+    return design_on_line(asked, start, NEAR)
 
 
 def design_on_line(
-    asked: LineRequest, start: Complexes = NO_START, run: Run | None = None
+    asked: LineRequest, start: Complexes = NO_START, run: tuple[Any, ...] = COLD
 ) -> Record | None:
     weights, figures = solve_rows(asked.line, asked.rows, 1, start, run)
     return line_record(asked, weights[0], figures)

@@ -74,7 +74,7 @@ def _fit(problem: Problem, options: Options) -> Answer | None:
     if line is None or rows is None or not problem.fits_grating_lobes:
         return None
     start, run = NO_START if options.start is None else options.start, run_of(options)
-    (weights,), figures = solve_rows(line, rows, 1, start, run._replace(starts=0))
+    (weights,), figures = solve_rows(line, rows, 1, start, run._replace(starts=0)[:])
     if figures.item(line_records.VERDICT) > Verdict.TOO_DEEP:
         return None
     steps = _steps(problem, options, int(figures.item(line_records.ITERATIONS)))

@@ -33,7 +33,8 @@ _PRODUCTS = 300
 """With the grid's rows, in the longest design that is at all likely."""
 
 _COLUMNS, _DEPTH_DB = line_records.COLUMNS, line_records.DEPTH_DB
-_COLD = run_of(DEFAULTS)
+COLD, NEAR = run_of(DEFAULTS)[:], TRACKING[:]
+"""Packed runs: from no start, and from the last frame."""
 
 
 class WholeLine(NamedTuple):
@@ -46,6 +47,7 @@ class WholeLine(NamedTuple):
     is_long: bool  # whether a design may take so long that Ctrl-C must reach it
     reach: float  # half a beamwidth, in degrees
     carries: bool  # whether a tracker does better to carry its phases from frame to frame
+    has_failed: bool  # such a line has one kernel, with depths or without
     element_power: float  # the unit of the kernels' loadings
 
 
@@ -72,25 +74,39 @@ def whole_line(array: Array, grid: Grid | None) -> WholeLine | None:
     carries = rules.tracker_carries(sampled.size, line.spacing, line.floor)
     carries &= not (is_long or built.failed.size)
     return WholeLine(
-        array, grid, line[:], sampled.size, is_long, reach, carries, sampled.element_power
+        array,
+        grid,
+        line[:],
+        sampled.size,
+        is_long,
+        reach,
+        carries,
+        bool(built.failed.size),
+        sampled.element_power,
     )
 
 
 def solve_rows(
-    line: WholeLine, rows: Rows, count: int, start: Complexes = NO_START, run: Run | None = None
+    line: WholeLine,
+    rows: Rows,
+    count: int,
+    start: Complexes = NO_START,
+    run: tuple[Any, ...] = COLD,
 ) -> tuple[Complexes, Floats]:
-    """The weights of `count` requests as rows, and their figures, laid out as `rows` is."""
+    """The weights of `count` requests as rows, and their figures, laid out as `rows` is.
+
+    The `Run` is packed.
+    """
     requests = np.array(rows, float)
     weights, figures = np.empty((count, line.size), complex), np.empty(len(rows))
-    window = line_records.WINDOW if line.packed[-1] is not None or has_depths(rows) else None
-    given = (line.packed, requests, window, start, weights, figures)
-    run = run or (TRACKING if start.size else _COLD)
+    window = line_records.WINDOW if line.has_failed or any(rows[_DEPTH_DB::_COLUMNS]) else None
     if line.is_long:
+        given = (line.packed, requests, window, start, weights, figures)
         interruptible(
-            LONG_WORK, lambda stop: kernels().design_lines(*given, (*run._replace(stop=stop),))
+            LONG_WORK, lambda stop: kernels().design_lines(*given, Run(*run)._replace(stop=stop)[:])
         )
     else:
-        kernels().design_lines(*given, run[:])
+        kernels().design_lines(line.packed, requests, window, start, weights, figures, run)
     return weights, figures
 
 

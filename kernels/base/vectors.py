@@ -94,6 +94,12 @@ def power(z: Lanes) -> Lanes:
 
 
 @inline
+def squared(z: complex) -> float:
+    """|z|², for one number. Numba makes a loop of a power."""
+    return z.real * z.real + z.imag * z.imag
+
+
+@inline
 def along(a: Lanes, b: Lanes) -> Lanes:
     """Re(conj(a)·b)."""
     return real(a) * real(b) + imag(a) * imag(b)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inner, setup
-from ..base.vectors import TINY, add_scaled, dot, padded, zeros
+from ..base.vectors import TINY, add_scaled, dot, padded, squared, zeros
 from ..operators.points import amplitude_toward
 from ..operators.sines import mesh_of_sines, row_toward
 from ..records import Array, MeshOperator, dtype_of
@@ -131,7 +131,7 @@ def start_from(programme: LineProgramme, weights: Array) -> Array:
             field += work[1, m] * folded[m]
     field *= amplitude_toward(line.element, line.sine)
     for m in range(size if field else 0):
-        scaled = folded[m] * field.conjugate() * (1 / (field.real**2 + field.imag**2))
+        scaled = folded[m] * field.conjugate() * (1 / (squared(field)))
         x[m] = scaled.real
         if mesh.paired:
             x[size + m] = scaled.imag

@@ -10,6 +10,7 @@ from ..base.vectors import (
     dot,
     from_planes,
     inner_product,
+    squared,
     to_planes,
 )
 from ..operators.fourier import plan_fourier
@@ -156,7 +157,7 @@ def normalise(problem: LineProblem, start: Array, weights: Array, gains: Array) 
     for m in range(weights.size - 1, -1, -1):
         w = weights[m]
         field = field + start[m].conjugate() * w if start.size else field * back + w
-        energy += w.real * w.real + w.imag * w.imag
+        energy += squared(w)
     turn = field.conjugate() * (1 / abs(field)) if field else 1 + 0j
     factor = turn * math.sqrt(problem.power / energy)
     for m in range(weights.size):

@@ -7,12 +7,12 @@ import math
 
 from ..base.jit import inner, setup
 from ..base.lanes import conj, if_less, load, repeat, store, total
-from ..base.vectors import TINY, blank, get, power, put, uniform, zeros
+from ..base.vectors import TINY, blank, get, power, put, squared, uniform, zeros
 from ..operators.points import Points
 from ..records import WIDTH, Array
 
 _SWEEPS, _STEP = 30, 1e-3
-"""The most sweeps, and the step over 1/M that ends them: the roots only make starts."""
+"""The most sweeps, and the step over 1/M that ends them for a root: they only make starts."""
 
 _FIRST_RADIUS, _FIRST_TURN = 1.0, 0.37
 """The first guesses lie this much over 1/M outside the circle, turned off any axis of symmetry."""
@@ -25,10 +25,12 @@ _SAME = 1e-6
 
 
 @inner
-def _sweep(weights: Array, roots: Array, is_root: Array) -> float:
-    """One step of Aberth's method for each root. Returns the sum of the squared steps."""
+def _sweep(weights: Array, roots: Array, is_moving: Array) -> float:
+    """One step of Aberth's method for the roots that are still moving. Returns how many are."""
     count, moved = weights.size - 1, repeat(0.0)
     for i in range(0, count, WIDTH):
+        if not total(load(is_moving, i)):
+            continue
         root, value, slope, repulsion = load(roots, i), repeat(0j), repeat(0j), repeat(0j)
         for m in range(count, -1, -1):
             slope, value = slope * root + value, value * root + weights[m]
@@ -37,22 +39,26 @@ def _sweep(weights: Array, roots: Array, is_root: Array) -> float:
             repulsion += conj(gap) * (1.0 / (power(gap) + TINY))
         below = slope - value * repulsion
         step = value * conj(below) * (1.0 / (power(below) + TINY))
-        step = if_less(power(step), 1.0, step, repeat(0j))  # as is not so of a NaN
-        store(roots, i, root - step)
-        moved += power(step) * load(is_root, i)
+        store(roots, i, root - if_less(power(step), 1.0, step, repeat(0j)))  # as no NaN is
+        store(
+            is_moving,
+            i,
+            if_less(power(step), squared(_STEP / weights.size), 0.0, load(is_moving, i)),
+        )
+        moved += load(is_moving, i)
     return float(total(moved))
 
 
 @setup
 def reflections(weights: Array, points: Points) -> Array:
     """For each root off the circle, two planes: how reflecting it turns the field at the points."""
-    size, roots, is_root = weights.size, zeros(2, weights.size), zeros(1, weights.size)[0]
+    size, roots, is_moving = weights.size, zeros(2, weights.size), zeros(1, weights.size)[0]
     for k in range(size - 1):
         angle, radius = 2 * math.pi * (k + _FIRST_TURN) / (size - 1), 1 + _FIRST_RADIUS / size
         put(roots, k, complex(radius * math.cos(angle), radius * math.sin(angle)))
-        is_root[k] = 1.0
+        is_moving[k] = 1.0
     for _ in range(_SWEEPS):
-        if _sweep(weights, roots, is_root) < (_STEP / size) ** 2:
+        if not _sweep(weights, roots, is_moving):
             break
     count = 0
     for k in range(size - 1):
@@ -84,7 +90,7 @@ def _leak(removed: Array, z: Array) -> float:
         sums = repeat(0j)
         for i in range(0, z.shape[1], WIDTH):
             sums += conj(load(removed[k : k + 2], i)) * load(z, i)
-        leak += total(sums).real ** 2 + total(sums).imag ** 2
+        leak += squared(total(sums))
     return leak
 
 

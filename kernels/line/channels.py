@@ -3,7 +3,7 @@
 import math
 
 from ..base.jit import inner, setup
-from ..base.vectors import get, put, zeros
+from ..base.vectors import get, put, squared, zeros
 from ..records import WIDTH, Array
 from .records import Line
 
@@ -21,7 +21,7 @@ def at_elements(line: Line, weights: Array) -> Array:
 
 @setup
 def start_at_elements(line: Line, start: Array) -> Array:
-    moved = start.copy()
+    moved = start.copy() if line.channels.size else start
     for m in range(min(start.size, line.channels.size)):
         moved[m] *= line.channels[m].conjugate()
     return moved
@@ -33,10 +33,10 @@ def to_ports(line: Line, weights: Array) -> float:
     before, after = 0.0, 0.0
     for m in range(line.channels.size):
         w, gain = weights[m], line.channels[m]
-        size = gain.real * gain.real + gain.imag * gain.imag
+        size = squared(gain)
         weights[m] = w * gain * (1 / size) if size else 0j
-        before += w.real * w.real + w.imag * w.imag
-        after += weights[m].real ** 2 + weights[m].imag ** 2
+        before += squared(w)
+        after += squared(weights[m])
     for m in range(line.channels.size):
         weights[m] *= math.sqrt(before / after)
     return before / after if line.channels.size else 1.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inner, setup
-from ..base.vectors import from_planes, to_planes
+from ..base.vectors import from_planes, squared, to_planes
 from ..fit.line import solve_line
 from ..fit.runs import cold, lasting
 from ..operators.points import locate_on
@@ -32,7 +32,7 @@ class LineData(NamedTuple):
 def energy_of(table: Array) -> float:
     energy = 0.0
     for i in range(len(table)):
-        energy += table[i, VALUE] ** 2
+        energy += squared(table[i, VALUE])
     return energy
 
 

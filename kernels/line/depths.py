@@ -19,6 +19,7 @@ from ..base.vectors import (
     get,
     inner_product,
     power,
+    squared,
     to_planes,
     zeros,
 )
@@ -155,7 +156,7 @@ def _read(depths: Depths, weights: Array, size: int, beam: Points, fields: Any) 
         null.spare = depths.limits_db[n] - 20 * math.log10(highest(sizes, first, end) / peak + TINY)
         each = 100**null.decades * depths.moments[2 * n, 0] / (end - first)
         for i in range(first, end):
-            added += each * sizes[i] ** 2
+            added += each * squared(sizes[i])
     return added
 
 

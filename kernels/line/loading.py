@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import loading_search
 from ..base.jit import setup, stand_in
+from ..base.vectors import squared
 from ..fit.runs import cold
 from ..records import Array, Ending, Records, Run, Status, dtype_of
 from ..rules import SAFE_FLOOR, may_be_superdirective
@@ -54,7 +55,7 @@ def _gain_at(fitter: Fitter, loading: float, effort: int) -> float:
     for n in range(offsets.size - 1):
         total += gains[n] * energy_of(beam[offsets[n] : offsets[n + 1]])
     for w in weights:
-        power += w.real * w.real + w.imag * w.imag
+        power += squared(w)
     return total / (power * len(beam) * mean_power(data.line))
 
 

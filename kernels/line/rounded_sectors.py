@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..base.jit import entry, setup
-from ..base.vectors import TINY, blank, put, zeros
+from ..base.vectors import TINY, blank, put, squared, zeros
 from ..fit.targets import measure
 from ..operators.points import field_at, locate_on
 from ..records import AZIMUTH, VALUE, WIDTH, Array, Ending, Packed, Status
@@ -114,7 +114,7 @@ def round_fit(line: Line, request: Array, steps: Steps, weights: Array, figures:
     field_at(planes_of(setting), size, beams, field)
     measure(field, beams.values, data.rows.offsets, gains)
     for w in setting.weights:
-        own += w.real * w.real + w.imag * w.imag
+        own += squared(w)
     for k in range(len(nulls)):
         most_db = nulls[k, DEPTH_DB] or shallowest_db(nulls[k, WEIGHT])
         figures[gains.size + k, SPARE_DB] = most_db - 20 * math.log10(

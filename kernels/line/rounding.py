@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..base.jit import inner, setup
-from ..base.vectors import TINY
+from ..base.vectors import TINY, squared
 from ..records import Array, Records
 from ..rounding.limits import WHOLE, Limits, Lobes, lay, new_limits
 from ..rounding.merit import Goal
@@ -91,7 +91,7 @@ def round_weights(rounding: Rounding, sources: Array, power: float, weights: Arr
     search(rounding, sources)
     own = 0.0
     for w in rounding.setting.weights:
-        own += w.real * w.real + w.imag * w.imag
+        own += squared(w)
     for m in range(weights.size):
         weights[m] = rounding.setting.weights[m] * math.sqrt(power / own)
 

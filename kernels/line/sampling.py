@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inline, inner, setup, view
+from ..base.vectors import squared
 from ..operators.points import amplitude_toward
 from ..records import AZIMUTH, ELEVATION, VALUE, Array
 from ..rules import (
@@ -172,7 +173,7 @@ def sample(line: Line, beams: Array, nulls: Array, with_grating_lobes: bool) -> 
     for k in range(len(nulls)):
         first, end = _inside(line, nulls[k, LOW], nulls[k, HIGH])
         for i in range(first, end if nulls[k, HIGH] > nulls[k, LOW] else first):
-            marks[i] = min(marks[i], -max(nulls[k, WEIGHT] ** 2, 1.0))
+            marks[i] = min(marks[i], -max(squared(nulls[k, WEIGHT]), 1.0))
         added_rows += end - first + _own_rows(line, nulls[k])
     for n in range(len(beams)):
         low, high = fitted_span(line, beams[n], nulls)
@@ -195,7 +196,7 @@ def sample(line: Line, beams: Array, nulls: Array, with_grating_lobes: bool) -> 
     for n in range(len(beams)):
         level, is_seen = 10 ** (beams[n, LEVEL_DB] / 20), False
         for i in range(spans[n, 0], spans[n, 1]):
-            radiates = amplitude_at(line.element, grid[i]) > 0
+            radiates = not line.element.size or amplitude_at(line.element, grid[i]) > 0
             is_seen |= marks[i] >= 0 and radiates
             if marks[i] == level and radiates:
                 row, marks[i] = _write(beam, row, grid[i], level), 0.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.jit import inner, setup
 from ..base.lanes import load, repeat, store
-from ..base.vectors import blank
+from ..base.vectors import blank, squared
 from ..operators.fourier import fft
 from ..operators.points import amplitude_toward
 from ..records import WIDTH, Array
@@ -54,7 +54,7 @@ def power_of(weights: Array, count: int) -> Array:
         field[m] = weights[m]
     transform(field, True)
     for i in range(count):
-        samples[i] = field[i].real ** 2 + field[i].imag ** 2
+        samples[i] = squared(field[i])
     return samples
 
 

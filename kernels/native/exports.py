@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inner, setup
+from ..base.vectors import squared
 from ..line.channels import at_elements
 from ..line.records import COLUMNS, HIGH, LEVEL_DB, LOW, Verdict
 from ..records import Array
@@ -71,7 +72,7 @@ def _fault_in_call(line: int, nulls: int, null_count: int, excitations: int, inf
 def _has_power(weights: Array) -> bool:
     energy = 0.0
     for w in weights:
-        energy += w.real * w.real + w.imag * w.imag
+        energy += squared(w)
     return 0 < energy < math.inf
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..base.jit import inner, setup
 from ..base.lanes import conj, imag, load, real, repeat, store
-from ..base.vectors import blank, phasor, put
+from ..base.vectors import blank, phasor, put, squared
 from ..records import WIDTH, Array, MeshOperator
 from .points import evaluate
 
@@ -39,7 +39,7 @@ def mesh_of_sines(
             store(sines[_FIRST:_TURNS], i, repeat(1 + 0j) if size % 2 else half)
     sizes, parts = np.empty((1, channels.size)), 2 if is_paired else 1
     for m in range(channels.size):
-        sizes[0, m] = math.sqrt(channels[m].real ** 2 + channels[m].imag ** 2)
+        sizes[0, m] = math.sqrt(squared(channels[m]))
     return MeshOperator(sizes, none, none, sines, parts * size, is_paired, parts, width, 1)
 
 
@@ -51,9 +51,10 @@ def row_toward(mesh: MeshOperator, turns: float, out: Array) -> None:
         angle = 2 * math.pi * turns
         back, first = complex(math.cos(angle), -math.sin(angle)), angle * (size - 1) / 2
         term = complex(math.cos(first), math.sin(first))
+        later, leap_two = term * back, back * back  # two chains, so that neither waits for itself
         for m in range(size):
             out[m], out[size + m] = term.real * mesh.table[0, m], term.imag * mesh.table[0, m]
-            term *= back
+            term, later = later, term * leap_two
     else:
         for m in range(WIDTH):
             out[m] = (m - (size - 1) / 2) * turns

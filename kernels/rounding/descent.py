@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.jit import inline, inner, setup
 from ..base.lanes import highest_of, if_less, load, real, repeat, sqrt, store, total
-from ..base.vectors import TINY, clear, get, power, put, zeros
+from ..base.vectors import TINY, clear, get, power, put, squared, zeros
 from ..operators.points import add_moments
 from ..records import WIDTH, Array
 from .merit import ENERGY, MATCH, MERIT, Merit, energy_rise, excess_of, take_if_under
@@ -156,7 +156,7 @@ def _rank(merit: Merit, moves: Moves, reach: float, is_for_pairs: bool) -> bool:
     by_energy, has_strides = merit.goal.worth * (merit.sums[MATCH] / merit.sums[ENERGY]) ** 2, False
     for m in range(setting.weights.size):
         old = setting.weights[m]
-        longest = min(reach / math.sqrt(old.real**2 + old.imag**2 + TINY), _LONGEST_MOVE)
+        longest = min(reach / math.sqrt(squared(old) + TINY), _LONGEST_MOVE)
         for kind in range(_KINDS):
             step = steps.step_db * NEPERS_PER_DB if kind // 2 else 2 * math.pi / steps.phases
             n, most = 0, steps.deepest if kind // 2 else steps.phases

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.jit import inline, inner, setup
 from ..base.lanes import Lanes, conj, if_less, load, repeat, sqrt, store, total
-from ..base.vectors import TINY, blank, clear, copy, get, power, put, zeros
+from ..base.vectors import TINY, blank, clear, copy, get, power, put, squared, zeros
 from ..operators.points import Points, field_at
 from ..records import WIDTH, Array
 from .states import Setting
@@ -72,7 +72,7 @@ def energy_of(goal: Goal, setting: Setting, planes: Array, product: Array) -> fl
     for m in range(size):
         w = setting.weights[m]
         energy += (get(planes, m).conjugate() * get(product, m)).real
-        energy += goal.loading * (w.real * w.real + w.imag * w.imag)
+        energy += goal.loading * (squared(w))
     return energy
 
 
@@ -128,7 +128,7 @@ def energy_rise(merit: Merit, m: int, weight: complex) -> float:
     """If one element were to take another weight."""
     old, size = merit.setting.weights[m], merit.setting.weights.size
     change = (weight - old) * merit.setting.channels[m]
-    own = weight.real**2 + weight.imag**2 - old.real**2 - old.imag**2
+    own = squared(weight) - squared(old)
     pull = 2 * get(merit.product, m) + merit.goal.gram[0, size - 1] * change
     return float((change.conjugate() * pull).real + merit.goal.loading * own)
 

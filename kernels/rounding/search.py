@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.jit import inner, setup
 from ..base.lanes import highest_of, load
-from ..base.vectors import TINY, angle_of, blank, power, uniform
+from ..base.vectors import TINY, angle_of, blank, power, squared, uniform
 from ..operators.points import field_at
 from ..records import WIDTH, Array, Records
 from ..rules import MOST_ROOM, rounding_error
@@ -87,7 +87,7 @@ def figures_of(setting: Setting, goal: Goal) -> tuple[float, float, float]:
 def _rms(setting: Setting) -> float:
     power = 0.0
     for w in setting.weights:
-        power += w.real * w.real + w.imag * w.imag
+        power += squared(w)
     return math.sqrt(power / setting.weights.size)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.jit import inline, inner, setup
-from ..base.vectors import TINY, angle_of
+from ..base.vectors import TINY, angle_of, squared
 from ..records import Array
 from .records import GAIN, PHASE, Steps
 
@@ -59,13 +59,13 @@ def set_nearest(setting: Setting, weights: Array, turn: float, lift: float) -> N
     """To some weights, after adding shares of a step to their phases and to their level."""
     steps, codes, top = setting.steps, setting.codes, TINY
     for m in range(weights.size):
-        top = max(top, weights[m].real ** 2 + weights[m].imag ** 2) if setting.channels[m] else top
+        top = max(top, squared(weights[m])) if setting.channels[m] else top
     for m in range(weights.size):
         w = weights[m]
         phase = turn - angle_of(w) * steps.phases / (2 * math.pi)
         codes[PHASE, m], codes[GAIN, m] = int(phase + 2 * steps.phases + 0.5), 0
         if steps.deepest:
-            gain = -10 * math.log10((w.real**2 + w.imag**2) / top + TINY) / steps.step_db - lift
+            gain = -10 * math.log10((squared(w)) / top + TINY) / steps.step_db - lift
             codes[GAIN, m] = int(min(max(gain + 0.5, 0.0), steps.deepest))
     set_codes(setting, codes)
 
