@@ -16,7 +16,7 @@ _ROUNDING, _USUAL_EIGENVALUE = 1e-16, 0.5
 PAPER_ERROR, AUTO_ERROR = 2e-7, 2e-5
 """The most `gram_rounding` that the paper's methods can bear, and the default one."""
 
-USUAL_RANK_TOLERANCE, EXACT_RANK_TOLERANCE = 3e-7, 1e-13
+USUAL_RANK_TOLERANCE, EXACT_RANK_TOLERANCE = 2e-6, 1e-13
 """The share of P that its factor may leave out: at the default tolerance, and for all digits."""
 
 NOISE_RANK = 0.02

@@ -31,7 +31,13 @@ def usual_objective(target: Array, offsets: Array, beamwidths: float) -> float:
 
 @setup
 def _iterate(
-    operator: Operator, target: Array, z: Array, run: Run, offsets: Array, beamwidths: float
+    operator: Operator,
+    target: Array,
+    z: Array,
+    field: Array,
+    run: Run,
+    offsets: Array,
+    beamwidths: float,
 ) -> tuple[int, bool]:
     done = 0
     if run.method == Method.AUTO:
@@ -42,12 +48,13 @@ def _iterate(
         # The phase between two beams moves too slowly to show in a steep fall.
         may_end_steeply = run.may_thin and offsets.size == 2
         pace = Pace(_STORED_PERIOD if rank else _UNSTORED_PERIOD, usual, may_end_steeply)
-        done, converged = iterate_phases(operator, target, z, run, coarse, pace)
+        done, converged = iterate_phases(operator, target, z, field, run, coarse, pace)
         if converged or done == run.max_iter or run.stop[0] or (run.is_near and not done):
             return done, converged
         method, left, history = Method.ACCELERATED.value, run.max_iter - done, run.history[done:]
         run = Run(method, _FALLBACK_TOLERANCE, left, False, history, run.stop, False, 1, 0)
     more, converged = iterate_paper(operator, target, z, run)
+    project(operator, z, field)
     return done + more, converged
 
 
@@ -65,8 +72,7 @@ def iterate(
 
     `offsets` bounds the beams, which span about `beamwidths` in all.
     """
-    done, converged = _iterate(operator, target, z, run, offsets, beamwidths)
-    project(operator, z, field)
+    done, converged = _iterate(operator, target, z, field, run, offsets, beamwidths)
     status = Status.CONVERGED if converged else Status.STOPPED
     return Ending(status.value, done, dot(target, target) - inner_product(z, field).real)
 

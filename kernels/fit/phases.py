@@ -180,6 +180,7 @@ def _descend(
             if reached <= objective + _DECREASE * length * slope + rounding:
                 break
             if length < _SHORTEST_STEP or run.stop[0]:
+                project(operator, z, field)
                 return k - 1, -slope <= run.tolerance * objective + _ROUNDING_MARGIN * rounding
             length *= _BACKTRACK
         stored = remember(memory, stored, length, direction, gradient, new_gradient)
@@ -211,12 +212,14 @@ def _descend(
 
 @setup
 def iterate_phases(
-    operator: Operator, target: Array, z: Array, run: Run, coarse: Coarse, pace: Pace
+    operator: Operator, target: Array, z: Array, field: Array, run: Run, coarse: Coarse, pace: Pace
 ) -> tuple[int, bool]:
-    """Iterate in place.
+    """Iterate in place, and leave P·z in `field`.
 
     Returns the iterations and whether they converged; fewer than `run.max_iter` without
     convergence is a stall. None at all, from a near start, says that it is on a saddle.
     """
     memory, work = new_memory(_MEMORY, target.size), zeros(9, target.size)
-    return _descend(operator, target, z, run, coarse, pace, memory, work)
+    done, converged = _descend(operator, target, z, run, coarse, pace, memory, work)
+    copy(work[2:4], field)
+    return done, converged
