@@ -4,6 +4,7 @@ All that the C library assumes about Numba's internals is in this file:
 
 - A compiled function is `i32 f(result*, exception**, arguments...)`, which is 0 unless it raised.
 - Its library keeps a module for linking, which `kernels.base.pipeline` leaves unoptimised.
+- A caller holds a reference to each array that it passes, until the call returns.
 - That module needs only libm and the few functions of Numba's runtime that are defined below.
 
 The runtime allocates from the caller's workspace. With no global to hold its address, every
@@ -150,6 +151,25 @@ def _freestanding(text: str) -> str:
     text = re.sub(r"(call [^\n]*)@llvm\.rint\.v8f64\(", r"\1@fastbf.rint(", text)
     text = re.sub(r"call (?:\w+ )+(<8 x double> @fastbf)", r"call \1", text)
     return re.sub(r'(@"?_ZN[^\s(]*|@NRT_MemInfo_alloc_aligned)\(', r"\1(i64 %heap, ", text)
+
+
+def without_borrowed_counts(text: str) -> str:
+    """Count no references to an argument that a function only reads and passes on."""
+    counter = re.compile(rf"call void @(?:{'|'.join(_COUNTERS)})\(ptr (?:nonnull )?(%arg[\w.]+)\)")
+
+    def pruned(function: re.Match[str]) -> str:
+        head, *lines = function[0].split("\n")
+        others = "\n".join(
+            line for line in lines if not re.search(r'call [^@]*@"?(_ZN|NRT_)', line)
+        )
+        borrowed = set(re.findall(r"%arg[\w.]+", head)) - set(re.findall(r"%arg[\w.]+", others))
+        counted = (counter.search(line) for line in lines)
+        kept = (
+            line for line, c in zip(lines, counted, strict=True) if not c or c[1] not in borrowed
+        )
+        return "\n".join([head, *kept])
+
+    return re.sub(r"^define .*?^}", pruned, text, flags=re.M | re.S)
 
 
 def _wrapper(name: str, export: Any, symbol: str) -> str:

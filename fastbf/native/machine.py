@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
 
-from .lowering import RUNTIME
+from .lowering import RUNTIME, without_borrowed_counts
 
 PREFIX = "fastbf_"
 
@@ -76,7 +76,8 @@ def object_code(text: str, processor: Processor) -> tuple[bytes, list[str]]:
     tuning = llvm.create_pipeline_tuning_options(speed_level=2)
     tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
     tuning.inlining_threshold = _INLINING
-    for _ in range(_ROUNDS):
+    for n in range(_ROUNDS):
+        module = _module(without_borrowed_counts(str(module)), machine) if n else module
         builder = llvm.create_pass_builder(machine, tuning)
         passes = builder.getModulePassManager()
         passes.add_refprune_pass()

@@ -40,7 +40,10 @@ _COARSEST, _FINEST = 0.05, 1e-4
 
 _STARTS, _COARSE_STARTS, _COARSE_PHASES = (8, 2), (24, 6), 16
 """The most roundings, unless they are counted out, and the most in a row that gain nothing. With so
-few phases, one rounding can be far better than another."""
+few phases, or for sectors from phases alone, one rounding can be far better than another."""
+
+_STARTS_FROM_CHIRPS = 200
+"""The most for those sectors, which go on for as long as they miss a stated limit."""
 
 _EASY_ROUNDS = 2
 """A fine rounding that missed in no more rounds than this needs no other."""
@@ -232,9 +235,10 @@ def search(rounding: Rounding, sources: Array) -> None:
                 setting.codes[1, m],
             )
         _improve(rounding)
-    is_coarse = steps.phases <= _COARSE_PHASES
+    has_chirps = len(sources) > 1
+    is_coarse = steps.phases <= _COARSE_PHASES or has_chirps
     most, most_idle = _COARSE_STARTS if is_coarse else _STARTS
-    for n in range(steps.starts or most):
+    for n in range(steps.starts or (_STARTS_FROM_CHIRPS if has_chirps else most)):
         before, is_other, source = tally[SCORE], n >= len(sources), sources[n % len(sources)]
         turn, lift = (uniform(state) - 0.5) * is_other, uniform(state) * is_other
         if not (steps.deepest or is_other):
@@ -242,7 +246,8 @@ def search(rounding: Rounding, sources: Array) -> None:
         set_nearest(setting, source, turn + _turn_toward(steps, source), lift)
         is_easy = _improve(rounding) <= _EASY_ROUNDS and not is_coarse
         idle = 0 if tally[SCORE] < before - _WORTH_A_ROUND else idle + 1
-        is_done = idle >= most_idle or (is_easy and _is_met(rounding))
+        is_idle = idle >= most_idle
+        is_done = is_idle or is_easy if _is_met(rounding) else is_idle and not has_chirps
         if tally[SWEEPS] >= steps.max_iter or (
             is_done and n + 1 >= len(sources) and not steps.starts
         ):

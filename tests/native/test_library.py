@@ -6,7 +6,7 @@ import subprocess
 import numba
 import pytest
 
-from fastbf.native.lowering import _freestanding
+from fastbf.native.lowering import _freestanding, without_borrowed_counts
 from tests.support import need
 
 C99_LIBM = {
@@ -90,3 +90,15 @@ def test_another_numba_is_named_with_one_that_works(command, monkeypatch, tmp_pa
     status, _, errors = command("compile")
     assert status == 2 and version in errors and "numba==0.68.*" in errors
     assert not list(tmp_path.iterdir())
+
+
+def test_only_a_borrowed_argument_goes_uncounted():
+    text = """define i32 @_ZNf(ptr %out, ptr %arg.a.0, ptr %arg.b.0) {
+  call void @NRT_incref(ptr %arg.a.0)
+  call void @NRT_incref(ptr %arg.b.0)
+  %1 = call i32 @_ZNg(ptr %arg.a.0, ptr %arg.b.0)
+  store ptr %arg.b.0, ptr %out
+  call void @NRT_decref(ptr %arg.a.0)
+}"""
+    kept = [line for line in text.split("\n") if "cref(ptr %arg.a" not in line]
+    assert without_borrowed_counts(text) == "\n".join(kept)

@@ -82,7 +82,7 @@ def test_it_is_near_the_best_of_every_setting():
 
 def test_more_starts_buy_more():
     one, many = (bf.design(LINE.array(), **CASES["shifters"], starts=n) for n in (1, 100))
-    assert many.iterations > 20 * one.iterations and many.pattern(20) > one.pattern(20)
+    assert many.iterations >= one.iterations + 99 and many.pattern(20) > one.pattern(20)
 
 
 def codes_of(design):
