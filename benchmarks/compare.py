@@ -18,7 +18,7 @@ from fastbf.paper.published import DIRECTION_SWEEP, WIDTH_SWEEP
 from fastbf.problem.limits import Role
 
 from . import anatomy, c_library, faces, hot_loops, peers
-from .suites import antennas, focused
+from .suites import antennas, built, focused
 from .suites.cases import ARRAYS, GOAL_CASES, JAMMER, MASKS, SHAPES, SMALL, grid_of, sizes
 from .timing import against, duration, figure, print_table, race
 
@@ -82,6 +82,18 @@ def headline_rows() -> Iterator[list[str]]:
         ours = functools.partial(bf.design, bf.ULA(elements), **SHAPES[shape])
         ours()
         yield [f"M = {elements}, {shape}", duration(race(ours, rounds=51)[0])]
+
+
+def built_rows() -> Iterator[list[str]]:
+    for name, request in built.REQUESTS.items():
+        cells = []
+        for elements in 32, 128:
+            arrays = bf.ULA(elements), built.built_line(elements)
+            calls = [functools.partial(bf.design, array, **request(elements)) for array in arrays]
+            if missed := [text for call in calls for text in call().warnings]:
+                raise RuntimeError(f"{name} falls short at M = {elements}: {missed}")
+            cells += map(duration, race(*calls))
+        yield [name, *cells]
 
 
 def array_rows() -> Iterator[list[str]]:
@@ -221,6 +233,7 @@ def draw(scaling: dict[int, list[float]], path: Path) -> None:
     type=click.Choice(
         [
             "lines",
+            "built",
             "arrays",
             "phase-only",
             "masks",
@@ -234,6 +247,7 @@ def draw(scaling: dict[int, list[float]], path: Path) -> None:
             "anatomy",
             "headline",
             "c-times",
+            "c-spread",
             "c-memory",
         ]
     ),
@@ -246,6 +260,7 @@ def main(parts: tuple[str, ...], plot: Path) -> None:
     scaling: dict[int, list[float]] = {}
     tables = {
         "lines": (["Case", *NAMES], line_rows(scaling)),
+        "built": (["Request", "32, ideal", "As built", "128, ideal", "As built"], built_rows()),
         "arrays": (["Case", "Cost", "fastbf", "Cost", "NumPy reference"], array_rows()),
         "phase-only": (["Case", "Cost", "fastbf", *peers.PHASE_SOLVERS], phase_only_rows()),
         "masks": (["Case", "Sidelobes", "fastbf", "Sidelobes", "HiGHS"], mask_rows()),
@@ -265,8 +280,9 @@ def main(parts: tuple[str, ...], plot: Path) -> None:
             ["Case", "C, `--cpu native`", "C, any x86-64", "Python"],
             c_library.time_rows(),
         ),
+        "c-spread": (["Line", "Median", "99th percentile", "Slowest"], c_library.spread_rows()),
         "c-memory": (
-            ["Elements", "`fastbf_line_bytes`", "The jammer case uses"],
+            ["Elements", "`fastbf_line_bytes`", "In use", "`fastbf_line_built_bytes`", "In use"],
             c_library.memory_rows(),
         ),
     }

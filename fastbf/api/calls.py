@@ -87,7 +87,8 @@ def design(
         For the paper's methods, the relative step at which to stop (1e-8). For "auto", the
         estimated relative excess of the cost (1e-6).
     max_iter : int, optional
-        The most iterations in one run: 100,000 for the paper's methods and 20,000 for "auto".
+        The most iterations: 100,000 for the paper's methods and 20,000 for "auto". On a uniform
+        line it bounds the whole call, and elsewhere each run.
     start : Design or array_like of complex, shape (M,), optional
         Weights to start from and stay near.
     loading : float or "auto"
