@@ -93,7 +93,7 @@ def _pencils(line: Line, elements: int) -> Iterator[Callable[[], None]]:
 
 def spread_rows() -> Iterator[list[str]]:
     """Each request's time is the lesser of two, which leaves out the host's interruptions."""
-    for elements, kind in itertools.product(sizes(32, 128), ("ideal", "as built", "rounded")):
+    for elements, kind in itertools.product(sizes(32, 64, 128), ("ideal", "as built", "rounded")):
         line = Line(library_for("native"), elements, is_built=kind != "ideal")
         calls = _pencils(line.rounded() if kind == "rounded" else line, elements)
         times = [min(timeit.repeat(call, number=1, repeat=2)) for call in calls]

@@ -19,6 +19,7 @@ from .tuning import (
     LEVEL_GAP,
     MOST_FIELD,
     MOST_STIFFENING,
+    NARROWEST_MISS_GAP,
     NEARLY_MET,
 )
 
@@ -75,8 +76,9 @@ def _level_reached(solver: Exchange) -> float:
 
 @inner
 def _allowed_gap(solver: Exchange) -> float:
+    """A small miss is found more closely than a large one."""
     usual, wider = LEVEL_GAP * solver.active.state[TOLERANCE], solver.run.miss_gap
-    return float(max(usual, min(wider, solver.search[PROVED] - 1)))
+    return float(max(usual, min(wider, NARROWEST_MISS_GAP + max(solver.search[PROVED] - 1, 0.0))))
 
 
 @inner

@@ -58,8 +58,12 @@ _NO_LIMIT = 2.0
 _MOST_ADDED, _LEVEL_SLACK = 6, 1e-3
 """Constraints added for hidden lobes; and the share by which a sought level may be off."""
 
-_QUICK_UNKNOWNS, _MISS_GAP = 128, 0.12
-"""With more unknowns, a miss may be this share over the least. Closing that takes too long."""
+_QUICK_UNKNOWNS, _MISS_GAP = 96, 0.25
+"""With more unknowns and a complex field, a miss may be this share over the least. Closing that
+takes too long."""
+
+_CLEAR_MISS = 1.06
+"""With so many, no other main lobe is tried for a level above this."""
 
 _FULL_LOBE = 0.999
 """A field that only the peak of a grating lobe has, which no weights can lower."""
@@ -78,7 +82,7 @@ class Subproblem(NamedTuple):
 
 @inner
 def _miss_gap(programme: LineProgramme) -> float:
-    return _MISS_GAP * (programme.mesh.size > _QUICK_UNKNOWNS)
+    return _MISS_GAP * (programme.mesh.paired and programme.mesh.size > _QUICK_UNKNOWNS)
 
 
 @stand_in(boundary.solve_within)
@@ -169,7 +173,8 @@ def _search(sub: Subproblem) -> Trial:
     if has_soft and (widening or found.ending.status != Status.CONVERGED) and not is_blamed:
         found = _solve_within(sub, Boundary(0.0, no_points, False), sub.start)
     is_final = boundary.is_settled(found) and not has_grating_lobe(programme)
-    is_final |= 1 < 1 + _miss_gap(programme) < found.ending.level and not boundary.is_deep(level)
+    is_clear = _miss_gap(programme) > 0 and found.ending.level > _CLEAR_MISS
+    is_final |= is_clear and not boundary.is_deep(level)
     if is_final or is_blamed or sub.attempt == _UNLIMITED or _is_spent(programme):
         return found
     cold = Subproblem(programme, sub.attempt, sub.may_relax, sub.bounds, sub.start[:0], sub.added)

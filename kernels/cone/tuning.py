@@ -78,6 +78,9 @@ INSTALLABLE = 1e-10
 UNHELD = 1e-4
 """The error in an equality which shows that the others, or rounding, have kept it from holding."""
 
+NARROWEST_MISS_GAP = 0.03
+"""Where a miss may be over the least, the share by which the smallest may be."""
+
 FIRST_RELAXATION = 0.1
 """The share by which the level is expected to pass its bound, when the limits first relax."""
 

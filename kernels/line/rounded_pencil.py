@@ -110,9 +110,13 @@ def round_pencil(
     # What the continuous design misses, no setting is held to.
     if read(limits, lobes, planes_of(setting), size, peak, -math.inf) <= level:
         lobes = Lobes(sine, CORE, 0.0)
+    is_missed = False
     for limit in limits.table[: len(limits.table) * (steps.deepest > 0)]:
         if limit.level > limit.bound:
+            is_missed |= limit.is_stated
             hold(limit, limit.level, limit.worth, False)
+    for limit in limits.table[: len(limits.table) * is_missed]:  # no search would meet the request
+        limit.most_stiffness, limit.is_stated = limit.stiffness, False
     rounding = rounding_of(setting, goal, limits, lobes, _TOLERANCE)
     round_weights(rounding, weights.reshape((1, size)), 1.0, weights)
 
