@@ -137,3 +137,8 @@ def test_failed_elements_under_the_other_masks(limits, monkeypatch):
         and sidelobes <= limits[1]
         and line.highest_db(found.excitations, -50, -45) <= -45
     )
+
+
+def test_a_pencil_beam_beside_a_sector_is_checked_for_where_it_peaks():
+    with pytest.warns(bf.DesignWarning, match="the beam at -2° peaks at"):
+        bf.design(bf.ULA(13), [(24, 43), bf.Beam(-2)], mask=bf.Mask(25.7, ripple_db=3))

@@ -24,6 +24,8 @@ def plain_goal_db(problem: Problem, layout: Arcs, levels: list[list[float]]) -> 
         levels[-1],
         len(layout.beams) + len(layout.sidelobes),
     )
+    if any(beam.is_pencil for beam in problem.beams):  # only the check sees where it peaks
+        return None
     if any(one.high >= other.low for one, other in pairwise(sorted(beams))):
         return None
     shaped = [level / beam.level for beam, own in zip(beams, levels, strict=False) for level in own]
