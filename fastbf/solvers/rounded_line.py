@@ -14,7 +14,14 @@ from ..problem.aliases import may_repeat
 from ..problem.limits import Kind, Role
 from ..problem.problem import Goal, Problem
 from ..runtime import NO_START, compiled, kernels
-from .cone.line import fields_are_sound, is_plain_pencil, null_rows, sine_and_level, solve_on_line
+from .cone.line import (
+    element_toward,
+    fields_are_sound,
+    is_plain_pencil,
+    null_rows,
+    sine_and_level,
+    solve_on_line,
+)
 from .fit.runs import run_of
 from .settings import Options
 from .solution import Answer, Solution, local_status
@@ -25,8 +32,9 @@ _LEAST_PHASES, _LEAST_RANGE_DB = 8, 15.0
 
 _MOST_ELEMENTS = 1024
 
-_PLAIN_EFFICIENCY = 0.55
-"""Above this, a pencil beam has no lobe as high as itself, and has lost nothing worth a warning."""
+_PLAIN_LEAD = 1.22
+"""A pencil beam's power, over all that it has lost. Above this it has no lobe as high as itself,
+and has lost nothing worth a warning."""
 
 
 def is_rounded_line(problem: Problem) -> bool:
@@ -122,9 +130,9 @@ def _pencil(problem: Problem, options: Options) -> Answer | None:
         )
     )
     status = local_status(is_solved and not found.is_stopped)
-    is_sound = (
-        status is Status.CONVERGED and found.is_pointed and found.efficiency > _PLAIN_EFFICIENCY
-    )
+    in_beam = found.efficiency * (1.0 if problem.has_mask else element_toward(problem))
+    is_plain = in_beam > _PLAIN_LEAD * (1 - found.efficiency)
+    is_sound = status is Status.CONVERGED and found.is_pointed and is_plain
     is_sound = is_sound and fields_are_sound(problem, level, worst, found.grating)
     is_sound = is_sound and (problem.has_mask or not may_repeat(problem.beams, problem.sampled))
     solution = Solution(weights, status, spent + found.iterations, "dense")

@@ -48,6 +48,10 @@ stiffness, as the beam is so flat there."""
 _SIDELOBES, _POINTING, _NULLS = range(3)
 """A pencil beam's limits, in order."""
 
+_NULL_SPANS = 6
+"""Before them come the view, the main lobe, two points for the pointing, and two on the rim by
+which the main lobe must be down to the limit."""
+
 
 @inner
 def _azimuth(sine: float) -> float:
@@ -57,7 +61,7 @@ def _azimuth(sine: float) -> float:
 @setup
 def _pencil_limits(line: Line, sine: float, level: float, rows: Array) -> Limits:
     """`rows` are the nulls, as the cone solver has them."""
-    table, spans = np.zeros(_NULLS + len(rows), LIMIT), np.zeros(4 + len(rows), SPAN)
+    table, spans = np.zeros(_NULLS + len(rows), LIMIT), np.zeros(_NULL_SPANS + len(rows), SPAN)
     sectors, length = np.empty((len(spans), COLUMNS)), line.gram.size * line.spacing
     beside = WIDEST * dolph_null(level, length) / length
     sectors[0, LOW], sectors[0, HIGH] = -90.0, 90.0
@@ -69,12 +73,16 @@ def _pencil_limits(line: Line, sine: float, level: float, rows: Array) -> Limits
         spans[k].probes *= level < 1 and line.gram.size > 1
         sectors[2 + k, LOW] = sectors[2 + k, HIGH] = _azimuth(sine + (2 * k - 1) * _PROBE / length)
         cover(line, spans[2 + k], _POINTING, sectors[2 + k], _ON_THE_VIEW, WHOLE)
+        rim = sine + (2 * k - 1) * beside
+        sectors[4 + k, LOW] = sectors[4 + k, HIGH] = _azimuth(rim)
+        cover(line, spans[4 + k], _SIDELOBES, sectors[4 + k], _ON_THE_VIEW, WHOLE)
+        spans[4 + k].probes *= level < 1 and abs(rim) < 1 and beside * line.spacing < 0.5
     hold(table[_SIDELOBES], level, STATED_WORTH, True)
     hold(table[_POINTING], 1.0, STATED_WORTH, False)
     table[_POINTING].aim = 1.0
     table[_POINTING].stiffness *= _POINTING_STIFFNESS
     for k in range(len(rows)):
-        sectors[4 + k, LOW], sectors[4 + k, HIGH] = (
+        sectors[_NULL_SPANS + k, LOW], sectors[_NULL_SPANS + k, HIGH] = (
             _azimuth(rows[k, cone.LOW]),
             _azimuth(rows[k, cone.HIGH]),
         )
@@ -85,7 +93,7 @@ def _pencil_limits(line: Line, sine: float, level: float, rows: Array) -> Limits
             STATED_WORTH if is_stated else FIRM_CAP,
             is_stated,
         )
-    return limits_of(line, table, spans, sectors[4:])
+    return limits_of(line, table, spans, sectors[_NULL_SPANS:])
 
 
 @setup

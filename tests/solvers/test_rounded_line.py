@@ -123,3 +123,13 @@ def test_a_moving_null_changes_few_codes(name):
         assert LINE.highest_db(frames[-1].excitations, *nulls[0].azimuth) <= -40
     assert np.diff(list(map(codes_of, frames)), axis=0).any(axis=1).mean() < 0.15
     assert abs(np.angle(np.vdot(frames[0].weights, frames[-1].weights))) < 0.1
+
+
+@pytest.mark.filterwarnings("ignore::fastbf.DesignWarning")
+def test_a_coarse_pencil_beam_warns_whenever_its_margin_is_negative():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        array, mask = built(rng, 14).array(), bf.Mask(sidelobe_db=rng.uniform(-26, -16))
+        hardware = bf.Hardware(phase_bits=3, gain_step_db=0.5, gain_range_db=16)
+        design = bf.design(array, [bf.Beam(rng.uniform(-40, 40))], mask=mask, hardware=hardware)
+        assert design.margin_db > -0.01 or not design.met

@@ -95,10 +95,17 @@ def sine_and_level(problem: Problem) -> tuple[float, float]:
     return math.sin(math.radians(problem.beams[0].region.left)), 10 ** (sidelobe_db / 20)
 
 
+def element_toward(problem: Problem) -> float:
+    """The element's power in the beam's direction, over its highest."""
+    built = built_line(problem.sampled)
+    assert built
+    return float(rules.amplitude_at(built.element, problem.beams[0].region.left) ** 2)
+
+
 def fields_are_sound(problem: Problem, level: float, worst: Floats, grating: float) -> bool:
     """Whether the highest in the sidelobes, in each null and on a grating lobe need no warning."""
     held, *in_nulls = worst.tolist()
-    is_sound = max(held, grating) <= level
+    is_sound = max(held, grating) <= level and element_toward(problem) * problem.sampled.working > 1
     for limit, field in zip(_nulls_of(problem), in_nulls, strict=True):
         is_sound &= field <= 10 ** ((limit.ceiling_db + limit.slack_db) / 20)
     return is_sound and problem.sampled.layout.aperture >= rules.LEAST_APERTURE

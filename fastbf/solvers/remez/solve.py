@@ -174,7 +174,7 @@ def _null_arcs(problem: Problem, spacing: float, spare: float) -> list[Arc]:
 
 
 def _multiplier_of_nulls(found: Alternation, layout: Arcs, goal: Ratios) -> float:
-    """The dB of the level that a dB of all the nulls costs."""
+    """The dB of the level that a dB of all the nulls costs, or infinity if none would do."""
     bands, (theta, entries, is_upper) = bands_of(layout, goal), found.reference
     own = bands.bounds.only(entries)
     deeper = own._replace(
@@ -184,9 +184,8 @@ def _multiplier_of_nulls(found: Alternation, layout: Arcs, goal: Ratios) -> floa
             own.ceiling,
         )
     )
-    return (
-        math.log(level_of(deeper, is_upper, found.weights, found.level)[0] / found.level) / _SPARE
-    )
+    level = level_of(deeper, is_upper, found.weights, found.level)[0]
+    return math.log(level / found.level) / _SPARE if level > 0 else math.inf
 
 
 def _optimum_of(problem: Problem, options: Options) -> Optimum | None:

@@ -125,3 +125,17 @@ def test_a_null_in_the_main_lobe_is_found_out_early(depth_db):
         null = bf.Null((low, low + 3), depth_db=depth_db)
         found = bf.design(bf.ULA(32), [bf.Beam(0)], [null], mask=bf.Mask(sidelobe_db=-28))
         assert found.iterations < 50 and not found.met
+
+
+@pytest.mark.parametrize(
+    ("asked", "warning"),
+    [
+        ({"mask": bf.Mask(sidelobe_db=-27)}, "gain of only"),
+        ({"hardware": bf.Hardware(phase_only=True, phase_bits=3)}, "the pattern peaks at"),
+    ],
+)
+def test_a_beam_where_the_element_is_faint_says_so(asked, warning):
+    array = bf.ULA(52, 0.45, element=bf.elements.cosine(3))
+    with pytest.warns(bf.DesignWarning) as caught:
+        bf.design(array, [bf.Beam(72)], [bf.Null((0, 5), depth_db=-5)], **asked)
+    assert any(warning in str(each.message) for each in caught)
