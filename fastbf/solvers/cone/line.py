@@ -106,6 +106,11 @@ def fields_are_sound(problem: Problem, level: float, worst: Floats, grating: flo
     """Whether the highest in the sidelobes, in each null and on a grating lobe need no warning."""
     held, *in_nulls = worst.tolist()
     is_sound = max(held, grating) <= level and element_toward(problem) * problem.sampled.working > 1
+    if not problem.response.isotropic:  # its edge can make a narrow lobe of a grating lobe's skirt
+        aperture = problem.sampled.layout.aperture
+        reach = cone_tuning.WIDEST * rules.dolph_null(level, aperture) / aperture
+        spacing = problem.response.built_spacing or 0.0
+        is_sound &= (abs(sine_and_level(problem)[0]) + reach + 1) * spacing < 1 or level >= 1
     for limit, field in zip(_nulls_of(problem), in_nulls, strict=True):
         is_sound &= field <= 10 ** ((limit.ceiling_db + limit.slack_db) / 20)
     return is_sound and problem.sampled.layout.aperture >= rules.LEAST_APERTURE
