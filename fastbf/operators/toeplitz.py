@@ -10,7 +10,7 @@ from ..base.types import Complexes
 from ..problem.fit import FitProblem
 from ..problem.sampled import SampledArray, kept_with_array
 from ..runtime import compiled, kernels
-from .built import built_line
+from .built import BuiltLine, built_line
 
 _FAILED_SHARE, _MOST_FAILED = 0.3, 32
 """With more failed elements, the whole line's optimum is a poor guide."""
@@ -32,16 +32,21 @@ def is_structured(sampled: SampledArray, backend: str) -> bool:
     return compiled(backend) and sampled.line_spacing is not None and backend != "dense"
 
 
-def has_few_failures(sampled: SampledArray) -> bool:
+def _has_few_failures(sampled: SampledArray) -> bool:
     """Whether a line's operators still pay."""
     return sampled.size - sampled.working <= min(_FAILED_SHARE * sampled.size, _MOST_FAILED)
+
+
+def suits_sectors(sampled: SampledArray, built: BuiltLine) -> bool:
+    """Whether enough of its channels work, and well enough, to design at the elements."""
+    return _has_few_failures(sampled) and not built.has_weak_channel
 
 
 def is_nearly_whole(sampled: SampledArray, backend: str) -> bool:
     """Whether it is a line of isotropic elements, of which a few have failed."""
     response = sampled.response
     is_line = response.built_spacing is not None and response.isotropic
-    is_few = sampled.working < sampled.size and has_few_failures(sampled)
+    is_few = sampled.working < sampled.size and _has_few_failures(sampled)
     return is_line and is_few and backend in ("auto", "numba") and compiled(backend)
 
 

@@ -13,7 +13,7 @@ from ..base.types import Complexes, Floats
 from ..geometry.array import Array
 from ..geometry.grid import KEPT_GRIDS, Grid
 from ..operators.built import built_line
-from ..operators.toeplitz import has_few_failures, line_of
+from ..operators.toeplitz import line_of, suits_sectors
 from ..problem.sampled import sampled_on
 from ..runtime import LONG_WORK, NO_START, compiled, interruptible, kernels
 from .fit.runs import TRACKING, run_of
@@ -64,7 +64,7 @@ def whole_line(array: Array, grid: Grid | None) -> WholeLine | None:
     built = built_line(sampled)
     if not (built and sampled.response.at_origin and compiled("auto")) or sampled.coarse:
         return None
-    if built.has_weak_channel or not has_few_failures(sampled):
+    if not suits_sectors(sampled, built):
         return None
     if sampled.on_sines and sampled.size > _MOST_ON_SINES and sampled.line_spacing:
         return None

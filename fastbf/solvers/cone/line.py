@@ -33,10 +33,8 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
     (spacing, element, roughness, channels, _), nulls = built, null_rows(problem)
     sine, level = sine_and_level(problem)
     if error := problem.allowed.rounding_error:
-        level, working = (
-            rules.with_room(level, error, problem.sampled.working),
-            problem.sampled.working,
-        )
+        working = problem.sampled.working
+        level = rules.with_room(level, error, working)
         for null in nulls:
             null[cone_records.BOUND] = rules.with_room(null[cone_records.BOUND], error, working)
     beam = sine, level, cmath.rect(1, math.pi * (size - 1) * spacing * sine)
@@ -106,14 +104,19 @@ def fields_are_sound(problem: Problem, level: float, worst: Floats, grating: flo
     """Whether the highest in the sidelobes, in each null and on a grating lobe need no warning."""
     held, *in_nulls = worst.tolist()
     is_sound = max(held, grating) <= level and element_toward(problem) * problem.sampled.working > 1
-    if not problem.response.isotropic:  # its edge can make a narrow lobe of a grating lobe's skirt
-        aperture = problem.sampled.layout.aperture
-        reach = cone_tuning.WIDEST * rules.dolph_null(level, aperture) / aperture
-        spacing = problem.response.built_spacing or 0.0
-        is_sound &= (abs(sine_and_level(problem)[0]) + reach + 1) * spacing < 1 or level >= 1
+    is_sound &= not _may_hide_a_lobe(problem, level)
     for limit, field in zip(_nulls_of(problem), in_nulls, strict=True):
         is_sound &= field <= 10 ** ((limit.ceiling_db + limit.slack_db) / 20)
     return is_sound and problem.sampled.layout.aperture >= rules.LEAST_APERTURE
+
+
+def _may_hide_a_lobe(problem: Problem, level: float) -> bool:
+    """Whether the element's edge may make a narrow lobe of a grating lobe's skirt."""
+    if problem.response.isotropic or level >= 1:
+        return False
+    aperture, spacing = problem.sampled.layout.aperture, problem.response.built_spacing or 0.0
+    reach = cone_tuning.WIDEST * rules.dolph_null(level, aperture) / aperture
+    return (abs(sine_and_level(problem)[0]) + reach + 1) * spacing >= 1
 
 
 def _nulls_of(problem: Problem) -> list[Limit]:

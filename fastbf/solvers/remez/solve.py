@@ -11,7 +11,7 @@ from ...base.types import Complexes
 from ...base.units import to_db
 from ...geometry.box import Box
 from ...operators.built import SMOOTH, BuiltLine, built_line
-from ...operators.toeplitz import has_few_failures
+from ...operators.toeplitz import suits_sectors
 from ...pattern.check import Check
 from ...problem.limits import Kind, Role
 from ...problem.problem import RIPPLE_WORTH, Goal, Problem
@@ -70,7 +70,7 @@ def is_linear_programme(problem: Problem) -> bool:
     built = _line_of(problem.sampled)
     if built is None or not 0.5 <= built.spacing < 1 or problem.bandwidth or zones.are_pencils:
         return False
-    if built.has_weak_channel or not has_few_failures(problem.sampled):
+    if not suits_sectors(problem.sampled, built):
         return False
     # A null's bound and that of the sidelobe which it repeats would need a weight each.
     seen = rules.scan_limit(built.spacing) if built.element.size else 91.0
