@@ -1,4 +1,4 @@
-"""Reaching the kernels: whether they import, and how a long call stays interruptible."""
+"""Reaching the kernels, and reporting what takes long."""
 
 import ctypes
 import functools
@@ -6,26 +6,19 @@ import importlib
 import math
 import sys
 import threading
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from . import _kernels
 from .base.errors import SpecError, warn
-from .base.types import Complexes, Floats, Ints
+from .base.types import Complexes, Floats
 
-Returned = TypeVar("Returned")
-
-NEVER: Ints = np.zeros(1, np.int64)
 NO_HISTORY: Floats = np.zeros(0)
 NO_START: Complexes = np.zeros(0, complex)
-LONG_WORK = 3e9
-"""Multiply-adds that may take half a second."""
 
-_POLL_SECONDS = 0.1
-"""On Windows a signal is seen only between waits."""
-
+_BAR_SECONDS = 2.0
 _CACHE_LINE = 64  # bytes
 _ENTRIES = f"{_kernels.__name__}.entries"
 
@@ -41,6 +34,20 @@ def report(step: str) -> None:
     """Name a step of a design that is starting, for the command to show if it takes long."""
     for listener in step_listeners:
         listener(step)
+
+
+def counted(task: str, parts: range) -> Iterator[int]:
+    """Report each part as a step. Where no command listens, a bar appears if they take long."""
+    from tqdm import tqdm
+
+    interval = _BAR_SECONDS if not sys.stderr or not sys.stderr.isatty() else 0.1
+    is_hidden = bool(step_listeners) or not sys.stderr
+    bar = tqdm(
+        parts, task, leave=False, mininterval=interval, disable=is_hidden, delay=_BAR_SECONDS
+    )
+    for n, part in enumerate(bar):
+        report(f"{task}: {n / len(parts):.0%}")
+        yield part
 
 
 @functools.cache
@@ -102,36 +109,3 @@ def compiled(backend: str) -> bool:
             UserWarning,
         )
     return False
-
-
-def interruptible(work: float, call: Callable[[Ints], Returned]) -> Returned:
-    """Run `call(stop)`, which may take `work` multiply-adds, so that Ctrl-C ends it.
-
-    Compiled code does not see signals. A long call therefore runs in another thread while
-    this one waits, and sets `stop[0]` for the kernel to see if the wait is interrupted.
-    """
-    if work < LONG_WORK or threading.current_thread() is not threading.main_thread():
-        try:
-            return call(NEVER)
-        except SystemError as error:  # how Numba reports a signal that came as it returned an array
-            raise error.__cause__ or error from None
-    stop, done = np.zeros(1, np.int64), threading.Event()
-    results: list[Returned] = []
-    errors: list[BaseException] = []
-
-    def run() -> None:
-        try:
-            results.append(call(stop))
-        except BaseException as error:
-            errors.append(error)
-        done.set()
-
-    try:
-        threading.Thread(target=run, daemon=True).start()
-        while not done.wait(_POLL_SECONDS):
-            pass
-    finally:
-        stop[0] = 1
-    if errors:
-        raise errors[0]
-    return results[0]

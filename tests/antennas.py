@@ -116,7 +116,8 @@ def write_cst(folder, panel, frequencies):
         (folder / f"farfield (f=3) [{n + 1}].ffs").write_text(text)
 
 
-def write_feko(folder, panel, frequencies, kind="Realised Gain"):
+def write_feko(folder, panel, frequencies, kind="Realised Gain", accepted=None):
+    """`accepted` is the share of its 0.01 W that each port's gain is on."""
     phi, theta = np.meshgrid(PHI, THETA, indexing="ij")
     tables = {hertz: panel.table(hertz).swapaxes(2, 3) for hertz in frequencies}
     columns = ["Theta", "Phi", "Re(Etheta)", "Im(Etheta)", "Re(Ephi)", "Im(Ephi)"]
@@ -124,7 +125,7 @@ def write_feko(folder, panel, frequencies, kind="Realised Gain"):
     for n in range(panel.count):
         text = "##File Type: Far Field\n** A comment\n"
         for hertz, table in tables.items():
-            gains = np.abs(table[n]) ** 2 + 1e-30
+            gains = np.abs(table[n]) ** 2 / (accepted[n] if accepted else 1) + 1e-30
             text += (
                 f"\n#Frequency: {hertz:g}\n#Coordinate System: Spherical\n"
                 f"#No. of Theta Samples: {THETA.size}\n#No. of Phi Samples: {PHI.size}\n"
@@ -134,6 +135,82 @@ def write_feko(folder, panel, frequencies, kind="Realised Gain"):
             gains_db = 10 * np.log10([*gains, gains.sum(axis=0)])
             text += _lines(theta, phi, *_parts(_volts(table[n], 0.01)), *gains_db)
         (folder / f"port{n + 1}.ffe").write_text(text)
+
+
+def write_grasp(folder, panel, frequencies, basis=1, conical=False):
+    """`basis` is ICOMP. The file has no frequency, so it is for the first."""
+    table, p = panel.table(frequencies[0]), np.radians(PHI)
+    for n, (along_theta, along_phi) in enumerate(table):
+        co = along_theta * np.cos(p) - along_phi * np.sin(p)
+        cross = along_theta * np.sin(p) + along_phi * np.cos(p)
+        hands = np.array([co + 1j * cross, co - 1j * cross]) / 2**0.5
+        pair = np.array([[along_theta, along_phi], hands, [co, cross]][basis - 1])
+        fixed, along = (THETA, PHI) if conical else (PHI, THETA)
+        text = ""
+        for k, angle in enumerate(fixed):
+            text += (
+                f"Field data in cuts\n0 {along[1]} {along.size} {angle} {basis} {1 + conical} 2\n"
+            )
+            text += _lines(*_parts(pair[:, k] if conical else pair[:, :, k]))
+        (folder / f"element_{n + 1}.cut").write_text(text)
+
+
+def write_cst_ascii(folder, panel, frequencies, total="Grlz", unit="dBi", pair=("Theta", "Phi")):
+    phi, theta = np.meshgrid(PHI[:-1], THETA, indexing="ij")
+    p = np.radians(phi)
+    for n, (a, b) in enumerate(panel.table(frequencies[0], phi=PHI[:-1]).swapaxes(2, 3)):
+        fields = {
+            "Theta": a,
+            "Phi": b,
+            "Right": (a + 1j * b) / 2**0.5,
+            "Left": (a - 1j * b) / 2**0.5,
+        }
+        fields |= {"Horiz": a * np.cos(p) - b * np.sin(p), "Verti": a * np.sin(p) + b * np.cos(p)}
+        first, second = (fields.get(name, a if name == pair[0] else b) for name in pair)
+        sizes = np.array([np.hypot(abs(first), abs(second)), abs(first), abs(second)])
+        sizes = _volts(sizes, 0.5) if "V" in unit else sizes
+        sizes = 20 * np.log10(sizes + 1e-20) if "dB" in unit else sizes ** (1 if "V" in unit else 2)
+        text = f"Theta [deg.]  Phi   [deg.]  Abs({total:4})[{unit:6}]  "
+        text += "".join(f"Abs({name:5})[{unit:6}]  Phase({name:5})[deg.]  " for name in pair)
+        text += "Ax.Ratio[dB    ]\n" + "-" * 120 + "\n"
+        parts = sizes[1], np.angle(first, True), sizes[2], np.angle(second, True)
+        text += _lines(theta, phi, sizes[0], *parts, 40 + 0 * phi)
+        (folder / f"farfield (f={frequencies[0] / 1e9:g}) [{n + 1}].txt").write_text(text)
+
+
+def write_fortran_nec(folder, panel, frequencies, engine="NEC-2D"):
+    """Laid out as Fortran prints, with numbers that touch. 1 V behind 50 ohms drives each port."""
+    phi, theta = np.meshgrid(PHI, THETA, indexing="ij")
+    card = " ***** INPUT LINE  1  " if engine == "NEC-5" else " ***** DATA CARD NO.  1   "
+
+    def line(name, *numbers):
+        numbers = [*numbers, *[0] * 10][:10]
+        return card + name + "%4d%6d%6d%6d" % tuple(numbers[:4]) + "%12.5E" * 6 % tuple(numbers[4:])  # noqa: UP031
+
+    for n in range(panel.count):
+        text = ["1", f"      NUMERICAL ELECTROMAGNETICS CODE ({engine})"]
+        if engine != "NEC-5":
+            text += ["  - - - - SEGMENTATION DATA - - - -", "  NO.  X  Y  Z"]
+            for k, (x, y, z) in enumerate(panel.positions, 1):
+                text.append(f"{k:6}{x:10.5f}{y:10.5f}{z:10.5f}  .01 90.0 .0 .001 0 {k} 0 {k}")
+        text += [line("LD", 4, k + 1, 1, 1, 50) for k in range(panel.count)]
+        text += [
+            line("EX", 0, n + 1, 1, 0, 0, -1),
+            line("RP", 0, THETA.size, PHI.size, 0, 0, 0, 6, 10),
+        ]
+        for hertz in frequencies:
+            source = "%12.5E" * 9 % (0, -1, 0, -0.01, 100, 0, 0.01, 0, 0.005)
+            text += [
+                f"   FREQUENCY= {hertz / 1e6:.4E} MHZ",
+                " - - - ANTENNA INPUT PARAMETERS - - -",
+            ]
+            text += [f"{n + 1:6}{n + 1:6}{' 2' * (engine == 'NEC-5')}{source}"]
+            text += [" - - - RADIATION PATTERNS - - -", "  THETA  PHI"]
+            volts = -1j * _volts(panel.table(hertz)[n].swapaxes(1, 2), 1 / 400).reshape(2, -1)
+            for t, p, *fields in zip(theta.ravel(), phi.ravel(), *volts, strict=True):
+                cells = "".join(f"{abs(e):15.5E}{np.angle(e, True):9.2f}" for e in fields)
+                text.append(f"{t:8.2f}{p:9.2f}  0.00 0.00 0.00  .00000 0.00  LINEAR{cells}")
+        (folder / f"run{n + 1}.4out").write_text("\n".join([*text, line("EN"), ""]))
 
 
 needs_nec = pytest.mark.skipif(not shutil.which("nec2c"), reason="install the package nec2c")

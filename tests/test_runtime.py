@@ -1,5 +1,6 @@
 """Threads, signals, and hosts that lack something."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -26,16 +27,14 @@ def test_threads_agree_with_serial_calls():
 def test_ctrl_c_ends_an_endless_solve():
     bf.design(bf.ULA(16), BEAMS)
     code = f"""
-import signal, threading, time, fastbf as bf
+import signal, threading, fastbf as bf
 signal.signal(signal.SIGINT, signal.default_int_handler)
 bf.design(bf.ULA(512), {BEAMS})
 try:
     print(flush=True)
     bf.design(bf.ULA(512), [(-50, 50)], method="projected", tol=1e-300, max_iter=10**11)
 except KeyboardInterrupt:
-    while threading.active_count() > 1:
-        time.sleep(0.01)
-    print("stopped")
+    print("stopped" if threading.active_count() == 1 else "running")
 """
     with subprocess.Popen(
         [sys.executable, "-c", code], cwd=ROOT, stdout=subprocess.PIPE, text=True
@@ -47,6 +46,52 @@ except KeyboardInterrupt:
             assert child.communicate(timeout=30)[0].strip() == "stopped"
         finally:
             child.kill()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "bf.design(array, [(10, 20)])",
+        "bf.design_many(array, [{'beams': [(10, 20)]}] * 2, workers=2)",
+        "status = run('design --elements 2500 --failed 3 --beam 10:20'.split())",
+    ],
+)
+def test_ctrl_c_during_a_large_factorisation_leaves_nothing_running(call):
+    code = f"""
+import os, signal, sys, threading, time, fastbf as bf
+from fastbf import runtime
+from fastbf.cli.main import run
+signal.signal(signal.SIGINT, signal.default_int_handler)
+once = threading.Timer(1.0, os.kill, [os.getpid(), signal.SIGINT])
+runtime.step_listeners.append(lambda step: "Gram" in step and not once.ident and once.start())
+array, status = bf.ULA(2500).without(3), 0
+try:
+    {call}
+except KeyboardInterrupt:
+    status = 130
+spent = time.process_time()
+time.sleep(0.3)
+print(threading.active_count(), time.process_time() - spent < 0.1, end=" ")
+try:
+    os.waitpid(-1, os.WNOHANG)
+except ChildProcessError:
+    print("no child")
+sys.exit(status)
+"""
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (130, "1 True no child\n"), done.stderr
+
+
+def test_a_factorisation_in_a_child_process_gives_the_same(monkeypatch):
+    from fastbf.interrupts import factorised
+
+    matrix = np.random.default_rng(0).normal(size=(300, 300))
+    assert factorised(np.inf, os.getpid) != os.getpid()
+    assert np.allclose(factorised(np.inf, np.linalg.qr, matrix, "r"), np.linalg.qr(matrix, "r"))
+    with pytest.raises(np.linalg.LinAlgError):
+        factorised(np.inf, np.linalg.cholesky, matrix)
+    monkeypatch.setattr(sys, "executable", "/no/such/python")
+    assert factorised(np.inf, os.getpid) == os.getpid()
 
 
 def test_nothing_is_left_to_compile_after_warmup(monkeypatch):

@@ -1,7 +1,7 @@
 """A share of a codebook's entries: the unit of work that a thread or an executor gets."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from operator import itemgetter
 from typing import Any, Self, TypeAlias
@@ -10,6 +10,7 @@ from ..base.checks import show, suggestion
 from ..base.errors import SpecError
 from ..base.types import Complexes, Floats
 from ..geometry.array import Array
+from ..interrupts import check_stop
 from ..request.request import Request, make_request
 from ..solvers.settings import Options, make_options
 from ..solvers.whole_line import solve_rows
@@ -58,13 +59,12 @@ class Chunk:
                     if asked := line_request(array, *sectors, grid, spec.get("power", power)):
                         self._on_line[n] = asked
 
-    def compute(self, abandoned: Callable[[], bool] = bool) -> Self:
+    def compute(self) -> Self:
         if batch := list(self._on_line.values()):
             rows = list(chain.from_iterable(asked.rows for asked in batch))
             self._solved = solve_rows(batch[0].line, rows, len(batch))
         for n in sorted(range(len(self._specs)) - self._on_line.keys()):
-            if abandoned():
-                break
+            check_stop()
             self._entries[n] = self._attempt(n)
         return self
 

@@ -6,7 +6,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import (
     FIRST_COMPLETED,
     Executor,
@@ -24,6 +24,7 @@ from ..base.checks import show, whole
 from ..base.errors import SpecError, warn
 from ..base.sizes import MAX_CODEBOOK, check_matrix
 from ..geometry.array import Array, checked_array
+from ..interrupts import stoppable
 from .chunks import DEFAULTS, Chunk, Entry, check_names, design_chunk
 from .results import Codebook, Design
 
@@ -41,7 +42,7 @@ _CHUNKS_PER_WORKER, _AHEAD = 16, 2
 _REMOTE = 8
 """The workers that an executor is taken to have, as it does not say."""
 
-Finished: TypeAlias = Iterator[tuple[int, list[Entry]]]
+Finished: TypeAlias = Generator[tuple[int, list[Entry]], None, None]
 """Each chunk's first index and results, as they come."""
 
 _collector_is_held = threading.Event()
@@ -119,13 +120,15 @@ def design_many(
     check_matrix("the codebook's beams and elements", len(entries), len(array))
     if executor is not None and (workers is not None or not hasattr(executor, "submit")):
         raise SpecError("give either workers or an executor from concurrent.futures, not both")
-    if executor is not None and hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
     threads = _cores() if workers is None else whole("workers", workers, 1, _MAX_WORKERS)
 
     results: list[Any] = [None] * len(entries)
-    with _collector_held() as collect, _progress(len(entries), progress) as advance:
-        for first, chunk in _run(array, entries, {**DEFAULTS, **options}, threads, executor):
+    with (
+        _collector_held() as collect,
+        _progress(len(entries), progress) as advance,
+        contextlib.closing(_run(array, entries, {**DEFAULTS, **options}, threads, executor)) as run,
+    ):
+        for first, chunk in run:
             results[first : first + len(chunk)] = chunk
             advance(len(chunk))
             collect()
@@ -210,7 +213,7 @@ def _run(
 def _on_threads(
     array: Array, chunks: dict[int, list[Any]], options: dict[str, Any], threads: int
 ) -> Finished:
-    pool, abandoned = ThreadPoolExecutor(threads), threading.Event()
+    pool, stop = ThreadPoolExecutor(threads), np.zeros(1, np.int64)
     pending: dict[Future[Chunk], int] = {}
 
     def collect(future: Future[Chunk]) -> tuple[int, list[Entry]]:
@@ -223,30 +226,31 @@ def _on_threads(
     try:
         for first, specs in chunks.items():
             # What needs the GIL stays in this thread, a little ahead of the others.
-            pending[pool.submit(Chunk(array, specs, options).compute, abandoned.is_set)] = first
+            pending[pool.submit(stoppable, stop, Chunk(array, specs, options).compute)] = first
             patience = None if len(pending) > _AHEAD * threads else 0
             yield from map(collect, wait(pending, patience, FIRST_COMPLETED).done)
         yield from map(collect, as_completed(list(pending)))
     finally:
-        abandoned.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+        stop[0] = 1
+        pool.shutdown(cancel_futures=True)
 
 
 def _on_executor(
     array: Array, chunks: dict[int, list[Any]], options: dict[str, Any], executor: Executor
 ) -> Finished:
     """A chunk that cannot travel is designed here. One whose worker is lost has failed."""
-    from .parcels import design_parcel, packed, unpacked
+    from .parcels import design_parcel, packed, sent_ahead, unpacked
 
     is_local = isinstance(executor, ThreadPoolExecutor)
     shared = None if is_local else packed((array, options))
+    executor, shared = sent_ahead(executor, shared)
     pending: dict[Future[Any], int] = {}
     try:
         for first, specs in chunks.items():
             try:
                 if is_local:
                     pending[executor.submit(design_chunk, array, specs, options)] = first
-                elif shared and (parcel := packed(specs)):
+                elif shared is not None and (parcel := packed(specs)):
                     pending[executor.submit(design_parcel, shared, parcel)] = first
                 else:
                     yield first, design_chunk(array, specs, options)

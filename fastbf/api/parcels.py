@@ -29,6 +29,22 @@ def packed(value: object) -> bytes | None:
         carrying_functions.reset(token)
 
 
+def sent_ahead(executor: Any, shared: bytes | None) -> tuple[Any, Any]:
+    """The executor to submit to, and what stands for `shared` in each task.
+
+    Dask keeps one copy on each worker, and puts that in the place of its future.
+    """
+    client = getattr(executor, "_client", executor)  # a `Client`'s own executor holds it
+    if not hasattr(client, "get_executor"):
+        return executor, shared
+    executor = client.get_executor(pure=False) if client is executor else executor
+    if shared is None:
+        return executor, None
+    if not client.nthreads():  # a cluster that grows with its work has nowhere to scatter to yet
+        return executor, client.submit(bytes, shared, pure=False)
+    return executor, client.scatter([shared], broadcast=True, hash=False)[0]
+
+
 @functools.lru_cache(maxsize=1)
 def _shared(parcel: bytes) -> tuple[Array, dict[str, Any]]:
     """Kept, so that a worker makes the array's tables once."""

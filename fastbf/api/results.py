@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..base.checks import positive, show
 from ..base.errors import SpecError
@@ -167,15 +168,21 @@ class Design(Result):
         """
         return tolerance(self.record.check, (gain_db, phase_deg), trials, seed)
 
-    def active_reflection(self, network: Any, *, frequency: float | None = None) -> Complexes:
-        """Give each port's reflection coefficient under these excitations: (S·x)/x.
+    def active_reflection(
+        self, network: Any, *, frequency: float | None = None, impedance: ArrayLike | None = None
+    ) -> Complexes:
+        """Give each port's reflection coefficient under the waves x that reach it: (S·x)/x.
 
         Parameters
         ----------
         network : array_like of complex, shape (M, M), path-like or skrf.Network
-            The ports' S-parameters. A Touchstone file needs the extra ``rf``.
+            The S-parameters of the antenna's own ports, behind any feed. One that has the size of
+            a sub-array feed's inputs is for those. A Touchstone file needs the extra ``rf``.
         frequency : float, optional
             In hertz, for a network that has several. The array's own if left out.
+        impedance : float or array_like, shape (M,), optional
+            The ports' ohms, which a network is converted to. By default, those of a NEC model's
+            loads or of an HFSS export's ports, and otherwise 50.
 
         Returns
         -------
@@ -185,10 +192,12 @@ class Design(Result):
         from ..files.networks import scattering_of
 
         hertz = None if frequency is None else positive("frequency", frequency)
-        waves = self.excitations
-        reflected = scattering_of(network, self.array, hertz) @ waves
+        matrix = scattering_of(network, self.array, hertz, impedance)
+        waves = (
+            self.record.at_elements if len(matrix) == len(self.array.unfed) else self.excitations
+        )
         off = np.full(waves.size, np.nan, complex)
-        return np.asarray(np.divide(reflected, waves, out=off, where=waves != 0))
+        return np.asarray(np.divide(matrix @ waves, waves, out=off, where=waves != 0))
 
     def plot(
         self,
@@ -238,6 +247,30 @@ class Design(Result):
         from ..files.saving import save
 
         save([self.record], path, False, format)
+
+    def save_pattern(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        step: float | None = None,
+        frequency: float | None = None,
+    ) -> None:
+        """Write the beam's whole far field for other tools, as gain, in the array's own axes.
+
+        Parameters
+        ----------
+        path : path-like
+            The suffix picks the format: ``.ffd`` for HFSS and STK, ``.cut`` for GRASP, ``.msi``
+            or ``.pln`` for planning tools, or ``.csv``.
+        step : float, optional
+            Degrees between angles, from 0.1. By default, fine enough to resolve the lobes.
+        frequency : float, optional
+            In hertz. ``.ffd`` and Planet files need it if the array has none. If it has, this
+            gives the pattern at another.
+        """
+        from ..files.patterns.writers import save_pattern
+
+        save_pattern(self.record, path, step, frequency)
 
     def __str__(self) -> str:
         return summary(self.record)

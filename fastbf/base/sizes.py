@@ -32,6 +32,7 @@ MAX_TABLE_BYTES = 2**26
 MAX_SAVED_BYTES = 2**30
 MAX_PATTERN_BYTES = 2**30  # of one of a solver's files
 MAX_PATTERN_VALUES = 2**28  # frequencies × ports × 2 × directions: 4 GiB
+MAX_PATTERN_WORK = 2e11  # directions × elements of a pattern to write, off a lattice
 MAX_PATTERN_ANGLES = 4_096  # along θ, and along φ
 
 REAL_BYTES, COMPLEX_BYTES = 8, 16

@@ -19,6 +19,7 @@ from ..base.checks import number, positive, whole
 from ..base.errors import SpecError, warn
 from ..base.sizes import MAX_CODEBOOK, MAX_MAGNITUDE
 from ..files.disk import check_writable, is_standard_output, replacing
+from ..files.patterns.writers import check_pattern_output, save_pattern
 from ..files.positions import array_in
 from ..files.saved import dump_result
 from ..files.saved_values import pairs
@@ -26,7 +27,9 @@ from ..files.saving import FORMATS, SUFFIXES, check_output
 from ..files.spec import FILES, FITTINGS, Spec, design_arguments
 from ..files.spec_array import build_array, fitted
 from ..files.table import Table
+from ..files.unread import warn_of_unread
 from ..files.weights import weights_in
+from ..geometry.array import Array
 from ..geometry.coverage import coverage_of
 from ..geometry.directions import ANGLE_ROUNDING
 from ..plot.axes import new_figure
@@ -45,6 +48,7 @@ from .options import (
     json_option,
     null_options,
     numbers,
+    pattern_options,
 )
 from .progress import showing_progress
 
@@ -65,15 +69,39 @@ def _format_of(path: Path, solver: str | None) -> str | None:
 
 
 def _check_outputs(outputs: Sequence[Path], spec: Spec, solver: str | None = None) -> None:
-    sources = [spec.get("array", {}).get(name) for name in FILES]
     if solver and not any(_format_of(path, solver) for path in outputs):
         raise SpecError(f"--format {solver} has no text file to write: add --output sources.txt")
     for path in outputs:
         check_output(path, _format_of(path, solver))
-        if any(isinstance(each, Path) and each.resolve() == path.resolve() for each in sources):
-            raise SpecError(
-                f"--output {path} would replace the array's own file: choose another name"
-            )
+        _check_not_input("--output", path, spec)
+
+
+def _check_not_input(option: str, path: Path, spec: Spec, *others: Path) -> None:
+    sources = [spec.get("array", {}).get(name) for name in (*FILES, "element")]
+    if any(isinstance(s, str | Path) and Path(s).resolve() == path.resolve() for s in sources):
+        raise SpecError(f"{option} {path} would replace the array's own file: choose another name")
+    if path.resolve() in (other.resolve() for other in others):
+        raise SpecError(
+            f"{option} {path} is also another file of this command: choose another name"
+        )
+
+
+def _pattern_writer(
+    paths: Sequence[Path], step: float | None, array: Array, spec: Spec, *others: Path
+) -> Callable[[Record], None]:
+    """What writes those files, once the design is made. They are checked before it."""
+    frequency = spec.get("array", {}).get("frequency")
+    if step is not None and not paths:
+        raise SpecError("--pattern-step has no pattern to apply to: add --pattern-output")
+    for path in paths:
+        check_pattern_output(array, path, step, frequency)
+        _check_not_input("--pattern-output", path, spec, *others)
+
+    def write(record: Record) -> None:
+        for path in paths:
+            save_pattern(record, path, step, frequency)
+
+    return write
 
 
 def _printer(outputs: Sequence[Path]) -> Callable[[object], None]:
@@ -113,6 +141,7 @@ def _blank_figure(path: Path) -> Any:
     help="The format of an output whose suffix does not give it.",
 )
 @click.option("--plot", type=FILE, help="Draw the pattern as .png, .pdf or .svg.")
+@pattern_options
 @json_option
 @showing_progress()
 def design(
@@ -120,6 +149,8 @@ def design(
     output: tuple[Path, ...],
     solver: str | None,
     plot: Path | None,
+    pattern_output: tuple[Path, ...],
+    pattern_step: float | None,
     as_json: bool,
     **options: Any,
 ) -> int:
@@ -127,12 +158,15 @@ def design(
     spec = gather(file, options)
     _check_outputs(output, spec, solver)
     figure = None if plot is None else _blank_figure(plot)
-    result = api.design(build_array(spec.get("array", {})), **design_arguments(spec))
+    array = build_array(spec.get("array", {}))
+    write_patterns = _pattern_writer(pattern_output, pattern_step, array, spec, *output)
+    result = api.design(array, **design_arguments(spec))
     spread = None
     if "errors" in spec:
         spread = result.tolerance(**{"gain_db": 0, "phase_deg": 0, **spec["errors"]})
     for path in output:
         result.save(path, _format_of(path, solver))
+    write_patterns(result.record)
     if plot is not None and figure is not None:
         polar = result.record.sampled.coverage.is_ring
         result.plot(figure.add_subplot(projection="polar" if polar else None))
@@ -165,10 +199,17 @@ def design(
     type=click.Choice(["weights", "excitations"]),
     help="What the table holds, where its header does not say.",
 )
+@pattern_options
 @json_option
 @showing_progress()
 def evaluate(
-    file: Path, spec_file: Path | None, holds: str | None, as_json: bool, **options: Any
+    file: Path,
+    spec_file: Path | None,
+    holds: str | None,
+    pattern_output: tuple[Path, ...],
+    pattern_step: float | None,
+    as_json: bool,
+    **options: Any,
 ) -> int:
     """Measure the weights in a table, or in a saved design."""
     spec = gather(spec_file, options)
@@ -196,6 +237,7 @@ def evaluate(
             if own and table.find("x", "y", "z", "position")
             else None
         )
+        warn_of_unread(table)
     array = build_array(described) if array is None else fitted(array, described)
     if weights.size != len(array):
         raise SpecError(
@@ -206,6 +248,7 @@ def evaluate(
         array, beams, nulls, grid, 1.0, mask, None, bandwidth, polarisation, goal
     )
     record = record_of_weights(request, weights)
+    _pattern_writer(pattern_output, pattern_step, array, spec, file)(record)
     metrics, margin = record.metrics, record.margin_db
     for miss in missed_limits(record.check, record.solution):
         warn(miss)

@@ -42,7 +42,8 @@ array_options = _group(
     _number("--disc", "A round face of this radius, in the unit of --spacing.", "R"),
     click.option("--lattice", metavar="KIND", help="A panel's or a disc's: square or triangular."),
     click.option("--positions", type=FILE, help="A table of positions or of measured responses."),
-    click.option("--patterns", type=FILE, help="A folder of patterns from HFSS, CST, Feko or NEC."),
+    click.option("--patterns", type=FILE, help="Patterns from HFSS, CST, Feko, GRASP or NEC."),
+    _number("--incident-power", "Each port's drive in those, if they do not state it.", "W"),
     click.option(
         "--facing", metavar="AXIS", help="The array's own axis for boresight, such as +z."
     ),
@@ -114,6 +115,15 @@ design_options = _group(
     click.option("--starts", metavar="N", help="Starting points to try, or auto."),
     _number("--seed", "Seeds those starts."),
     click.option("--start", type=FILE, help="A saved design to start from."),
+)
+pattern_options = _group(
+    click.option(
+        "--pattern-output",
+        type=FILE,
+        multiple=True,
+        help="Write the far field as .ffd, .cut, .msi, .pln or .csv. Repeatable.",
+    ),
+    _number("--pattern-step", "Its step. By default, one that resolves the lobes.", "DEG"),
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..base.checks import show
 from ..base.errors import SpecError
 from ..base.types import Floats
+from .disk import UnknownFormatError
 from .markup import LINE, xml_tree
 from .numbers import parse, tidy
 
@@ -16,10 +17,7 @@ from .numbers import parse, tidy
 def positions_in(path: Path) -> Floats:
     found = [[_metres(path, each, axis) for axis in "xyz"] for each in xml_tree(path).iter("pos")]
     if not found:
-        raise SpecError(
-            f'{path} has no element such as <pos x="0" y="0.04" z="0"/>: give Acoular\'s geometry, '
-            "HFSS's metadata or a table"
-        )
+        raise UnknownFormatError(f'{path} is XML with no element such as <pos x="0" y="1" z="0"/>')
     return np.array(found)
 
 

@@ -4,11 +4,14 @@ import numpy as np
 
 from ..base.errors import SpecError
 from ..base.types import Complexes
-from .columns import CALIBRATIONS, PARTS, SIZES, bears_on_a_field, looks_like
+from .cables import cable_column, cable_phasors, lack_of_cables
+from .columns import CALIBRATIONS, PARTS, SIZES, is_setting, looks_like
 from .table import Table
 from .values import (
+    CHANNELS,
     active_in,
     complex_values,
+    counter_column,
     degrees_in,
     element_order,
     magnitudes_in,
@@ -20,28 +23,49 @@ from .values import (
 _REMEDY = "head the columns like 'Gain error (dB)' and 'Phase error (deg)', or 'correction'"
 
 
-def calibration_in(table: Table, holds: str | None) -> Complexes:
-    """Each channel's complex gain, in order of their numbers."""
+def calibration_in(table: Table, holds: str | None, metres: float | None) -> Complexes:
+    """Each channel's complex gain, in order of their numbers. Cables need the wavelength."""
+    _check_not_states(table)
     columns = [
         n for n in table.find(*PARTS, "angle") if table.columns[n].holds in ("", *CALIBRATIONS)
     ]
-    if not columns:
-        raise SpecError(f"{table.path} has no column of gains or phases: {_REMEDY}")
+    cable = cable_column(table)
+    if not columns and cable is None:
+        raise SpecError(f"{table.path} has no column of gains, phases or cables: {_REMEDY}")
     meaning = stated_meaning(table, holds, CALIBRATIONS, "holds")
-    if meaning is None:
+    if columns and meaning is None:
         raise SpecError(
             f"{table.path} does not say whether it holds errors or corrections, and a wrong guess "
             "doubles them: give holds='errors' or 'corrections', or --calibration-holds"
         )
     for n, column in enumerate(table.columns):
-        if not column.kind and looks_like(column.name):
+        if not (column.kind or is_setting(column.name)) and looks_like(column.name):
             raise table.error(None, n, f"the name is not understood: {_REMEDY}, or drop it")
-    _warn_of_others(table, columns)
-    errors = _errors(table, columns, meaning) * active_in(table)
-    return np.asarray(errors[element_order(table, strict=True)])
+    if not columns and cable is not None and (lack := lack_of_cables(table, cable, metres)):
+        raise table.error(None, cable, f"this gives no phase yet: {lack}")
+    errors = _with_cables(table, columns, meaning or "", metres)
+    assert errors is not None
+    return np.asarray((errors * active_in(table))[element_order(table, strict=True)])
 
 
-def errors_beside_positions(table: Table, has_weights: bool) -> Complexes | None:
+def _check_not_states(table: Table) -> None:
+    """A chip's table has a row for each setting, and not just one for each channel."""
+    counter = counter_column(table)
+    is_by_channel = counter is not None and len(set(table.words(counter))) == len(table.rows)
+    is_named = counter is not None and table.columns[counter].name.lower().startswith(CHANNELS)
+    for n, column in enumerate(table.columns):
+        if is_setting(column.name) and not column.kind and not (is_by_channel and is_named):
+            raise table.error(
+                None,
+                n,
+                "the rows are a chip's states, and not its channels: read it with read_states or "
+                "--states, or add a column 'Channel' if each row is one",
+            )
+
+
+def errors_beside_positions(
+    table: Table, has_weights: bool, metres: float | None
+) -> Complexes | None:
     """Any channel errors beside positions. No column that may hold some passes unremarked."""
     labelled = [n for n in table.find(*PARTS) if table.columns[n].holds in CALIBRATIONS]
     unused = []
@@ -59,24 +83,26 @@ def errors_beside_positions(table: Table, has_weights: bool) -> Complexes | None
             )
         unused.append(n)
     warn_of_unused(table, unused, f"if it holds channel errors, {_REMEDY}")
-    _warn_of_others(table, [n for n, column in enumerate(table.columns) if column.holds] + unused)
-    if not labelled:
-        return None
-    return _errors(table, labelled, max(table.columns[n].holds for n in labelled))
+    holds = max((table.columns[n].holds for n in labelled), default="")
+    return _with_cables(table, labelled, holds, metres)
 
 
-def _warn_of_others(table: Table, known: list[int]) -> None:
-    """Of columns such as a delay or a rotation, which would change what each element radiates."""
-    others = [
-        n
-        for n, column in enumerate(table.columns)
-        if n not in known and column.kind in ("", "azimuth", "elevation", "angle")
-    ]
-    warn_of_unused(
-        table,
-        [n for n in others if bears_on_a_field(table.columns[n].name) and table.varies(n)],
-        "give its effect as a gain and a phase error or as normals, or drop it",
-    )
+def _with_cables(
+    table: Table, columns: list[int], holds: str, metres: float | None
+) -> Complexes | None:
+    """The errors in some columns, times the phases of any cables."""
+    errors = _errors(table, columns, holds) if columns else None
+    table.read.update(columns)
+    if (cable := cable_column(table)) is None:
+        return errors
+    lack = lack_of_cables(table, cable, metres)
+    if any(table.columns[n].kind not in SIZES for n in columns):
+        lack = "the phases beside it may include the cables', so add those to them if they do not"
+    if lack:
+        warn_of_unused(table, [cable] * table.varies(cable), lack)
+        table.read.update(table.find("velocity"))
+        return errors
+    return cable_phasors(table, cable, metres) * (1 if errors is None else errors)
 
 
 def _errors(table: Table, columns: list[int], holds: str) -> Complexes:

@@ -53,8 +53,8 @@ _KINDS = _table(
     azimuth="az azi azim azimuth phi",
     angle="angle ang theta",
     elevation="elevation elev",
-    active="active working enabled status",
-    failed="failed dead faulty",
+    active="active working enabled status ready operational healthy alive online",
+    failed="failed dead faulty broken disabled offline",
     unit="unit units",
 )
 _HOLDS = _table(
@@ -76,12 +76,20 @@ PARTS = ("real", "imag", *SIZES, "phase", "complex")
 _DIMENSIONS = set(_table(_="length len width diameter thickness size gap spacing pitch"))
 """Words for the size of an element, which is no coordinate."""
 
-_BEARS_ON_A_FIELD = set(
+_LABELS = set(
     _table(
-        _="delay cable rotation orientation tilt yaw roll azimuth az elevation angle polarisation "
-        "polarization pol taper weight weights enable on off"
+        _="name label id serial sn no nr number index group grp module tile panel row col column "
+        "ring subarray note notes comment comments remark remarks description date time "
+        "timestamp code part batch lot operator"
     )
 )
+
+_PHRASES = {
+    "cable": r"(?:cable|coax|feed ?line|feeder|electrical) ?(?:length|len|delay)(?: \w+)?"
+    r"|(?:cable|coax) \w{1,2}",
+    "velocity": r"(?:cable )?(?:velocity ?(?:factor|ratio|of propagation)|vf|vop|nvp)",
+}
+"""Kinds of column that only their whole name tells."""
 
 _HEIGHTS = (["u"], ["height"], ["altitude"], ["alt"], ["h"], ["elevation"])
 _NORMAL = {"n", "normal", "normals"}
@@ -114,6 +122,7 @@ _FILLER = {
     "responses",
     "complex",
     "axis",
+    "is",
     "rx",
     "tx",
     "s",
@@ -177,9 +186,28 @@ def is_dimension(name: str) -> bool:
     return bool(_DIMENSIONS & set(_words(name[:_LONGEST_NAME])))
 
 
-def bears_on_a_field(name: str) -> bool:
-    """Whether a name speaks of what an element radiates, beyond its place, gain and phase."""
-    return bool(_BEARS_ON_A_FIELD & set(_words(name[:_LONGEST_NAME])))
+def is_label(name: str) -> bool:
+    """Whether a name is that of a column which tells rows apart, or of a remark on them."""
+    words = _words(name[:_LONGEST_NAME])
+    return not words or (words[-1] in _LABELS and not set(words) & _UNITS.keys())
+
+
+def is_setting(name: str) -> bool:
+    """Whether a column lists the settings of a chip."""
+    return bool(
+        {"state", "code", "setting", "word", "register"} & set(_words(name[:_LONGEST_NAME]))
+    )
+
+
+def as_drive(column: Column) -> Column | None:
+    """A column of any name as a power or an amplitude, if its unit makes it one."""
+    words = _words(column.name[:_LONGEST_NAME])
+    if column.unit == "watts" or (words[1:] and words[-1] == "w" and column.name[-1] in ")]"):
+        return column._replace(kind="power", unit="watts", holds="")
+    if {"dbm", "dbw"} & set(words):
+        return column._replace(kind="power")
+    is_volts = column.unit == "linear" and not {"lin", "linear"} & set(words)
+    return column._replace(kind="magnitude") if is_volts else None
 
 
 def read_names(names: list[str]) -> list[Column]:
@@ -227,7 +255,9 @@ def read_name(name: str) -> Column:
         del kinds[1]
     if bracketed and not unit and kinds and strange and strange <= set(_words(bracketed[1])):
         strange, unit = set(), "?"
-    if words == ["el"]:
+    if phrase := next((k for k, p in _PHRASES.items() if re.fullmatch(p, " ".join(words))), ""):
+        kind = phrase
+    elif words == ["el"]:
         kind = "elevation"
     elif strange - {"el"} or len(kinds) > 1 or len(numbers) > 1 or not words:
         kind = ""

@@ -5,6 +5,7 @@ import contextlib
 import errno
 import io
 import os
+import re
 import shutil
 import stat
 import sys
@@ -30,6 +31,10 @@ _OPENING = 2**16  # bytes
 _STANDARD_OUTPUT = 1
 _WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB ", b"\x93NUMPY", b"\x1f\x8b")
+
+
+class UnknownFormatError(SpecError):
+    """A file that is not of the kind being read at all, as opposed to a damaged one."""
 
 
 def as_path(path: PathLike) -> Path:
@@ -59,10 +64,12 @@ def read_text(path: PathLike, limit: int) -> str:
             f"{path} is past the limit of {limit // 2**20} MiB: check that it is the right file"
         )
     if data.startswith(_BINARY):
-        raise SpecError(f"{path} is a workbook or other binary file: save it as text, such as CSV")
+        raise UnknownFormatError(
+            f"{path} is a workbook or other binary file: save it as text, such as CSV"
+        )
     text = _decode(data, path)
     if "\0" in text.rstrip("\0"):
-        raise SpecError(f"{path} is not text, or is damaged: save it again as UTF-8")
+        raise UnknownFormatError(f"{path} is not text, or is damaged: save it again as UTF-8")
     return (
         text.rstrip("\0\x1a")
         .replace("\ufeff", "")
@@ -76,7 +83,8 @@ def opening_of(path: Path) -> str:
     """The start of a file, as much text as tells what kind it is. "" if it cannot be read."""
     try:
         with path.open("rb") as file:
-            return file.read(_OPENING).replace(b"\0", b"").decode("ascii", "ignore")
+            text = file.read(_OPENING).replace(b"\0", b"").decode("ascii", "ignore")
+            return re.sub(r"\r+\n?", "\n", text)
     except OSError:
         return ""
 

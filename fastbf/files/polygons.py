@@ -6,6 +6,7 @@ from ..base.errors import SpecError
 from ..request.areas import Polygon
 from .disk import PathLike
 from .table import Table
+from .unread import warn_of_unread
 from .values import degrees_in
 
 
@@ -27,7 +28,9 @@ def read_polygon(path: PathLike) -> Polygon:
             "polygon one named azimuth and one named elevation"
         )
     both = [n for (n,) in columns]
+    corners = np.column_stack([degrees_in(table, n, both) for n in both])
+    warn_of_unread(table)
     try:
-        return Polygon(np.column_stack([degrees_in(table, n, both) for n in both]))
+        return Polygon(corners)
     except SpecError as error:
-        raise error if str(path) in str(error) else SpecError(f"{path}: {error}") from None
+        raise SpecError(f"{path}: {error}") from None

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base.errors import SpecError, warn
 from ..base.types import Floats
-from ..geometry.array import Array, Element
+from ..geometry.array import Array, Element, array_without
 from .calibration import errors_beside_positions
 from .columns import LENGTHS, is_dimension, stated_length, unit_in
 from .disk import PathLike
@@ -51,11 +51,13 @@ def array_in(
             "name it y to face +x"
         )
     order = element_order(table, strict=False)
-    normals, errors = _normals(table), errors_beside_positions(table, has_weights)
+    normals, errors = _normals(table), errors_beside_positions(table, has_weights, wavelength)
     normals = None if normals is None else normals[order]
-    array = Array(positions[order], wavelength=wavelength or 1.0, element=element, normals=normals)
-    array = array if errors is None else array.fed_by(errors[order])
-    return array.without(*np.flatnonzero(~active_in(table)[order]).tolist())
+    failed = np.flatnonzero(~active_in(table)[order]).tolist()
+    array = array_without(
+        failed, positions[order], wavelength=wavelength or 1.0, element=element, normals=normals
+    )
+    return array if errors is None else array.fed_by(errors[order])
 
 
 def needs_frequency(path: PathLike) -> SpecError:
@@ -127,7 +129,7 @@ def _unit_column(table: Table) -> str:
     column = only(table, table.find("unit"))
     if column is None:
         return ""
-    units = [unit_in(row.cells[column]) for row in table.rows]
+    units = list(map(unit_in, table.words(column)))
     for n, unit in enumerate(units):
         if not unit or unit != units[0]:
             raise table.error(n, column, "every row needs the same unit of length: convert them")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..base.errors import SpecError
+from ..geometry.array import Array
 from ..geometry.measured import MeasuredArray
 from .columns import PARTS
 from .numbers import is_number
@@ -12,6 +13,7 @@ from .values import complex_values, counter_column, degrees_in, only
 
 def _cut_column(table: Table) -> int:
     """The column of the angle that varies. In a cut at one φ, that is θ."""
+    table.read.update(table.find("azimuth", "angle"))
     azimuth, other = only(table, table.find("azimuth")), table.find("angle")
     if azimuth is not None and (not other or np.ptp(table.reals(azimuth))):
         return azimuth
@@ -20,7 +22,7 @@ def _cut_column(table: Table) -> int:
     return along
 
 
-def responses_in(table: Table) -> MeasuredArray:
+def responses_in(table: Table) -> Array:
     azimuth, parts = degrees_in(table, _cut_column(table)), table.find(*PARTS)
     for n in table.find("elevation"):
         if (levels := table.reals(n)).any():
@@ -52,7 +54,7 @@ def responses_in(table: Table) -> MeasuredArray:
             f"{table.path} does not tell elements apart: "
             "add an element column, or number the columns"
         )
-    labels = [row.cells[counter] for row in table.rows]
+    labels = table.words(counter)
     keys = table.reals(counter).tolist() if all(map(is_number, labels)) else labels
     names = {
         key: n for n, key in enumerate(dict.fromkeys(keys if keys is labels else sorted(keys)))

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.checks import choice
 from ..base.errors import SpecError
 from ..base.sizes import MAX_SAVED_BYTES
-from ..geometry.array import Array, Element
+from ..geometry.array import Array, Element, array_without
 from ..geometry.axes import UNTURNED, name_of
 from ..geometry.element_patterns import Cosine, Tr38901, cosine, tr38901
 from ..geometry.embedded.array import EmbeddedArray
@@ -116,7 +116,9 @@ def _load_elements(entry: dict[str, Any]) -> Array:
         return UCA(
             entry["elements"], entry["radius"], outward=entry.get("outward", False), **shared
         )
-    return Array(entry["positions"], normals=entry.get("normals"), **shared)
+    return array_without(
+        entry["failed"], entry["positions"], normals=entry.get("normals"), **shared
+    )
 
 
 def _dump_patterns(array: EmbeddedArray) -> dict[str, Any]:

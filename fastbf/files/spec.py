@@ -72,6 +72,7 @@ KEYS: dict[str, Collection[str]] = {
         "element_facing",
         "cosine",
         "patterns",
+        "incident_power",
         "normals",
         "outward",
         *FITTINGS,

@@ -11,8 +11,11 @@ from ..base.types import Complexes
 from ..base.units import wavelength
 from ..geometry.array import Array, Element
 from ..geometry.element_patterns import cosine, tr38901
+from ..geometry.embedded.array import frequency_of
 from ..geometry.regular import UCA, ULA, URA, Disc
+from .disk import as_path
 from .patterns.export import holds_patterns
+from .patterns.formats import READABLE, unread_kind
 from .readers import read_array, read_calibration
 from .spec import ELEMENT_NAMES, Spec, samples_of
 
@@ -24,6 +27,10 @@ _OWNERS = {
     "outward": ("ring",),
     "normals": ("positions",),
 }
+
+
+def _reading(table: Spec) -> Spec:
+    return {key: table.get(key) for key in ("frequency", "incident_power")}
 
 
 def _element(table: Spec) -> Element:
@@ -38,7 +45,7 @@ def _element(table: Spec) -> Element:
         return None if given is None else samples_of("element", given)
     if given in ELEMENT_NAMES:
         return tr38901()
-    cell = read_array(given, frequency=table.get("frequency"))
+    cell = read_array(given, **_reading(table))
     return cell.facing(table["element_facing"]) if "element_facing" in table else cell
 
 
@@ -54,6 +61,9 @@ def build_array(table: Spec) -> Array:
     for key, owners in _OWNERS.items():
         if key in table and kinds[0] not in owners:
             raise SpecError(f"{key} does not apply to an array given by {kinds[0]}: leave it out")
+    is_read = kinds[0] in ("positions", "patterns") or isinstance(table.get("element"), str | Path)
+    if "incident_power" in table and not is_read:
+        raise SpecError("incident_power has no solver's export to apply to: leave it out")
     metres = wavelength(positive("frequency", table["frequency"])) if "frequency" in table else None
     element, lattice = _element(table), table.get("lattice", "square")
     shared: Spec = {"wavelength": metres or 1.0, "element": element}
@@ -75,11 +85,12 @@ def build_array(table: Spec) -> Array:
     elif "normals" in table:
         raise SpecError("normals does not apply to a file: give it columns nx, ny and nz instead")
     elif "patterns" in table and not holds_patterns(table["patterns"]):
-        raise SpecError(
-            f"{table['patterns']} is missing, or is no solver's export: give its folder or index"
-        )
+        path = as_path(table["patterns"])
+        kind = unread_kind(path) or ("no solver's export" if path.exists() else "missing")
+        raise SpecError(f"{path} is {kind}: give the folder, or a file, of {READABLE}")
     else:
-        array = read_array(table[kinds[0]], frequency=table.get("frequency"), element=element)
+        reading = _reading(table) if element is None else {"frequency": table.get("frequency")}
+        array = read_array(table[kinds[0]], element=element, **reading)
     if array.normals is not None and element is None:
         warn("the elements have normals, but no pattern to turn to them: give cosine or element")
     return fitted(array, table)
@@ -94,7 +105,8 @@ def fitted(array: Array, table: Spec) -> Array:
     elif "calibration" in table and array.feed is not None:
         raise SpecError("the array already has a calibration of its own: keep one")
     if "calibration" in table:
-        errors = read_calibration(table["calibration"], holds=table.get("calibration_holds"))
+        holds, hertz = table.get("calibration_holds"), table.get("frequency") or frequency_of(array)
+        errors = read_calibration(table["calibration"], holds=holds, frequency=hertz)
         if errors.size != len(array):
             raise SpecError(
                 f"{table['calibration']} has {errors.size} channels for {len(array)} ports: check "

@@ -13,15 +13,19 @@ from ..base.errors import SpecError
 from ..base.sizes import MAX_TABLE_BYTES
 from ..base.types import Complexes, Floats
 from .columns import Column, read_name, read_names, unit_in
-from .disk import PathLike, read_text
+from .disk import PathLike, UnknownFormatError, read_text
 from .numbers import decimal_mark, is_number, parse, tidy
 
-_COMMENT = re.compile(r'\s*"?(?:#|%|//|!)+\s*')
+_SHEET_ERROR = r'#(?:DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|##+(?="?[,;\t]\s*-?\d))'
+_COMMENT = re.compile(rf'(?!\s*"?{_SHEET_ERROR})\s*"?(?:#|%|//|!)+\s*')
 _SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|mean|average)\b", re.IGNORECASE)
 
 
 _SAMPLED_LINES, _SAMPLED_CHARACTERS, _SAMPLED_CELLS = 40, 2000, 50
 """How much of a file is enough to tell its separator, and of a row to tell that it is data."""
+
+_MOST_UNNAMED, _PLAIN_SHARE = 3, 0.9
+"""The most columns that need no header, and the share of such a table's rows that are alike."""
 
 _HEADER_LINES = 200
 """How far down a header is looked for."""
@@ -33,16 +37,16 @@ class Row(NamedTuple):
 
 
 class Table:
-    """A file's data rows. Without a header, `columns` have no kind. `notes` are the other lines."""
+    """A file's data rows. Without a header, `columns` have no kind. `notes` are the other lines.
+
+    `read` holds the columns that a reader has used or spoken of.
+    """
 
     def __init__(self, path: PathLike) -> None:
         self.path = path
-        lines = read_text(path, MAX_TABLE_BYTES).split("\n")
-        self._separator = _separator(lines)
-        rows = list(self._split(lines))
-        head = _find_header(rows, lines)
+        self.read: set[int] = set()
+        lines, self._separator, head, body = _parsed(path)
         self.has_header = head is not None
-        body = [row for row in rows if not _COMMENT.match(lines[row.line - 1])]
         if head is None:
             self.columns, body = self._headless(body)
         else:
@@ -70,28 +74,6 @@ class Table:
         self._mark = decimal_mark(cells) if any("," in cell for cell in cells) else "."
         if self._mark is None and self._separator == ";":
             self._mark = ","
-
-    def _split(self, lines: list[str]) -> Iterator[Row]:
-        """The rows that hold anything. A comment is split too, as it may be the header."""
-        plain = [
-            _COMMENT.sub("", line, 1) if _COMMENT.match(line) and line.lstrip()[0] != '"' else line
-            for line in lines
-        ]
-        if self._separator == " ":
-            yield from (Row(n, _words(line)) for n, line in enumerate(plain, 1) if line.strip())
-            return
-        reader = csv.reader(
-            (line + "\n" for line in plain), delimiter=self._separator, skipinitialspace=True
-        )
-        line = 1
-        try:
-            for cells in reader:
-                cells = [cell.strip().strip("\u200b") for cell in cells]
-                if any(cells):
-                    yield Row(line, cells)
-                line = reader.line_num + 1
-        except csv.Error as error:
-            raise SpecError(f"{self.path}, line {line}: {error}: check its quotes") from None
 
     def _headless(self, body: list[Row]) -> tuple[list[Column], list[Row]]:
         first = next((n for n, row in enumerate(body) if _is_data(row)), len(body))
@@ -122,7 +104,7 @@ class Table:
                     f"{self.path}, line {row.line}, column {min(_width(row), width) + 1}: "
                     "the row has "
                     f"{_width(row)} cells where {width} are expected: check its separators and "
-                    "decimal marks, and that the file is whole"
+                    "decimal marks"
                 )
             row.cells.extend([""] * (width - len(row.cells)))
 
@@ -147,10 +129,13 @@ class Table:
         name = f" ({self.columns[column].name})" if self.has_header else ""
         return SpecError(f"{self.path}{line}, column {column + 1}{name}: {problem}")
 
+    def words(self, column: int) -> list[str]:
+        self.read.add(column)
+        return [row.cells[column] for row in self.rows]
+
     def complexes(self, column: int) -> Complexes:
         values, unit = np.empty(len(self.rows), complex), self.columns[column].unit
-        for n, row in enumerate(self.rows):
-            cell = row.cells[column]
+        for n, cell in enumerate(self.words(column)):
             if unit and cell[-1:].isalpha() and unit_in(cell.rpartition(" ")[2]) == unit:
                 cell = cell.rpartition(" ")[0]
             try:
@@ -180,6 +165,58 @@ class Table:
                 "the number is complex: give a real one",
             )
         return values.real.copy()
+
+
+def check_is_table(path: PathLike, needed: tuple[str, ...]) -> None:
+    """For a file that could not be read: refuse it as no table at all, unless it has a column of a
+    `needed` kind over some numbers, or else plain rows of them.
+    """
+    *_, head, body = _parsed(path)
+    data = [row for row in body if _is_data(row)]
+    if head is not None and any(column.kind in needed for column in read_names(head.cells)):
+        below = [row.cells for row in body if row.line > head.line][:_SAMPLED_LINES]
+        if not below or any(is_number(c.partition(" ")[0]) for cells in below for c in cells):
+            return
+    elif data:
+        rest = [row for row in body if row.line >= data[0].line]
+        plain = [row for row in data if _width(row) == _width(data[0]) <= _MOST_UNNAMED]
+        if len(plain) > _PLAIN_SHARE * len(rest) or len(plain) >= len(rest) - 1 > 0:
+            return
+    if body:
+        opening = show(" ".join(body[0].cells))
+        raise UnknownFormatError(
+            f"{path}, which begins {opening}, is in no format that fastbf knows"
+        )
+
+
+def _parsed(path: PathLike) -> tuple[list[str], str, Row | None, list[Row]]:
+    """A file's lines, its separator, any header, and the rows that are no comments."""
+    lines = read_text(path, MAX_TABLE_BYTES).split("\n")
+    separator = _separator(lines)
+    rows = list(_split(path, lines, separator))
+    body = [row for row in rows if not _COMMENT.match(lines[row.line - 1])]
+    return lines, separator, _find_header(rows, lines), body
+
+
+def _split(path: PathLike, lines: list[str], separator: str) -> Iterator[Row]:
+    """The rows that hold anything. A comment is split too, as it may be the header."""
+    plain = [
+        _COMMENT.sub("", line, 1) if _COMMENT.match(line) and line.lstrip()[0] != '"' else line
+        for line in lines
+    ]
+    if separator == " ":
+        yield from (Row(n, _words(line)) for n, line in enumerate(plain, 1) if line.strip())
+        return
+    reader = csv.reader((line + "\n" for line in plain), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            cells = [cell.strip().strip("\u200b") for cell in cells]
+            if any(cells):
+                yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise SpecError(f"{path}, line {line}: {error}: check its quotes") from None
 
 
 def _width(row: Row) -> int:

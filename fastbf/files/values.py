@@ -16,6 +16,16 @@ _FULL_TURN = 6.3
 _MAX_GAIN_DB = 1000
 """Keeps an absurd gain finite, so that it is refused for its size."""
 
+CHANNELS = ("el", "ant", "ch", "port")
+"""How the name of a column that numbers the elements begins."""
+
+_ANSWERS = dict.fromkeys(("1", "true", "yes", "y", "t"), True)
+_ANSWERS |= dict.fromkeys(("0", "false", "no", "n", "f"), False)
+FAILURES = {"failed", "dead", "faulty", "broken", "bad", "fail", "offline", "disabled", "inactive"}
+_CONDITIONS = dict.fromkeys(("ok", "active", "working", "ready", "good", "pass", "online"), True)
+_CONDITIONS |= dict.fromkeys(FAILURES, False)
+FLAGS = {*_ANSWERS, *_CONDITIONS, "on", "off", "up", "down", "enabled"}
+
 
 def only(table: Table, columns: list[int]) -> int | None:
     if len(columns) > 1:
@@ -41,7 +51,7 @@ def counter_column(table: Table) -> int | None:
     """The column that numbers the elements: one named for them, rather than a mere index."""
     named = sorted(
         table.find("element"),
-        key=lambda n: not table.columns[n].name.lower().startswith(("el", "ant", "ch", "port")),
+        key=lambda n: not table.columns[n].name.lower().startswith(CHANNELS),
     )
     return named[0] if named else None
 
@@ -51,7 +61,7 @@ def element_order(table: Table, strict: bool) -> list[int]:
     column, rows = counter_column(table), list(range(len(table.rows)))
     if column is None:
         return rows
-    labels = [row.cells[column] for row in table.rows]
+    labels = table.words(column)
     numbered = [re.fullmatch(r"(\D+)(\d{1,9})", label) for label in labels]  # such as CH3
     if all(map(is_number, labels)):
         numbers = table.reals(column)
@@ -109,6 +119,7 @@ def magnitudes_in(table: Table, size: int) -> Floats:
 
 def warn_of_unused(table: Table, columns: list[int], remedy: str) -> None:
     if columns:
+        table.read.update(columns)
         names = " and ".join(repr(table.columns[n].name) for n in columns)
         warn(f"{table.path} has {names}, which is not used: {remedy}")
 
@@ -143,11 +154,8 @@ def active_in(table: Table) -> Bools:
     if column is None:
         return np.ones(len(table.rows), bool)
     yes = table.columns[column].kind == "active"
-    meanings = dict.fromkeys(("1", "true", "yes"), yes) | dict.fromkeys(
-        ("0", "false", "no"), not yes
-    )
-    meanings |= {"ok": True, "active": True, "working": True, "failed": False, "dead": False}
-    words = [row.cells[column].lower() for row in table.rows]
+    meanings = {word: (said == yes) for word, said in _ANSWERS.items()} | _CONDITIONS
+    words = [word.lower().removesuffix(".0") for word in table.words(column)]
     for n, word in enumerate(words):
         if word not in meanings:
             raise table.error(n, column, f"{word!r} is not understood: write 1, 0, ok or failed")

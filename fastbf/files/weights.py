@@ -4,8 +4,9 @@ import numpy as np
 
 from ..base.errors import SpecError
 from ..base.types import Complexes
-from .columns import CALIBRATIONS, PARTS, SIZES
+from .columns import CALIBRATIONS, PARTS, SIZES, as_drive
 from .table import Table
+from .unread import is_count
 from .values import (
     active_in,
     complex_values,
@@ -31,7 +32,10 @@ def weights_in(table: Table, holds: str | None) -> Complexes:
     """The weights w in a table, conjugated first if it holds excitations."""
     if any(column.name.lower() == "beam" for column in table.columns):
         raise SpecError(f"{table.path} is a codebook: give one beam's rows, without that column")
+    _find_drive(table)
     holds = stated_meaning(table, holds, ("weights", "excitations"), "--holds")
+    if holds is None and any(c.kind and "drive" in c.name.lower() for c in table.columns):
+        holds = "excitations"
     if holds is None:
         raise SpecError(
             f"{table.path} does not say whether it holds weights or their conjugates, and a wrong "
@@ -59,6 +63,16 @@ def weights_in(table: Table, holds: str | None) -> Complexes:
     return _conjugated(values[element_order(table, strict=True)], holds)
 
 
+def _find_drive(table: Table) -> None:
+    """With no other magnitude, the one column in a unit of power or in volts is that."""
+    if table.find(*SIZES, "real", "imag", "complex"):
+        return
+    drives = {n: as_drive(column) for n, column in enumerate(table.columns) if not column.kind}
+    found = {n: drive for n, drive in drives.items() if drive}
+    if len(found) == 1:
+        n, table.columns[n] = found.popitem()
+
+
 def _named_values(table: Table, holds: str) -> Complexes:
     """Phases alone have equal magnitudes, unless another column may hold those."""
     columns = [n for n in table.find(*PARTS, "angle") if table.columns[n].holds in ("", holds)]
@@ -69,7 +83,7 @@ def _named_values(table: Table, holds: str) -> Complexes:
     strange = [
         n
         for n, column in enumerate(table.columns)
-        if not (column.kind or _is_label(table, n)) and table.varies(n) and table.has_numbers(n)
+        if not (column.kind or is_count(table, n)) and table.varies(n) and table.has_numbers(n)
     ]
     if phases and not (sizes or others):
         if strange:
@@ -78,6 +92,7 @@ def _named_values(table: Table, holds: str) -> Complexes:
             )
         return np.exp(1j * np.radians(degrees_in(table, only(table, phases) or phases[0])))
     values = complex_values(table, columns, _PHASES)
+    table.read.update(columns)
     warn_of_unused(table, strange, "put its effect into the other columns, or drop it")
     if others:
         stale = [n for n in sizes + phases if not _agrees(table, n, values)]
@@ -86,15 +101,6 @@ def _named_values(table: Table, holds: str) -> Complexes:
         errors = [n for n in table.find(*PARTS) if table.columns[n].holds in CALIBRATIONS]
         warn_of_unused(table, errors, "give channel errors with --calibration")
     return values
-
-
-def _is_label(table: Table, column: int) -> bool:
-    """Whether a column numbers the rows, or holds a hardware's codes."""
-    name = table.columns[column].name.lower()
-    counts = [row.cells[column] for row in table.rows]
-    return name.endswith("code") or counts in (
-        [str(n + first) for n in range(len(counts))] for first in (0, 1)
-    )
 
 
 def _agrees(table: Table, column: int, values: Complexes) -> bool:

@@ -70,6 +70,12 @@ class Array(Frozen):
         element: "Element" = None,
         normals: ArrayLike | None = None,
     ) -> None:
+        warn_of_shared_positions(
+            self._arrange(positions, wavelength, element, normals), self.active
+        )
+
+    def _arrange(self, positions: Any, wavelength: float, element: Any, normals: Any) -> Floats:
+        """Gives what tells the elements apart: their places, and any normals that count."""
         given = finite_array("positions", positions)
         if given.ndim == 1:
             given = np.outer(given, [0.0, 1.0, 0.0])
@@ -91,7 +97,7 @@ class Array(Frozen):
         if normals is not None:
             self.__dict__["normals"] = units = read_only(unit_normals(normals, len(given)))
             places = places if element is None else np.column_stack([places, units])
-        warn_of_shared_positions(places)
+        return places
 
     def _place(self, positions: Floats, origin: Floats, wavelength: float, element: Any) -> None:
         wavelength = positive("wavelength", wavelength)
@@ -341,6 +347,17 @@ class Array(Frozen):
 
 Element: TypeAlias = DirectionFunction | Array | None
 _BY_VALUE = Samples, Cosine, Tr38901, Array
+
+
+def array_without(
+    failed: Any, positions: Any, *, wavelength: float, element: Element, normals: Any
+) -> Array:
+    """`Array(…).without(failed)`. Tables give spare elements any place, so theirs may repeat."""
+    array = Array.__new__(Array)
+    places = array._arrange(positions, wavelength, element, normals)
+    array = array.without(failed)
+    warn_of_shared_positions(places, array.active)
+    return array
 
 
 def checked_array(array: object, name: str = "array") -> Array:

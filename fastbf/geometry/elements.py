@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..base.checks import finite_array
 from ..base.errors import SpecError, warn
-from ..base.types import Floats
+from ..base.types import Bools, Floats
 
 _PLACE_DIGITS = 6
 """Elements that agree to this many decimals of a wavelength share a position."""
@@ -31,14 +31,15 @@ def unit_normals(given: ArrayLike, count: int) -> Floats:
     return np.asarray(normals / np.where(np.abs(lengths - 1) < _UNIT_ROUNDING, 1, lengths) + 0.0)
 
 
-def warn_of_shared_positions(places: Floats) -> None:
+def warn_of_shared_positions(places: Floats, active: Bools) -> None:
+    working, places = np.flatnonzero(active), places[active]
     _, first, group = np.unique(
         places.round(_PLACE_DIGITS), axis=0, return_index=True, return_inverse=True
     )
     twins = first[group.ravel()]
     repeats = np.flatnonzero(twins != np.arange(len(places)))
     if repeats.size:
-        pairs = ", ".join(f"{twins[i]} and {i}" for i in repeats[:_LISTED])
+        pairs = ", ".join(f"{working[twins[i]]} and {working[i]}" for i in repeats[:_LISTED])
         more = f" and {repeats.size - _LISTED} more pairs" if repeats.size > _LISTED else ""
         warn(
             f"elements {pairs}{more} (counting from 0) share a position and will act as one: "

@@ -16,6 +16,9 @@ from .sphere import by_series, is_quicker_by_series
 _UNIFORM = 1e-14
 """How far places may be from a uniform line's, over its length, for rounding to explain it."""
 
+_HORNER_DIRECTIONS = 20_000
+"""From this many, a line's field is a polynomial's value: far quicker than its rows."""
+
 
 class PointResponse(Response):
     """Elements at any places, all with one pattern in one polarisation."""
@@ -64,6 +67,9 @@ class PointResponse(Response):
         elif self.layout.axis is None and is_quicker_by_series(self._offsets, azimuth.size):
             field = by_series(self._offsets, self.at_elements(weights), azimuth, elevation)
             field *= phasors(unit_vectors(azimuth, elevation) @ (self._offsets - self.places)[0])
+        elif self.built_spacing and azimuth.size > _HORNER_DIRECTIONS:
+            step = phasors(-self.built_spacing * unit_vectors(azimuth, elevation)[:, 1])
+            field = np.asarray(np.polyval(self.at_elements(weights)[::-1], step), complex)
         else:
             return super().field(weights, azimuth, elevation)
         if self.element is not None:

@@ -11,12 +11,13 @@ from ..base.algebra import numerical_rank
 from ..base.errors import SpecError
 from ..base.sizes import MAX_DENSE_ELEMENTS, check_gram_work, chunks
 from ..base.types import Complexes, Floats
+from ..interrupts import factorised
 from ..problem.sampled import SampledArray, kept_with_array
-from ..runtime import interruptible, report
+from ..runtime import report
 
 _MIRROR_ROUNDING = 1e-15
 
-_EIGH_WORK, _SVD_WORK = 30, 60
+_EIGH_WORK, _SVD_WORK, _QR_WORK = 30, 60, 4
 """About the multiply-adds of each factorisation, over M³."""
 
 _NARROWEST_CHUNK = 256
@@ -44,15 +45,13 @@ def from_gram(gram: Complexes) -> Spectrum:
     # U = (I + j·J)/√2 makes Uᴴ·G·U real, which is several times quicker.
     mirrored = np.abs(gram[::-1, ::-1].conj() - gram).max() <= _MIRROR_ROUNDING * np.abs(gram).max()
     matrix = gram.real - gram.imag[:, ::-1] if mirrored else gram
-    values, vectors = interruptible(_EIGH_WORK * len(gram) ** 3, lambda _: np.linalg.eigh(matrix))
+    values, vectors = factorised(_EIGH_WORK * len(gram) ** 3, np.linalg.eigh, matrix)
     return Spectrum(np.maximum(values, 0), vectors if mirrored else vectors + 0j)
 
 
 def from_triangle(triangle: Complexes) -> Spectrum:
     """From the R of A = Q·R, which keeps the digits that the Gram matrix squares away."""
-    _, singular, vh = interruptible(
-        _SVD_WORK * len(triangle) ** 3, lambda _: np.linalg.svd(triangle, full_matrices=False)
-    )
+    _, singular, vh = factorised(_SVD_WORK * len(triangle) ** 3, np.linalg.svd, triangle, False)
     rank = numerical_rank(singular)
     return Spectrum(singular[:rank] ** 2, vh[:rank].conj().T + 0j)
 
@@ -74,7 +73,8 @@ def _exact(sampled: SampledArray) -> Spectrum:
     triangle, grid = np.zeros((0, sampled.working), complex), sampled.grid
     for part in chunks(sampled.points, min(sampled.size, _NARROWEST_CHUNK)):
         rows = sampled.response.power_rows(grid.azimuth[part], grid.elevation[part])
-        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, rows]), mode="r"))
+        stacked = np.vstack([triangle, rows])
+        triangle = factorised(_QR_WORK * stacked.size * sampled.working, np.linalg.qr, stacked, "r")
     return from_triangle(triangle)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from .._kernels import Status
 from ..base.errors import SpecError
 from ..base.types import Complexes, Floats, Ints, read_only
+from ..geometry.feed import through
 from ..geometry.polarisation import polarisation_name
 from ..geometry.strongest import polarisation_for
 from ..pattern.check import Check
@@ -94,6 +95,13 @@ class Record:
     @property
     def excitations(self) -> Complexes:
         return read_only(self.weights.conj())
+
+    @property
+    def at_elements(self) -> Complexes:
+        """The waves that reach the antenna's own ports, through any feed."""
+        array, waves = self.request.array, self.excitations
+        fed = waves if array.feed is None else through(array.feed, waves)
+        return fed * array.unfed.active + 0.0
 
     @property
     def unit_excitations(self) -> Complexes:

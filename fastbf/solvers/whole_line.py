@@ -12,10 +12,11 @@ from .._kernels import Run, Verdict, line_records, rules
 from ..base.types import Complexes, Floats
 from ..geometry.array import Array
 from ..geometry.grid import KEPT_GRIDS, Grid
+from ..interrupts import LONG_WORK, interruptible
 from ..operators.built import built_line
 from ..operators.toeplitz import line_of, suits_sectors
 from ..problem.sampled import sampled_on
-from ..runtime import LONG_WORK, NO_START, compiled, interruptible, kernels
+from ..runtime import NO_START, compiled, kernels
 from .fit.runs import TRACKING, run_of
 from .settings import DEFAULTS
 from .solution import Solution, local_status

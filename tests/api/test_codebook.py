@@ -73,6 +73,28 @@ def test_other_processes(executor):
         assert np.array_equal(book.weights, singly())
 
 
+@pytest.mark.parametrize("executor", ["dask"], indirect=True)
+def test_dask_gets_the_antenna_once_for_each_worker(executor, monkeypatch):
+    from distributed.comm.tcp import TCP
+
+    from tests.antennas import PHI, THETA, Panel
+
+    array = bf.EmbeddedArray(THETA, PHI, Panel(4, 8).table(), frequency=3e9).facing("+z", "-x")
+    sent, write = [], TCP.write
+
+    async def counting(*arguments, **options):
+        sent.append(await write(*arguments, **options))
+        return sent[-1]
+
+    monkeypatch.setattr(TCP, "write", counting)  # in this process: the client and the scheduler
+    specs = [{"beams": [(n / 4, n / 4 + 20)]} for n in range(40)]
+    for each in executor, executor.get_executor():
+        sent.clear()
+        book = bf.design_many(array, specs, executor=each)
+        assert array.fields.nbytes < sum(sent) < 3.5 * array.fields.nbytes
+    assert np.allclose(book[7].weights, bf.design(array, **specs[7]).weights)
+
+
 def test_functions_travel_as_they_are(executor):
     array = bf.ULA(12, element=lambda azimuth, elevation: np.cos(np.radians(azimuth)) ** 2)
     specs = [{"beams": [bf.Beam((n, 40), level_db=lambda a: np.sin(a / 3))]} for n in range(4)]

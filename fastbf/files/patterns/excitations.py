@@ -11,7 +11,6 @@ import numpy as np
 from ...base.errors import SpecError
 from ...base.types import Complexes
 from ...geometry.embedded.array import EmbeddedArray, default_names
-from ...geometry.feed import through
 from ...results.record import Record
 from .hfss_index import is_modal
 from .nec import volts_for
@@ -29,8 +28,7 @@ def _at_elements(records: Sequence[Record], codebook: bool) -> Complexes:
     """The waves that reach the solver's own ports, through any feed, in √W."""
     if codebook:
         raise SpecError("a solver takes one beam's excitations: save each design by itself")
-    array, waves = records[0].request.array, records[0].excitations
-    return (waves if array.feed is None else through(array.feed, waves)) * array.unfed.active + 0.0
+    return records[0].at_elements
 
 
 def write_hfss(records: Sequence[Record], file: IO[bytes], codebook: bool) -> None:
@@ -60,8 +58,8 @@ def write_nec(records: Sequence[Record], file: IO[bytes], codebook: bool) -> Non
         or not array.segments[:, 2].all()
     ):
         raise SpecError(
-            f"{array} has no loaded NEC segments to drive: read it from NEC's output with a load "
-            "on each feed, or save it in another format"
+            f"{array} has no loaded NEC segments to drive: read it from NEC's output, with a load "
+            "on each feed and sources that are EX 0, not EX 5; or save it in another format"
         )
     cards = []
     for (tag, segment, ohms), wave in zip(array.segments.tolist(), waves.tolist(), strict=True):

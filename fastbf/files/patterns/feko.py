@@ -4,52 +4,105 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ...base.checks import show
-from ...base.errors import warn
 from ...base.types import Complexes, Floats
+from .given import Given, note
 from .lines import AGAIN, Lines
 from .ports import (
     Port,
     PortPattern,
     as_gain,
-    check_none_missing,
     check_size,
     complex_pairs,
     from_origin,
+    on_finest_mesh,
     on_mesh,
 )
+from .series import check_none_missing, without_combined
 
 _FIELDS = ("re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)")
 _FRAME = {"u-vector": [1, 0, 0], "v-vector": [0, 1, 0]}
 _ROUNDING = 1e-6
 _MOST_GAIN_DB = 300
 
-_LEFT_OUT = {"gain": "each port's mismatch", "directivity": "each port's mismatch and losses"}
+_LEFT_OUT = {"gain": "mismatch", "directivity": "mismatch and losses"}
 """What a kind of result other than realised gain does not show."""
 
 
-def read_feko(paths: list[Path], hertz: float | None) -> list[Port]:
+class _Block(NamedTuple):
+    configuration: str
+    request: str
+    kind: str  # of result
+    watts: float  # on which its fields have that result
+    pattern: PortPattern  # as √ of that result
+
+
+def read_feko(paths: list[Path], given: Given) -> list[Port]:
     """A port is one configuration of one file."""
     check_none_missing(paths)
-    ports: dict[tuple[Path, str], list[PortPattern]] = {}
-    kinds: dict[str, str] = {}
-    for path in paths:
-        for configuration, kind, pattern in _blocks(Lines(path, ("##", "**")), len(paths)):
-            ports.setdefault((path, configuration), []).append(pattern)
-            kinds.setdefault(kind, pattern.place)
-    for kind in kinds.keys() & _LEFT_OUT.keys():
-        warn(
-            f"{kinds[kind]}: the result is {kind}, not realised gain, so it leaves out "
-            f"{_LEFT_OUT[kind]}: export realised gain for the ports' true balance",
-            UserWarning,
-        )
-    names = [path.stem if len(paths) == len(ports) else name for path, name in ports]
+    found = {
+        (path, name): blocks
+        for path in paths
+        for name, blocks in _by_port(list(_blocks(Lines(path, ("##", "**")), len(paths)))).items()
+    }
+    names = [path.stem if len(paths) == len(found) else name for path, name in found]
     if len(set(names)) < len(names):
-        names = [f"{path.stem} {name}" for path, name in ports]
-    return [Port(*each) for each in zip(names, ports.values(), strict=True)]
+        names = [f"{path.stem} {name}" for path, name in found]
+    by_name = dict(zip(names, found.values(), strict=True))
+    ports = without_combined([Port(n, [b.pattern for b in each]) for n, each in by_name.items()])
+    unrealised = [b for port in ports for b in by_name[port.name] if b.kind in _LEFT_OUT]
+    if unrealised:
+        watts = _common_watts(unrealised, given, len(ports))
+        for port in ports:
+            for n, (*_, kind, own, pattern) in enumerate(by_name[port.name]):
+                scale = math.sqrt(own / watts[pattern.hertz]) if kind in _LEFT_OUT else 1
+                port.patterns[n] = pattern._replace(fields=pattern.fields * scale)
+    return ports
+
+
+def _by_port(blocks: list[_Block]) -> dict[str, list[_Block]]:
+    """Where configurations have no names, requests at one frequency stand for them."""
+    if len({block.request for block in blocks}) > 1:
+        kept = on_finest_mesh([block.pattern for block in blocks])
+        blocks = [block for block, is_kept in zip(blocks, kept, strict=True) if is_kept]
+    unnamed = [block.pattern.hertz for block in blocks if not block.configuration]
+    is_by_request = len(set(unnamed)) < len(unnamed)
+    ports: dict[str, list[_Block]] = {}
+    for block in blocks:
+        own = ports.setdefault(block.configuration or block.request * is_by_request, [])
+        twins = [each for each in own if each.pattern.hertz == block.pattern.hertz]
+        if twins and twins[0].request != block.request:
+            note(
+                f"{block.pattern.place}: the request {block.request} is left out, as "
+                f"{twins[0].request} is of the same configuration"
+            )
+        else:
+            own.append(block)
+    return ports
+
+
+def _common_watts(blocks: list[_Block], given: Given, ports: int) -> dict[float | None, float]:
+    """One incident power for all ports at each frequency, so that their fields keep their balance.
+
+    None accepts more than it is given, so the most that any accepts is the nearest to that.
+    """
+    watts: dict[float | None, float] = {}
+    for block in blocks:
+        hertz = block.pattern.hertz
+        watts[hertz] = given.watts() or max(watts.get(hertz, 0), block.watts)
+    if not given.watts():
+        kind = blocks[0].kind
+        alike = ", and the ports are taken as driven alike" * (ports > 1)
+        note(
+            f"{blocks[0].pattern.place}: the result is {kind}, not realised gain, so its level "
+            f"leaves out {_LEFT_OUT[kind]}{alike}: export realised gain from POSTFEKO, as the "
+            "solver itself does not write it, or give the sources' power as incident_power"
+        )
+    return watts
 
 
 class _Header:
@@ -85,8 +138,7 @@ class _Header:
         return self._lines.parse(self.text(key).strip("()"), f"the {key}", count, self.line(key))
 
 
-def _blocks(lines: Lines, files: int) -> Iterator[tuple[str, str, PortPattern]]:
-    """Each block's configuration, its kind of result, and its pattern."""
+def _blocks(lines: Lines, files: int) -> Iterator[_Block]:
     if lines.peek() is None:
         raise lines.cut_short("any pattern")
     values = 0
@@ -109,14 +161,16 @@ def _blocks(lines: Lines, files: int) -> Iterator[tuple[str, str, PortPattern]]:
         table = lines.rows("the fields", rows * columns, len(names))
         theta, phi, gain_db = (table[:, names.index(name)] for name in ("theta", "phi", total))
         volts = complex_pairs(table[:, [names.index(name) for name in _FIELDS]], (rows, columns))
+        watts = _implied_watts(lines, volts, gain_db)
         pattern = PortPattern(
             lines.place(header.line("frequency")),
             hertz,
             *on_mesh(lines, theta, phi, (rows, columns)),
-            as_gain(volts, _implied_watts(lines, volts, gain_db)),
+            as_gain(volts, watts),
         )
         origin = header.numbers("origin", 3, [0, 0, 0])
-        yield header.text("configuration name"), kind, from_origin(pattern, origin)
+        labels = header.text("configuration name"), header.text("request name")
+        yield _Block(*labels, kind, watts, from_origin(pattern, origin))
 
 
 def _kind(column: str, stated: str) -> str:
@@ -134,7 +188,9 @@ def _check_frame(lines: Lines, header: _Header) -> None:
             header.line("coordinate system"),
         )
     for key, usual in _FRAME.items():
-        if not np.allclose(header.numbers(key, 3, usual), usual, 0, _ROUNDING):
+        point = header.numbers(key, 3, usual)  # any on that axis
+        length = math.hypot(*point)
+        if not math.dist(point, np.multiply(length, usual)) < _ROUNDING * length:
             raise lines.error(
                 "the request's axes are turned, which fastbf does not read: export in the global "
                 "axes, and then use facing",

@@ -1,5 +1,6 @@
 """HFSS: a `.ffd` file for each port, with phases from that port's own position."""
 
+import glob
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,19 @@ from ...base.sizes import MAX_PATTERN_VALUES
 from ...base.types import Floats
 from ...base.units import frequency_text
 from ...geometry.embedded.table import SAME_FREQUENCY
+from .given import GIVE_POWER, Given, note, note_left_out
 from .hfss_index import Source, is_modal, sources_in
 from .lines import AGAIN, Lines
-from .ports import Port, PortPattern, as_gain, check_size, complex_pairs, from_origin
+from .ports import (
+    Port,
+    PortPattern,
+    as_gain,
+    check_size,
+    complex_pairs,
+    from_origin,
+    radiated_share,
+)
+from .series import in_natural_order
 
 _MODAL_WATTS, _TERMINAL_WATTS = 1.0, 0.01
 """What HFSS drives a port with: 1 W, or 1 V into 50 ohms."""
@@ -19,27 +30,50 @@ _MODAL_WATTS, _TERMINAL_WATTS = 1.0, 0.01
 _TERMINAL_GAIN = 0.02
 """Ports whose mean gain on 1 W is all below this were driven with the terminals' power."""
 
-_PARENTS = 2
-"""How many folders above an index its patterns are looked for, as pyaedt moves them up."""
+_TERMINAL_SHARE = 0.05
+"""Radiating less than this share of an assumed power puts that power in doubt."""
+
+_PARENTS, _SUBFOLDERS = 2, 3
+"""How far above and below an index its patterns are looked for. pyaedt moves them up."""
 
 
-def read_hfss(paths: list[Path], hertz: float | None) -> list[Port]:
-    """From one index file, or one `.ffd` that has none."""
+def read_lone_ffd(paths: list[Path], given: Given) -> list[Port]:
+    """One `.ffd` that has no index, and so states no power."""
     (path,) = paths
-    if path.suffix.lower() == ".ffd":
-        return [Port("1:1", [_scaled(p, _MODAL_WATTS) for p in _read_ffd(path, 1)])]
+    port = Port("1:1", [_scaled(p, given.watts() or _MODAL_WATTS) for p in _read_ffd(path, 1)])
+    if not given.watts() and (share := _share_radiated([port])) < _TERMINAL_SHARE:
+        warn(
+            f"{path} states no incident power, and radiates only {share:.2g} of the "
+            f"{_MODAL_WATTS:g} W that is assumed: if it is a terminal's, which gets "
+            f"{_TERMINAL_WATTS} W, {GIVE_POWER}"
+        )
+    return [port]
+
+
+def read_hfss(paths: list[Path], given: Given) -> list[Port]:
+    """From one index file."""
+    (path,) = paths
     sources, ports = sources_in(path), []
-    for source in sources:
-        patterns = _read_ffd(_found(source, path), len(sources))
-        if patterns[0].hertz is None:
-            patterns = [patterns[0]._replace(hertz=_unstated_frequency(source, patterns[0], hertz))]
+    files = [_found(source, path) for source in sources]
+    for source, file in zip(sources, files, strict=True):
+        patterns = _read_ffd(file, len(sources))
+        if patterns[0].hertz is None and source.position:
+            hertz = _unstated_frequency(source, patterns[0], given.hertz)
+            patterns = [patterns[0]._replace(hertz=hertz)]
         ports.append(Port(source.name, patterns, source.position))
-    usual = _usual_watts(sources, ports, path)
+    usual = _usual_watts(sources, ports, path, given)
     for source, port in zip(sources, ports, strict=True):
         port.patterns[:] = [
-            from_origin(_scaled(pattern, _watts(source, pattern, usual)), source.position)
+            from_origin(_scaled(pattern, _watts(source, pattern, usual)), source.position or ())
             for pattern in port.patterns
         ]
+    if sources[0].position is None:
+        warn(
+            f"{path} gives no positions, so the phases of all ports are taken as from one origin: "
+            "if each is from its own port, add the columns X Y Z, in metres"
+        )
+    unlisted = set(_patterns_in(files[0].parent)) - set(files)
+    note_left_out(in_natural_order(unlisted), f"{path.name} lists no such port")
     return ports
 
 
@@ -47,15 +81,38 @@ def _scaled(pattern: PortPattern, watts: float) -> PortPattern:
     return pattern._replace(fields=as_gain(pattern.fields, watts))
 
 
+def _patterns_in(folder: Path) -> list[Path]:
+    return [p for p in folder.iterdir() if p.suffix.lower() == ".ffd" and p.name[0] != "."]
+
+
 def _found(source: Source, index: Path) -> Path:
-    """A port's file, by its name alone: the folders that an index names are another machine's."""
-    name = source.file.replace("\\", "/").rpartition("/")[2]
-    name = name if name.lower().endswith(".ffd") else f"{name}.ffd"
-    for folder in [index.parent, *list(index.resolve().parents)[1 : _PARENTS + 1]]:
-        if (folder / name).is_file():
-            return folder / name
-        if any(other.suffix.lower() == ".ffd" for other in folder.iterdir()):
-            break
+    """A port's file: beside its index, below it or above it.
+
+    The folders that an index names may be another machine's, so they only choose among several.
+    """
+    *folders, stem = source.file.replace("\\", "/").split("/")
+    name = stem if stem.lower().endswith(".ffd") else f"{stem}.ffd"
+    for each in name, stem:
+        if (index.parent / each).is_file():
+            return index.parent / each
+    if not _patterns_in(index.parent):
+        patterns = ("*/" * depth + glob.escape(name) for depth in range(1, _SUBFOLDERS + 1))
+        below = sorted(path for each in patterns for path in index.parent.glob(each))
+        for hint in folders[::-1], [index.stem]:
+            for folder in hint:
+                below = [p for p in below if folder in p.relative_to(index.parent).parts] or below
+        if len(below) > 1:
+            raise SpecError(
+                f"{source.place}: port {source.name} could be {below[0]} or {below[1]}: put this "
+                "file beside its own patterns"
+            )
+        if below:
+            return below[0]
+        for parent in list(index.resolve().parents)[1 : _PARENTS + 1]:
+            if (parent / name).is_file():
+                return parent / name
+            if _patterns_in(parent):
+                break
     raise SpecError(
         f"{source.place}: the pattern of port {source.name}, {name}, is missing: put it beside "
         f"this file, or {AGAIN}"
@@ -73,27 +130,40 @@ def _unstated_frequency(source: Source, pattern: PortPattern, hertz: float | Non
     return hertz
 
 
-def _usual_watts(sources: list[Source], ports: list[Port], index: Path) -> float:
+def _share_radiated(ports: list[Port]) -> float:
+    """The most of any pattern, as if its mean gain held over the sphere."""
+    shares = []
+    for pattern in (each for port in ports for each in port.patterns):
+        found, covered = radiated_share(pattern.theta, pattern.phi, pattern.fields)
+        shares.append(found / covered if covered else 2 * np.mean(np.abs(pattern.fields) ** 2))
+    return float(max(shares))
+
+
+def _usual_watts(sources: list[Source], ports: list[Port], index: Path, given: Given) -> float:
     """The incident power of a port for which the index has none."""
-    if stated := [watts for source in sources for watts in source.watts.values() if watts]:
+    stated = [watts for source in sources for watts in source.watts.values() if watts]
+    is_whole = all(source.watts and all(source.watts.values()) for source in sources)
+    if not is_whole and (watts := given.watts()):
+        return watts
+    if stated:
         return float(np.median(stated))
-    if any(is_modal(source.name) for source in sources):
+    share = _share_radiated(ports) * abs(as_gain(np.ones(1, complex), _MODAL_WATTS)[0]) ** 2
+    if share >= _TERMINAL_SHARE:
         return _MODAL_WATTS
-    fields = (as_gain(p.fields, _MODAL_WATTS) for port in ports for p in port.patterns)
-    if max(2 * np.mean(np.abs(each) ** 2) for each in fields) > _TERMINAL_GAIN:
-        return _MODAL_WATTS
-    warn(
-        f"{index} states no incident power, and its ports seem to be terminals, so "
-        f"{_TERMINAL_WATTS} W is taken: export the metadata too, to be sure of the gain",
-        UserWarning,
+    is_modes = any(is_modal(source.name) for source in sources)
+    taken = _MODAL_WATTS if is_modes or share > _TERMINAL_GAIN else _TERMINAL_WATTS
+    note(
+        f"{index} states no incident power, and its ports radiate at most {share:.2g} W, so "
+        f"{taken:g} W is taken{', as for terminals' * (taken == _TERMINAL_WATTS)}: export the "
+        f"metadata too, or {GIVE_POWER}"
     )
-    return _TERMINAL_WATTS
+    return taken
 
 
 def _watts(source: Source, pattern: PortPattern, usual: float) -> float:
-    assert pattern.hertz is not None
     if not source.watts:
         return usual
+    assert pattern.hertz is not None
     nearest = min(source.watts, key=lambda hertz: abs(hertz - (pattern.hertz or 0)))
     if abs(nearest - pattern.hertz) > SAME_FREQUENCY * nearest:
         raise SpecError(
@@ -118,7 +188,7 @@ def _labelled(lines: Lines, label: str) -> float:
     """The number on a line such as "Frequency 2.1e+10"."""
     line = lines.take(f"a line '{label} …'")
     if not line.lower().startswith(label.lower()):
-        raise lines.error(f"a line '{label} …' should be here: the counts are wrong, so {AGAIN}")
+        raise lines.error(f"a line '{label} …' should be here, by the counts: {AGAIN}")
     (value,) = lines.parse(line[len(label) :], f"what follows {label!r}", 1)
     if value <= 0:
         raise lines.error(f"{label} is {value:g}, which is not positive: {AGAIN}")

@@ -10,11 +10,12 @@ from ...base.checks import show
 from ...base.errors import SpecError
 from ...base.sizes import MAX_TABLE_BYTES
 from ...base.units import HERTZ
-from ..disk import read_text
+from ..disk import opening_of, read_text
 from ..markup import LINE, xml_tree
 from .lines import AGAIN, Lines
 
 _FREQUENCY = re.compile(r"\s*([\d.]+(?:e[-+]?\d+)?)\s*([kmgt]?hz)?\s*", re.IGNORECASE)
+_POSITION = re.compile(r"(?:\s+[-+.\d][-+.\deE]*){3}$")
 _SCALES = {unit.lower(): scale for unit, scale in HERTZ.items()}
 
 
@@ -22,7 +23,7 @@ class Source(NamedTuple):
     place: str  # the index and its line
     name: str
     file: str
-    position: list[float]  # in metres
+    position: list[float] | None  # in metres
     watts: dict[float, float | None]  # incident, by frequency in hertz
 
 
@@ -32,7 +33,7 @@ def is_modal(name: str) -> bool:
 
 
 def sources_in(path: Path) -> list[Source]:
-    reader = {".json": _from_json, ".xml": _from_xml}.get(path.suffix.lower(), _from_map)
+    reader = {"{": _from_json, "<": _from_xml}.get(opening_of(path).lstrip()[:1], _from_map)
     sources = reader(path)
     if not sources:
         raise SpecError(f"{path}, line 1: the file lists no port: {AGAIN}")
@@ -56,14 +57,23 @@ def _from_map(path: Path) -> list[Source]:
             raise lines.error(
                 f"the angle system {show(line)} is not one that fastbf reads: export as Theta-Phi"
             )
+    is_placed = bool(re.search(r"(?i)\bx\b", line) or _POSITION.search(lines.peek() or ""))
+    width, wanted = (
+        (5, "its name, its file and x, y and z") if is_placed else (2, "a name and file")
+    )
+    if unit := re.search(r"(?i)[(\[]\s*(?!m\s*[)\]]|met)(\w+)\s*[)\]]", line):
+        raise lines.error(f"the positions are in {unit[1]}: give them in metres")
     while lines.peek() is not None:
-        cells = lines.take("").rsplit(None, 4)
-        if len(cells) < 5:
-            raise lines.error(f"a port needs its name, its file and x, y and z: {AGAIN}")
-        position = lines.parse(" ".join(cells[2:]), "the port's x, y and z", 3)
+        cells = lines.take("").rsplit(None, width - 1)
+        if len(cells) < width:
+            raise lines.error(f"a port needs {wanted}: {AGAIN}")
+        position = (
+            lines.parse(" ".join(cells[2:]), "the port's x, y and z", 3) if is_placed else None
+        )
         sources.append(
             Source(lines.place(), cells[0].strip('"'), cells[1].strip('"'), position, {})
         )
+    lines.check_ending(len(sources))
     return sources
 
 

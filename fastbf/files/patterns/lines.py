@@ -16,7 +16,10 @@ from ..disk import read_text
 AGAIN = "export it again"
 
 _SEPARATORS = str.maketrans(",;\t", "   ")
-_EXPONENT = re.compile(r"[eE][-+]\d\d+$")
+_DECIMALS = re.compile(r"\.[^\s.]*$|$")
+_LIKE_LINES = 8
+"""Lines whose last numbers have one length, to show that a shorter one has lost digits."""
+
 _ONE_A_LINE = bytes.maketrans(b" E", b"\ne")
 _PLAIN = b"0123456789+-\n"
 
@@ -53,7 +56,7 @@ class Lines:
 
     def cut_short(self, what: str) -> SpecError:
         last = len(self.lines) - (not self.lines[-1])
-        return self.error(f"the file ends before {what}, so it is cut short: {AGAIN}", last)
+        return self.error(f"the file ends before {what}: {AGAIN}", last)
 
     def numbers(self, what: str, count: int) -> list[float]:
         """The next line, which must be that many numbers."""
@@ -66,11 +69,9 @@ class Lines:
             values = []
         if len(values) != count or not all(map(math.isfinite, values)):
             numbers = f"{count} finite numbers" if count > 1 else "a finite number"
-            raise self.error(
-                f"{show(text)} should be {what}, as {numbers}: the file is damaged or cut short, "
-                f"so {AGAIN}",
-                line,
-            )
+            is_last = (line or self.at) == len(self.lines)
+            ending = ", and the file ends within that line" * is_last
+            raise self.error(f"{show(text)} should be {what}, as {numbers}{ending}: {AGAIN}", line)
         return values
 
     def count(self, what: str, value: float, most: int = MAX_PATTERN_ANGLES) -> int:
@@ -90,11 +91,16 @@ class Lines:
             rows = np.array([self.numbers(f"a line of {what}", width) for _ in range(count)])
         else:
             self.at += count
-        if self.at == len(self.lines) > 1:  # with no newline, the last number may have lost digits
-            whole, last = (bool(_EXPONENT.search(line.rstrip())) for line in self.lines[-2:])
-            if whole and not last and len(self.lines[-2].lower().split("e")) > width:
-                raise self.cut_short("the end of its last number")
+        self.check_ending(count)
         return rows
+
+    def check_ending(self, count: int) -> None:
+        """With no newline after the last of `count` like lines, its number may have lost digits."""
+        if self.at == len(self.lines) and count > 1 and self.lines[-1][-1:].strip():
+            ends = self.lines[-min(count, _LIKE_LINES) :]
+            *whole, last = (len(_DECIMALS.findall(line.rstrip())[0]) for line in ends)
+            if len(set(whole)) == 1 and last < whole[0]:
+                raise self.cut_short("the end of its last number")
 
     def finish(self, what: str) -> None:
         if self.peek() is not None:

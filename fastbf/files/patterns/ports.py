@@ -1,8 +1,6 @@
 """One port's patterns as a solver gives them, and the array that several ports make."""
 
-import re
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +12,7 @@ from ...base.units import SPEED_OF_LIGHT, frequency_text
 from ...geometry.directions import phasors
 from ...geometry.embedded.array import EmbeddedArray
 from ...geometry.embedded.table import SAME_FREQUENCY, range_text
+from .given import note
 from .lines import AGAIN, Lines
 
 IMPEDANCE = 376.7303
@@ -80,30 +79,48 @@ def complex_pairs(columns: Floats, shape: tuple[int, int]) -> Complexes:
     return np.ascontiguousarray(columns).view(complex).reshape(*shape[::-1], 2).T
 
 
-def in_natural_order(paths: Iterable[Path]) -> list[Path]:
-    """So that port_2 comes before port_10."""
-
-    def key(path: Path) -> list[tuple[str, int]]:
-        return [
-            (text, int(n or 0)) for text, n in re.findall(r"(\D*)(\d{0,18})", path.name.lower())
-        ]
-
-    return sorted(paths, key=key)
-
-
-def check_none_missing(paths: Sequence[Path]) -> None:
-    """Refuse files whose names are alike but for a last number, if that skips one."""
-    found = [re.fullmatch(r"(.*?)(\d{1,9})(\D*)", path.name) for path in paths]
-    series = {(each[1], each[3]) if each else None for each in found}
-    if len(paths) < 2 or len(series) > 1 or not (first := found[0]):
+def check_extent(lines: Lines, theta: Floats, phi: Floats, slowest: str) -> None:
+    """For a file that counts no cuts, and so could end after any: its last must be a usual one."""
+    angles = phi if slowest == "φ" else theta
+    turn = 180 if slowest == "θ" or theta.min() < 0 else 360
+    span, steps = float(np.ptp(angles)), np.diff(angles)
+    if steps.size and turn - span <= steps.max() + _SAME_ANGLE < turn / 2 + 2 * _SAME_ANGLE:
         return
-    numbers = {int(each[2]) for each in found if each}
-    for number in range(1, min(max(numbers), len(paths) + 1) + 1):
-        if number not in numbers and min(numbers) <= len(paths) + 1:
-            missing = paths[0].with_name(f"{first[1]}{number:0{len(first[2])}}{first[3]}")
-            raise SpecError(
-                f"{missing} is missing: add that port's file, or number the others anew"
-            )
+    covered = f"the file covers {slowest} only from {angles[0]:g}° to {angles[-1]:g}°"
+    if min(abs(angles[0] + angles[-1]), abs((span + 45) % 90 - 45)) > _SAME_ANGLE:
+        raise lines.error(
+            f"{covered}, and does not show if it is whole: export a multiple of 90°, or as far to "
+            "each side of 0°"
+        )
+    note(f"{lines.path}: {covered}, so designs keep to that")
+
+
+def on_finest_mesh(patterns: Sequence[PortPattern]) -> list[bool]:
+    """Which of one file's patterns to keep, where it has cuts beside a whole far field."""
+    finest = max(patterns, key=lambda pattern: pattern.fields.size)
+    kept = [
+        np.array_equal(p.theta, finest.theta) and np.array_equal(p.phi, finest.phi)
+        for p in patterns
+    ]
+    if not all(kept):
+        note(
+            f"{patterns[kept.index(False)].place}: this pattern is left out, as are any others "
+            f"whose angles are not those of {finest.place}"
+        )
+    return kept
+
+
+def radiated_share(theta: Floats, phi: Floats, fields: Complexes) -> tuple[Floats, float]:
+    """The integral of |fields|² over 4π, for shape (…, 2, θ, φ), and the sphere's share covered."""
+    polar, around = np.radians(theta), np.radians(phi)
+    areas = np.outer(_widths(polar) * np.abs(np.sin(polar)), _widths(around, True)) / (4 * np.pi)
+    covered = float(areas.sum())
+    powers = [
+        np.sum((each.real**2 + each.imag**2) * areas)
+        for each in fields.reshape(-1, *fields.shape[-3:])
+    ]
+    times = max(round(covered), 1)  # a table may cover the sphere twice
+    return np.reshape(powers, fields.shape[:-3]) / times, covered / times
 
 
 def check_size(lines: Lines, ports: int, values: int) -> None:
@@ -193,12 +210,8 @@ def _check_frequency(place: str, held: Floats, hertz: float | None) -> None:
 
 def _warn_of_excess(array: EmbeddedArray, k: int, places: list[str]) -> None:
     """Of ports whose pattern at frequency k radiates more than is incident on them."""
-    theta, phi = np.radians(array.theta), np.radians(array.phi)
-    if theta.size < 2 or phi.size < 2:
-        return
     fields = array.fields if array.fields.ndim == 4 else array.fields[k]
-    areas = np.outer(_widths(theta) * np.abs(np.sin(theta)), _widths(phi)) / (4 * np.pi)
-    radiated = np.array([np.sum((each.real**2 + each.imag**2) * areas) for each in fields])
+    radiated = radiated_share(array.theta, array.phi, fields)[0]
     if (count := np.count_nonzero(radiated > _TOO_MUCH)) > 0:
         worst = int(radiated.argmax())
         others = f", and {count - 1} more ports are past 1 too" if count > 1 else ""
@@ -209,7 +222,11 @@ def _warn_of_excess(array: EmbeddedArray, k: int, places: list[str]) -> None:
         )
 
 
-def _widths(angles: Floats) -> Floats:
-    """The trapezoid rule's weights."""
-    steps = np.diff(angles) / 2
-    return np.asarray(np.append(steps, 0) + np.append(0, steps))
+def _widths(radians: Floats, may_close: bool = False) -> Floats:
+    """The trapezoid rule's weights, for angles in any order. One more step may close a circle."""
+    order = np.argsort(radians)
+    steps, gap = np.diff(radians[order]), 2 * np.pi - np.ptp(radians)
+    closing = gap if may_close and gap <= steps.max(initial=0) + _SAME_ANGLE else 0
+    widths = np.empty(radians.size)
+    widths[order] = (np.append(steps, closing) + np.append(closing, steps)) / 2
+    return widths

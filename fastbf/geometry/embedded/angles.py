@@ -94,6 +94,8 @@ def in_order(theta: Floats, phi: Floats, fields: Complexes) -> tuple[Angles, Com
     theta, rows = _distinct(theta - 360 * (theta > 180 + _SLACK) + 360 * (theta < -180 - _SLACK))
     if theta[0] < 0 and theta[-1] == 180 and _closes(theta, 360) and theta[0] > -180:
         theta, rows = np.append(-180, theta), np.append(rows[-1], rows)
+    if theta[0] < 0 and theta[-1] <= 0 and _closes(_round_circle(phi)[0], 360):
+        theta, rows, phi, fields = np.abs(theta[::-1]), rows[::-1], phi - 180, -fields
     phi, columns = _round_circle(phi)
     fields = fields[..., rows[:, None], columns]
     mirrored = theta[0] < 0 and np.abs(theta + theta[::-1]).max() < _SLACK

@@ -160,6 +160,13 @@ class EmbeddedArray(Array):
         )
 
 
+def frequency_of(array: Array) -> float | None:
+    """In hertz, taking lengths for metres. None where they are in wavelengths."""
+    if isinstance(array, EmbeddedArray):
+        return array.frequency
+    return None if array.wavelength == 1 else SPEED_OF_LIGHT / array.wavelength
+
+
 def default_names(count: int) -> tuple[str, ...]:
     """As HFSS names modal ports that were only numbered."""
     return tuple(f"{n + 1}:1" for n in range(count))

@@ -15,6 +15,9 @@ from .angles import Angles
 _DEGREE = 3
 """On a panel of patches, quintics are 2 to 9 dB more accurate and take twice as long."""
 
+_TURNING = 0.25
+"""The share of the power round a pole that varies with φ there, past which no spline crosses it."""
+
 _PAST_POLE = 6
 """Rows that carry θ on over a pole. The spline's end is then felt there by under a thousandth."""
 
@@ -38,9 +41,21 @@ def _cardinal(angles: Floats, closed: bool = False) -> Any:
     return make_interp_spline(angles, values, min(_DEGREE, angles.size - 1))
 
 
+def _turns_at_pole(angles: Angles, fields: Complexes, rows: list[int]) -> bool:
+    """Whether the pole's field depends on φ, as it does where a scalar pattern is given as E_θ.
+
+    `rows` are the pole's and its neighbour's.
+    """
+    pole = cartesian(fields[:, :, rows[0]], spherical_frames(angles.theta[rows[0]], angles.phi))
+    power = np.sum(np.abs(fields[:, :, rows]) ** 2) / (len(rows) * angles.phi.size)
+    return bool(np.var(pole, axis=0).sum() > _TURNING * power)
+
+
 def fit_splines(angles: Angles, fields: Complexes, centres: Floats) -> Splines:
     """Splines through what is left of each port's Cartesian field without its centre's phase."""
     theta, phi, (north, south) = angles.theta, angles.phi, angles.poles
+    north = north and not (theta[0] == 0 and _turns_at_pole(angles, fields, [0, 1]))
+    south = south and not (theta[-1] == 180 and _turns_at_pole(angles, fields, [-1, -2]))
     inside = np.flatnonzero((theta > 0) & (theta < 180))
     above, below = inside[: _PAST_POLE * north][::-1], inside[::-1][: _PAST_POLE * south]
     down = _cardinal(np.concatenate([-theta[above], theta, 360 - theta[below]]))

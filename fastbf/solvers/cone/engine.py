@@ -9,7 +9,8 @@ from ..._kernels import (
     Regions,
     cone_tuning,
 )
-from ...runtime import compiled, interruptible, kernels
+from ...interrupts import interruptible
+from ...runtime import compiled, kernels
 from ..reference import cone as twin
 from ..settings import Options
 

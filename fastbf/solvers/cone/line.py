@@ -8,11 +8,12 @@ import numpy as np
 from ..._kernels import ConeEnding, PencilLine, Status, cone_records, cone_tuning, rules
 from ...base.types import Floats
 from ...geometry.box import Box
+from ...interrupts import interruptible
 from ...operators.built import SMOOTH, built_line
 from ...pattern.check import Check
 from ...problem.limits import Kind, Limit, Role
 from ...problem.problem import Problem
-from ...runtime import compiled, interruptible, kernels
+from ...runtime import compiled, kernels
 from ..settings import Options
 from ..solution import Answer, Solution
 from .engine import tolerance_of, work_of

@@ -19,13 +19,14 @@ from ...base.types import Bools, Complexes, Floats
 from ...geometry.box import Box
 from ...geometry.directions import unit_vectors
 from ...geometry.polarisation import delivered
+from ...interrupts import NEVER
 from ...operators.dense import padded
 from ...pattern.check import Check
 from ...pattern.peaks import NO_PEAKS
 from ...problem.band import frequencies_of
 from ...problem.limits import Kind
 from ...problem.problem import Problem
-from ...runtime import NEVER, NO_HISTORY, report
+from ...runtime import NO_HISTORY, report
 from ..settings import Options
 from .basis import basis_of, tables_of
 from .boundary import solve_for_edge

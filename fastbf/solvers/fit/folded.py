@@ -11,11 +11,12 @@ import numpy as np
 from ..._kernels import VALUE, Dense, rules
 from ...base.algebra import sgn
 from ...base.types import Complexes, Floats
+from ...interrupts import interruptible
 from ...operators.dense import padded
 from ...operators.folded import fold, is_foldable, times, turned_rows, unfold
 from ...operators.spectrum import gram_floor, quick_spectrum
 from ...problem.fit import FitProblem
-from ...runtime import aligned_empty, interruptible, kernels
+from ...runtime import aligned_empty, kernels
 from ..settings import Options
 from ..solution import STATUSES
 from .reduced import Reduced

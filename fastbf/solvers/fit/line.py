@@ -11,11 +11,12 @@ from ..._kernels import (
 )
 from ...base.sizes import REAL_BYTES, check_matrix
 from ...base.types import Complexes, Ints
+from ...interrupts import LONG_WORK, interruptible
 from ...operators.fourier import fourier_tables
 from ...operators.toeplitz import line_tables, rounding
 from ...problem.fit import FitProblem
 from ...problem.sampled import SampledArray, kept_with_array
-from ...runtime import LONG_WORK, NO_START, interruptible, kernels
+from ...runtime import NO_START, kernels
 from ..settings import Options
 from ..solution import STATUSES
 from .reduced import WORK_PER_POINT, Reduced

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from ..._kernels import Dense, Ending, Method, Run, rules
 from ...base.types import Complexes, Floats, Ints
 from ...base.units import TINY
+from ...interrupts import interruptible
 from ...operators.dense import dense_operator
-from ...runtime import interruptible, kernels
+from ...runtime import kernels
 from ..reference import paper
 from .runs import iterate_kernel, plain_run
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..._kernels import Ending, Method, Run, Status, rules
 from ...base.types import Complexes, Floats
-from ...runtime import LONG_WORK, NEVER, NO_HISTORY, interruptible
+from ...interrupts import LONG_WORK, NEVER, interruptible
+from ...runtime import NO_HISTORY
 from ..settings import DEFAULTS, Options
 
 PAPER_TOLERANCE, PAPER_MAX_ITER = 1e-8, 100_000

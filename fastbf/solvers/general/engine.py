@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from ..._kernels import ROW_LENGTH, Memory, Model, Moves, Records, Rows, Stage, Variables, table_of
 from ...base.types import Complexes, Floats
+from ...interrupts import interruptible
 from ...operators.dense import padded, unpacked
 from ...operators.folded import complex_rows
 from ...operators.interpolated import LatticePlan
-from ...runtime import NO_HISTORY, aligned_empty, interruptible, kernels
+from ...runtime import NO_HISTORY, aligned_empty, kernels
 from ..reference import general as twin
 from ..reference.lagrangian import Lagrangian
 from .products import adjoint, forward

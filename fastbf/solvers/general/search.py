@@ -8,8 +8,9 @@ import numpy as np
 from ..._kernels import WIDTH, BatchedFit, Stage
 from ...base.types import Complexes
 from ...base.units import TINY
+from ...interrupts import interruptible
 from ...operators.dense import padded
-from ...runtime import interruptible, kernels, report
+from ...runtime import kernels, report
 from .engine import Candidate, Engine, stage_table
 from .fit_levels import FitLevels
 from .model import Packing

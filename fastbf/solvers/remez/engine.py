@@ -7,9 +7,10 @@ import numpy as np
 
 from ..._kernels import mask_records
 from ...base.types import Complexes, Floats
+from ...interrupts import interruptible
 from ...operators.built import BuiltLine, built_line
 from ...problem.sampled import SampledArray, kept_with_array
-from ...runtime import compiled, has_fft, interruptible, kernels, report
+from ...runtime import compiled, has_fft, kernels, report
 from ..fit.runs import run_of
 from ..settings import Options
 from . import exchange as twin
