@@ -18,7 +18,7 @@ from fastbf.paper.published import DIRECTION_SWEEP, WIDTH_SWEEP
 from fastbf.problem.limits import Role
 
 from . import anatomy, c_library, faces, hot_loops, peers
-from .suites import antennas, built, focused
+from .suites import antennas, built, focused, systems
 from .suites.cases import ARRAYS, GOAL_CASES, JAMMER, MASKS, SHAPES, SMALL, grid_of, sizes
 from .timing import against, duration, figure, print_table, race
 
@@ -193,6 +193,26 @@ def pencil_rows() -> Iterator[list[str]]:
         yield [case, duration(own), name, name and against(other, own)]
 
 
+def system_rows() -> Iterator[list[str]]:
+    """Each time is a mean over directions."""
+    states, steps, jammed, delayed = (
+        lambda call=call: [call() for _ in range(_DIRECTIONS)]
+        for call in map(systems.scanning, systems.CASES)
+    )
+    own, other = (time / _DIRECTIONS for time in race(states, steps))
+    yield ["32 elements, 512 measured states", duration(own), "Ideal steps", against(other, own)]
+    asked = systems.CASES["32, covariance, -25 dB"]()
+    rival = functools.partial(peers.highest_gain, 32, 20, -25, asked["covariance"])
+    design = bf.design(beams=[bf.Beam(20)], **asked)
+    if design.pattern(20) / design.interference < 0.98 * 32 * rival():
+        raise RuntimeError("Clarabel rejects more than fastbf")
+    scan, other = race(jammed, rival, rounds=3)
+    own = scan / _DIRECTIONS
+    yield ["32 elements, a covariance", duration(own), "CVXPY with Clarabel", against(other, own)]
+    yield ["64 elements, 16 delays", duration(race(delayed, rounds=3)[0] / _DIRECTIONS), "", ""]
+    yield ["8 × 16, a cover of 16 beams", duration(race(systems.cover_cell, rounds=1)[0]), "", ""]
+
+
 def antenna_rows() -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as name:
         antennas.write_export(folder := Path(name))
@@ -239,6 +259,7 @@ def draw(scaling: dict[int, list[float]], path: Path) -> None:
             "masks",
             "goals",
             "pencil",
+            "systems",
             "faces",
             "fft",
             "antennas",
@@ -266,6 +287,7 @@ def main(parts: tuple[str, ...], plot: Path) -> None:
         "masks": (["Case", "Sidelobes", "fastbf", "Sidelobes", "HiGHS"], mask_rows()),
         "goals": (["Case", "Goal", "Lowest gain", "Lowest EIRP", "Time"], goal_rows()),
         "pencil": (["Case", "fastbf", "Rival", "Its time"], pencil_rows()),
+        "systems": (["Case", "fastbf", "Beside", "Its time"], system_rows()),
         "faces": (["Case", "Goal", "fastbf", "Goal", "SciPy"], faces.rows()),
         "fft": (["Points", "fastbf, GFLOP/s", "pocketfft, GFLOP/s"], faces.fft_rows()),
         "antennas": (["Case", "Embedded patterns", "Ideal panel"], antenna_rows()),

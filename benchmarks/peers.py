@@ -145,8 +145,10 @@ def mask_programme(
     return float(10 * np.log10(found.fun / 1e3))
 
 
-def highest_gain(elements: int, azimuth: float, level_db: float) -> float:
+def highest_gain(elements: int, azimuth: float, level_db: float, covariance: Any = None) -> float:
     """The taper efficiency that CVXPY and Clarabel reach, on 16 points a beamwidth.
+
+    With a covariance, the gain is over wᴴ·R·w in place of ‖w‖².
 
     The main lobe is given a Dolph–Chebyshev beam's width, so that one solve is enough.
     """
@@ -159,5 +161,6 @@ def highest_gain(elements: int, azimuth: float, level_db: float) -> float:
         cp.Variable(elements, complex=True),
     )
     limits = [rows[0] @ w == 1, cp.abs(rows[1:] @ w) <= level]
-    norm = cp.Problem(cp.Minimize(cp.norm(w)), limits).solve(cp.CLARABEL)
+    whitened = w if covariance is None else np.linalg.cholesky(covariance).conj().T @ w
+    norm = cp.Problem(cp.Minimize(cp.norm(whitened)), limits).solve(cp.CLARABEL)
     return float(1 / (elements * norm**2))

@@ -8,6 +8,8 @@ from . import elements
 from .api import design, evaluate, from_weights
 from .api.classical import max_gain, null_steering
 from .api.codebook import CodebookError, design_many
+from .api.cover import cover
+from .api.coverage import Coverage
 from .api.custom import Fit as Fit
 from .api.custom import solve
 from .api.pickles import OldModules
@@ -25,13 +27,14 @@ from .geometry.samples import Samples as Samples
 from .request.areas import Circle, Polygon
 from .request.constraints import Hardware, Mask
 from .request.sectors import Beam, Null
+from .request.states import States
 from .results.metrics import Metrics
 from .results.tolerance import Tolerance
 from .version import __version__
 
 if TYPE_CHECKING:
     from . import mimo, plot, radar
-    from .files.readers import read_array, read_calibration
+    from .files.readers import read_array, read_calibration, read_states
 
 __all__ = [
     "UCA",
@@ -42,6 +45,7 @@ __all__ = [
     "Circle",
     "Codebook",
     "CodebookError",
+    "Coverage",
     "Design",
     "DesignWarning",
     "Disc",
@@ -54,8 +58,10 @@ __all__ = [
     "Null",
     "Polygon",
     "SpecError",
+    "States",
     "Tolerance",
     "__version__",
+    "cover",
     "design",
     "design_many",
     "elements",
@@ -70,6 +76,7 @@ __all__ = [
     "radar",
     "read_array",
     "read_calibration",
+    "read_states",
     "solve",
     "warmup",
     "wavelength",
@@ -84,7 +91,7 @@ def __getattr__(name: str) -> object:
     """Import the leaves on first use."""
     if name in ("mimo", "plot", "radar"):
         return importlib.import_module(f".{name}", __name__)
-    if name in ("read_array", "read_calibration"):
+    if name in ("read_array", "read_calibration", "read_states"):
         reader = getattr(importlib.import_module(".files.readers", __name__), name)
         publish(__name__, reader)
         return reader

@@ -45,6 +45,7 @@ from .records import (
     ELEVATION,
     INDEX,
     ISOTROPIC,
+    NO_MATRIX,
     ROW_LENGTH,
     VALUE,
     WIDTH,

@@ -35,6 +35,9 @@ AZIMUTH, ELEVATION, VALUE, INDEX = range(4)
 past the last of them for directions that are off the grid."""
 
 
+NO_MATRIX: Array = np.zeros((0, 0))
+"""In place of a table of states, or of a whitening."""
+
 ISOTROPIC: Array = np.zeros(0)
 """A line's element pattern is its amplitudes at even steps from −90° to 90°, or else this."""
 

@@ -24,7 +24,7 @@ from ..shortfalls import shortfalls
 from ..solvers.covariance import covariance_signals
 from ..solvers.settings import DEFAULTS, make_options
 from ..solvers.solution import Solution
-from .flow import fulfil, with_method, with_start
+from .flow import before_delays, fulfil, with_method, with_start
 from .lines import design_on_line, follow, line_request
 from .results import Design
 
@@ -37,6 +37,7 @@ def design(
     grid: Grid | None = None,
     power: float = 1.0,
     goal: str | None = None,
+    covariance: ArrayLike | None = None,
     mask: Mask | None = None,
     hardware: Hardware | None = None,
     bandwidth: float = 0.0,
@@ -69,6 +70,9 @@ def design(
         The highest least gain over the beams, for a given total power or for a given power in the
         strongest element. A mask and the nulls' depths are then limits and nothing more. By
         default, sectors are fitted by least squares and one pencil beam has the highest gain.
+    covariance : array_like of complex, shape (M, M), optional
+        In place of a goal, for one pencil or difference beam: the least wᴴ·R·w for a given
+        response. R is E[x·xᴴ] of received samples, or the sum of h·hᴴ over channels to protect.
     mask : Mask, optional
         Hard limits to meet. Without a goal, the figure that it leaves open is optimised.
     hardware : Hardware, optional
@@ -93,6 +97,7 @@ def design(
         Weights to start from and stay near.
     loading : float or "auto"
         δ in G + δ·N·I, against weights that barely radiate. "auto" is 0 wherever that is safe.
+        With a `covariance`, the share of its mean diagonal to add to its diagonal.
     starts : int or "auto"
         How many starting points to try where the problem has local minima.
     seed : int
@@ -118,7 +123,7 @@ def design(
     record = None
     is_plain = (
         mask is None
-        and goal is None
+        and goal is covariance is None
         and hardware is None
         and polarisation is None
         and type(bandwidth) is float
@@ -132,7 +137,17 @@ def design(
             record = follow(asked, start.record)
     if not record:
         request = make_request(
-            array, beams, nulls, grid, power, mask, hardware, bandwidth, polarisation, goal
+            array,
+            beams,
+            nulls,
+            grid,
+            power,
+            mask,
+            hardware,
+            bandwidth,
+            polarisation,
+            goal,
+            covariance,
         )
         record = fulfil(with_method(request, options), with_start(options, start, request))
     for note in record.notes:
@@ -153,6 +168,7 @@ def from_weights(
     hardware: Hardware | None = None,
     bandwidth: float = 0.0,
     polarisation: str | None = None,
+    covariance: ArrayLike | None = None,
 ) -> Design:
     """Make a `Design` of weights from elsewhere, to check, plot, tolerance or save them.
 
@@ -162,7 +178,7 @@ def from_weights(
         The array. Its failed elements get a weight of 0.
     weights : array_like of complex, shape (M,)
         Weights w, with pattern |aᴴw|²: conjugate excitations first.
-    beams, nulls, grid, goal, mask, bandwidth, polarisation
+    beams, nulls, grid, goal, mask, bandwidth, polarisation, covariance
         As for `design`: what the weights are checked against.
     power : float, optional
         Scale the weights to this ‖w‖². By default they are kept as they are.
@@ -183,9 +199,10 @@ def from_weights(
     DesignWarning
         Where the weights fall short of the request.
     """
-    asked = mask, hardware, bandwidth, polarisation, goal
+    asked = mask, hardware, bandwidth, polarisation, goal, covariance
     request = make_request(array, beams, nulls, grid, 1.0 if power is None else power, *asked)
     given = weight_vector("weights", getattr(weights, "weights", weights), len(array))
+    given = before_delays(given, request)
     unit, problem = _radiating(given, array), pose(request)
     check_sectors(problem.beams, problem.nulls, problem.sampled)
     if not problem.allowed.can_set(unit[array.active]):
@@ -215,6 +232,7 @@ def evaluate(
     grid: Grid | None = None,
     bandwidth: float = 0.0,
     polarisation: str | None = None,
+    hardware: Hardware | None = None,
 ) -> Metrics:
     """Measure weights from anywhere against beams and nulls.
 
@@ -227,12 +245,14 @@ def evaluate(
         with pattern aᴴRa.
     beams, nulls, grid, bandwidth, polarisation
         As for `design`.
+    hardware : Hardware, optional
+        Its delays count across the band, as `design` would set them. The rest is not checked.
 
     Returns
     -------
     Metrics
     """
-    request = make_request(array, beams, nulls, grid, 1.0, None, None, bandwidth, polarisation)
+    request = make_request(array, beams, nulls, grid, 1.0, None, hardware, bandwidth, polarisation)
     return record_of_weights(request, weights).metrics
 
 
@@ -244,7 +264,10 @@ def record_of_weights(request: Request, weights: ArrayLike) -> Record:
         signals = covariance_signals(given)
     else:
         signals = weight_vector("weights", given, size)
-    return Record(request, Solution(_radiating(signals, request.array), Status.CONVERGED))
+    return Record(
+        request,
+        Solution(_radiating(before_delays(signals, request), request.array), Status.CONVERGED),
+    )
 
 
 def _radiating(signals: Complexes, array: Array) -> Complexes:

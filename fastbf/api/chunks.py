@@ -24,7 +24,16 @@ DEFAULTS = {name: p.default for name, p in inspect.signature(design).parameters.
 DEFAULTS["beams"] = ()
 del DEFAULTS["array"]
 _REQUEST = itemgetter(
-    "beams", "nulls", "grid", "power", "mask", "hardware", "bandwidth", "polarisation", "goal"
+    "beams",
+    "nulls",
+    "grid",
+    "power",
+    "mask",
+    "hardware",
+    "bandwidth",
+    "polarisation",
+    "goal",
+    "covariance",
 )
 _OPTIONS = itemgetter(
     "method", "backend", "tol", "max_iter", "loading", "starts", "seed", "history"

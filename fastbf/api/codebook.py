@@ -109,6 +109,18 @@ def design_many(
     CodebookError
         If entries fail. It holds the others.
     """
+    return as_codebook(attempted(array, specs, options, workers, executor, progress))
+
+
+def attempted(
+    array: Array,
+    specs: Any,
+    options: dict[str, Any],
+    workers: int | None,
+    executor: Executor | None,
+    progress: bool | str,
+) -> list[Entry]:
+    """Each spec's design or error, with nothing warned of yet. `progress` may be a bar's label."""
     checked_array(array)
     check_names(options)
     if isinstance(specs, Mapping | str) or not np.iterable(specs):
@@ -132,14 +144,17 @@ def design_many(
             results[first : first + len(chunk)] = chunk
             advance(len(chunk))
             collect()
+    return results
 
+
+def as_codebook(results: list[Any]) -> Codebook:
     designs = {n: result for n, result in enumerate(results) if isinstance(result, Design)}
     notes = [f"entry {n}: {note}" for n, result in designs.items() for note in result.record.notes]
     for note in notes[:_MOST_WARNINGS]:
         warn(note)
     if len(notes) > _MOST_WARNINGS:
         warn(f"and {len(notes) - _MOST_WARNINGS} more warnings, the last for {notes[-1]}")
-    if len(designs) < len(entries):
+    if len(designs) < len(results):
         raise CodebookError(designs, {n: e for n, e in enumerate(results) if n not in designs})
     return Codebook(results)
 
@@ -149,13 +164,13 @@ def _cores() -> int:
 
 
 @contextlib.contextmanager
-def _progress(total: int, shown: bool) -> Iterator[Callable[[int], object]]:
+def _progress(total: int, shown: bool | str) -> Iterator[Callable[[int], object]]:
     if not shown:
         yield lambda _: None
         return
     from tqdm import tqdm
 
-    with tqdm(total=total, unit="beam") as bar:
+    with tqdm(total=total, unit="beam", desc=shown if isinstance(shown, str) else None) as bar:
         yield bar.update
 
 
@@ -188,7 +203,7 @@ def _chunk_size(array: Array, entries: list[Any], options: dict[str, Any], worke
     """Quick designs go in large chunks, as each hand-over between threads costs many of them."""
     first = {**options, **entries[0]} if isinstance(entries[0], Mapping) else options
     quick = array.response.built_spacing is not None and not (
-        first["mask"] or first["hardware"] or first["goal"]
+        first["mask"] or first["hardware"] or first["goal"] or first["covariance"] is not None
     )
     most = min(_QUICK_CHUNK, _CHUNK_WORK / len(array) ** 2) if quick else _SLOW_CHUNK
     return math.ceil(min(len(entries) / (_CHUNKS_PER_WORKER * workers), most))

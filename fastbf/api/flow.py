@@ -28,7 +28,7 @@ def fulfil(request: Request, options: Options) -> Record:
     if options.standing is not None:
         return cast(Record, options.standing)
     problem = pose(request, options.loading != 0)
-    is_plain = not (request.mask or request.hardware or request.bandwidth or request.goal)
+    is_plain = not (request.mask or request.hardware or request.bandwidth or request.has_goal)
     if is_plain and problem.response.built_spacing and _suits_a_line(options, request):
         if not has_kernels():  # bad input should not wait for a compiler
             check_sectors(problem.beams, problem.nulls, problem.sampled)
@@ -62,7 +62,9 @@ def record_of(request: Request, answer: Answer, start: Complexes | None = None) 
 
 
 def with_method(request: Request, options: Options) -> Request:
-    """The paper's methods solve the paper's problem."""
+    """The paper's methods solve the paper's problem, and a loading is part of a covariance."""
+    if request.covariance is not None and options.loading:
+        request = request._replace(covariance=request.covariance.loaded(options.loading))
     return request if options.method == "auto" else request._replace(has_papers_cost=True)
 
 
@@ -86,17 +88,30 @@ def with_start(options: Options, start: Any, request: Request) -> Options:
                 return options._replace(start=_steered(earlier, request))
             trusted = bool(is_solved) and _near(earlier.request, request)
             if trusted and options is DEFAULTS:
-                return Options(start=solution.weights.copy(), trusted=True, is_tracking=True)
-            return options._replace(start=solution.weights.copy(), trusted=trusted)
+                return Options(start=_carried(earlier, request), trusted=True, is_tracking=True)
+            weights = _carried(earlier, request)
+            return options._replace(start=weights, trusted=trusted)
         start = solution.weights
     weights = weight_vector("start", start, size)
     if not weights[request.array.active].any():
         raise SpecError("start gives weight to failed elements only: start from other weights")
-    return options._replace(start=weights / np.abs(weights).max())
+    return options._replace(start=before_delays(weights / np.abs(weights).max(), request))
+
+
+def before_delays(weights: Complexes, request: Request) -> Complexes:
+    """Weights as a solver has them, from weights as a caller has them."""
+    delays = request.delays
+    return weights if delays is None else weights * delays.factors
 
 
 def _has_steps(request: Request) -> bool:
-    return bool(request.hardware and (request.hardware.phase_bits or request.hardware.gain_step_db))
+    hardware = request.hardware
+    return bool(hardware and (hardware.phase_bits or hardware.gain_step_db or hardware.states))
+
+
+def _carried(earlier: Record, request: Request) -> Complexes:
+    """A copy of its weights, for the new request's delays."""
+    return before_delays(earlier.delayed_weights.copy(), request)
 
 
 def _is_one_pencil(request: Request) -> bool:
@@ -107,7 +122,7 @@ def _steered(earlier: Record, request: Request) -> Complexes:
     """The weights of a pencil beam, turned to a new one's direction, so that its lobes follow."""
     old, new = (unit_vectors(*r.beams[0].region.centre) for r in (earlier.request, request))
     response = request.array.response
-    return earlier.weights * phasors((response.places - response.centre) @ (new - old))
+    return _carried(earlier, request) * phasors((response.places - response.centre) @ (new - old))
 
 
 def _near(old: Request, new: Request) -> bool:

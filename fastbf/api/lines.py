@@ -55,6 +55,7 @@ class LineRecord(Record):
     """Building the request and the solution would take as long as a short line's solve."""
 
     notes: tuple[str, ...] = ()
+    delays = None
     memory: Floats | None = None  # what a tracker carries to its next frame
 
     def __init__(self, asked: LineRequest, weights: Complexes, figures: Floats) -> None:

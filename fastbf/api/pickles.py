@@ -14,6 +14,7 @@ from typing import Any
 
 from .._kernels import Status
 from ..base.types import read_only
+from ..request.covariance import Covariance
 from ..request.request import Request
 from ..results.record import FIGURES, Record
 from ..solvers.solution import Solution, local_status
@@ -21,8 +22,9 @@ from ..solvers.solution import Solution, local_status
 
 def state_of(record: Record) -> dict[str, Any]:
     solution = record.solution._asdict()
+    covariance = record.request.covariance
     return {
-        "request": record.request._asdict(),
+        "request": record.request._asdict() | {"covariance": covariance and covariance.matrix},
         "status": solution.pop("status").name,
         "outcome": solution,
         "notes": record.notes,
@@ -46,6 +48,8 @@ def record_from(state: dict[str, Any]) -> Record:
 def request_from(state: dict[str, Any]) -> Request:
     """Before there were goals, every fit had the paper's cost."""
     fields = state["_request"]._asdict() if "_request" in state else state["request"]
+    if fields.get("covariance") is not None:
+        fields = {**fields, "covariance": Covariance(fields["covariance"])}
     return Request(**{"has_papers_cost": True, **fields})
 
 

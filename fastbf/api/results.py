@@ -11,10 +11,12 @@ from ..base.checks import positive, show
 from ..base.errors import SpecError
 from ..base.types import Complexes, Floats, Frozen, Ints, read_only
 from ..request.constraints import Hardware, Mask
+from ..request.shorthand import as_region
 from ..results.record import Record
 from ..results.result import Result
 from ..results.summary import summary
 from ..results.tolerance import Tolerance, tolerance
+from .coverage import Coverage
 from .pickles import record_from, state_of
 
 if TYPE_CHECKING:
@@ -63,12 +65,38 @@ class Design(Result):
     @property
     def weights(self) -> Complexes:
         """w, shape (M,), with pattern |aᴴw|² and ‖w‖² = `power`."""
-        return self.record.weights
+        return self.record.delayed_weights
 
     @property
     def excitations(self) -> Complexes:
         """conj(w), shape (M,): what hardware, and tools that sum x·exp(+j·k·r), need."""
         return self.record.excitations
+
+    @property
+    def settings(self) -> Complexes:
+        """`excitations` without the phase of any delays, shape (M,). The codes describe these."""
+        return self.record.settings
+
+    @property
+    def delays(self) -> Floats | None:
+        """Each group's delay as a path length, in the labels' sorted order. The least is 0."""
+        return self.record.path_lengths
+
+    @property
+    def state_codes(self) -> Ints | None:
+        """Shape (M,): the index of each element's state among the hardware's `states`, if any."""
+        return self.record.state_codes
+
+    @property
+    def covariance(self) -> Complexes | None:
+        """The matrix R of the goal, shape (M, M), with any loading."""
+        covariance = self.record.request.covariance
+        return None if covariance is None else covariance.matrix
+
+    @property
+    def interference(self) -> float | None:
+        """wᴴ·R·w for that matrix. Over ``pattern`` in the beam, it is what was minimised."""
+        return self.record.interference
 
     @property
     def unit_excitations(self) -> Complexes:
@@ -319,6 +347,20 @@ class Codebook(Frozen, Sequence[Design]):
     def excitations(self) -> Complexes:
         """Every design's excitations, shape (beams, M)."""
         return read_only(self.weights.conj())
+
+    def coverage(self, region: Any) -> "Coverage":
+        """Give the gain of the best beam in each direction of a region.
+
+        Parameters
+        ----------
+        region : (float, float), Circle, Polygon or Beam
+            A sector of azimuths in degrees, an area, or a `Beam` that holds either.
+
+        Returns
+        -------
+        Coverage
+        """
+        return Coverage([design.record for design in self._designs], as_region(region).region)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the codebook, with any suffix that `Design.save` takes."""

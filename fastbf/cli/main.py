@@ -13,7 +13,7 @@ import click
 from .. import runtime
 from ..base.errors import DesignWarning, SpecError
 from ..version import __version__
-from . import commands, tools
+from . import codebook, commands, tools
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -28,7 +28,7 @@ def cli() -> None:
 for _command in (
     commands.design,
     commands.evaluate,
-    commands.codebook,
+    codebook.codebook,
     tools.compile_c,
     tools.reproduce,
     tools.warmup,

@@ -84,6 +84,12 @@ focus_options = _group(
     click.option("--difference", metavar="AXIS", help="A difference beam: azimuth or elevation."),
     _number("--bandwidth", "The band's width over its centre: 0.1 for ±5%.", "B"),
     click.option("--polarisation", metavar="NAME", help=", ".join(NAMED) + "."),
+    click.option(
+        "--delay-groups",
+        metavar="N|LABELS",
+        help="Time delays for N equal runs of elements, or by a label for each: 0,0,1,1.",
+    ),
+    _number("--delay-step", "Their step as a path length, in the unit of --spacing.", "D"),
 )
 null_options = _group(
     click.option(
@@ -104,6 +110,8 @@ design_options = _group(
     _number("--phase-bits", "Bits of each phase shifter."),
     _number("--gain-step-db", "Step of each attenuator.", "DB"),
     _number("--gain-range-db", "Greatest attenuation.", "DB"),
+    click.option("--states", type=FILE, help="A table of what each setting really gives."),
+    click.option("--covariance", type=FILE, help="Interference to keep off, as .npy or a table."),
     _number("--transition", "A mask: degrees from beam to sidelobes.", "DEG"),
     _number("--ripple-db", "The mask's ripple limit.", "DB"),
     _number("--sidelobe-db", "The mask's sidelobe limit, negative.", "DB"),
@@ -141,25 +149,25 @@ def numbers(
     return values[0] if len(values) == 1 else values
 
 
-def _sector(option: str, text: str, level: str) -> Spec:
+def sector(option: str, text: str, level: str) -> Spec:
     form = "LOW:HIGH or one angle, in degrees, then perhaps /ELEVATION and @DB"
     place, has_level, decibels = text.partition("@")
-    sector: Spec
+    found: Spec
     if option.endswith("polygon"):
         if Path(text).exists():
             return {"polygon": text}
-        sector, form = {"polygon": place}, "a file, then perhaps @DB"
+        found, form = {"polygon": place}, "a file, then perhaps @DB"
     elif option.endswith("circle"):
         form = "AZIMUTH/ELEVATION/RADIUS in degrees, then perhaps @DB"
-        sector = {"circle": numbers(option, place.replace("/", ":"), form, (3,), text)}
+        found = {"circle": numbers(option, place.replace("/", ":"), form, (3,), text)}
     else:
         azimuth, has_elevation, elevation = place.partition("/")
-        sector = {"azimuth": numbers(option, azimuth, form, whole=text)}
+        found = {"azimuth": numbers(option, azimuth, form, whole=text)}
         if has_elevation:
-            sector["elevation"] = numbers(option, elevation, form, whole=text)
+            found["elevation"] = numbers(option, elevation, form, whole=text)
     if has_level:
-        sector[level] = numbers(option, decibels.lower().removesuffix("db"), form, (1,), text)
-    return sector
+        found[level] = numbers(option, decibels.lower().removesuffix("db"), form, (1,), text)
+    return found
 
 
 def gather(path: Path | None, options: dict[str, Any]) -> Spec:
@@ -173,6 +181,14 @@ def gather(path: Path | None, options: dict[str, Any]) -> Spec:
         given["failed"] = [
             numbers("--failed", index, "indices such as 3,7", (1,)) for index in indices
         ]
+    if "delay_groups" in given:
+        labels = [label.strip() for label in given["delay_groups"].split(",")]
+        if len(labels) == 1:
+            given["delay_groups"] = numbers("--delay-groups", labels[0], "a count, or labels", (1,))
+        else:
+            given["delay_groups"] = (
+                list(map(int, labels)) if all(map(str.isdecimal, labels)) else labels
+            )
     if "grid" in given:
         kind, _, size = (text := given["grid"]).partition(":")
         form = "angle:N, sine:N, circle:N or uv:N"
@@ -186,7 +202,7 @@ def gather(path: Path | None, options: dict[str, Any]) -> Spec:
             given[key] = numbers(f"--{key}", given[key], "a number or auto", (1,))
     for key, options_for, level in _PLACES:
         if places := [
-            _sector(f"--{option.replace('_', '-')}", str(text), level)
+            sector(f"--{option.replace('_', '-')}", str(text), level)
             for option in options_for
             for text in given.pop(option, ())
         ]:

@@ -91,6 +91,9 @@ _PHRASES = {
 }
 """Kinds of column that only their whole name tells."""
 
+_OF_A_TRANSMISSION = {"db": "gain", "deg": "phase", "rad": "phase"}
+"""What a column that is named only S21 holds, by its unit."""
+
 _HEIGHTS = (["u"], ["height"], ["altitude"], ["alt"], ["h"], ["elevation"])
 _NORMAL = {"n", "normal", "normals"}
 _PLACE = {"pos", "position", "positions", "coord", "coordinate", "coordinates", "location", "loc"}
@@ -195,7 +198,7 @@ def is_label(name: str) -> bool:
 def is_setting(name: str) -> bool:
     """Whether a column lists the settings of a chip."""
     return bool(
-        {"state", "code", "setting", "word", "register"} & set(_words(name[:_LONGEST_NAME]))
+        {"state", "code", "setting", "word", "register", "reg"} & set(_words(name[:_LONGEST_NAME]))
     )
 
 
@@ -257,6 +260,8 @@ def read_name(name: str) -> Column:
         strange, unit = set(), "?"
     if phrase := next((k for k, p in _PHRASES.items() if re.fullmatch(p, " ".join(words))), ""):
         kind = phrase
+    elif len(words) == 1 and unit in _OF_A_TRANSMISSION and "s21" in name.lower():
+        kind = _OF_A_TRANSMISSION[unit]
     elif words == ["el"]:
         kind = "elevation"
     elif strange - {"el"} or len(kinds) > 1 or len(numbers) > 1 or not words:

@@ -8,13 +8,16 @@ import hashlib
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..base.algebra import sgn
+from ..base.types import Complexes
 from ..request.constraints import Hardware
 from ..results.record import Record
-from .exports import codes_of
+from .exports import codes_of, delays_of
 
 _TEMPLATE = """/* Written by fastbf. These are excitations x, the conjugate of the weights:
    the far field is the sum of x[m] * exp(+j * k . r[m]).
@@ -47,7 +50,10 @@ _MEANINGS = {
     "active": "0 for a failed element, whose codes mean nothing.",
     "phase_bits": "Each beam's bits.",
     "gain_step_db": "Each beam's gain step.",
+    "settings": "The excitations without their delays' phase. The codes describe these.",
+    "element_delays": "Each element's delay as a path length, in the unit of the array's lengths.",
 }
+_OWN_CODES = "What selects each element's measured state."
 
 
 class _Table(NamedTuple):
@@ -55,11 +61,12 @@ class _Table(NamedTuple):
     kind: str
     shape: tuple[int, ...]
     lines: list[str]
+    meaning: str = ""
 
     def text(self, name: str) -> str:
         shape = "".join(f"[{size}]" for size in self.shape)
         return (
-            f"/* {_MEANINGS[self.label]} */\n"
+            f"/* {self.meaning or _MEANINGS[self.label]} */\n"
             f"static const {self.kind} {name}_{self.label}{shape} {name.upper()}_UNUSED = {{\n"
             + "".join(f"    {line},\n" for line in self.lines)
             + "};"
@@ -67,7 +74,7 @@ class _Table(NamedTuple):
 
 
 def write_header(records: Sequence[Record], file: IO[bytes], codebook: bool, path: Path) -> None:
-    """The only text from the user is the names of the file and its folder, as identifiers."""
+    """The only text from the user is names, of the file, its folder and codes, as identifiers."""
     numbers, tables = _contents(records, codebook)
     short = _identifier(path.stem)
     long = "fastbf_" + _identifier(_spelt(f"{path.absolute().parent.name}_{path.stem}"), True)
@@ -104,9 +111,19 @@ def _contents(records: Sequence[Record], codebook: bool) -> tuple[dict[str, floa
     active, codes = records[0].request.array.active, codes_of(records)
     numbers: dict[str, float] = {"beams": len(records)} if codebook else {}
     numbers["elements"] = active.size
-    values = np.array([record.unit_excitations for record in records], np.complex64).tolist()
-    pairs = [[f"{{{x.real:.8e}f, {x.imag:.8e}f}}" for x in row] for row in values]
-    tables = [_table("excitations", "float", pairs, codebook, (2,))]
+    units = np.array([record.unit_excitations for record in records])
+    tables = [_table("excitations", "float", _pairs(units), codebook, (2,))]
+    if delays := delays_of(records):
+        settings, lengths = delays.values()
+        tables.append(
+            _table("settings", "float", _pairs(np.abs(units) * sgn(settings)), codebook, (2,))
+        )
+        tables.append(_table("element_delays", "double", lengths.astype(str).tolist(), codebook))
+    if any(record.state_codes is not None for record in records):
+        while codes:
+            label, own = codes.popitem()
+            table = _table(label, _type_of(own), own.astype(str).tolist(), codebook)
+            tables.append(table._replace(meaning=_OWN_CODES))
     for label, setting in ("phase_codes", "phase_bits"), ("gain_codes", "gain_step_db"):
         if label not in codes:
             continue
@@ -123,6 +140,17 @@ def _contents(records: Sequence[Record], codebook: bool) -> tuple[dict[str, floa
     if not active.all():
         tables.append(_table("active", "uint8_t", [[str(int(x)) for x in active]], False))
     return numbers, tables
+
+
+def _pairs(values: Complexes) -> list[list[str]]:
+    rows = values.astype(np.complex64).tolist()
+    return [[f"{{{x.real:.8e}f, {x.imag:.8e}f}}" for x in row] for row in rows]
+
+
+def _type_of(codes: NDArray[Any]) -> str:
+    if codes.dtype.kind == "f":
+        return "double"
+    return "int32_t" if np.abs(codes).max() < 2**31 else "int64_t"
 
 
 def _table(

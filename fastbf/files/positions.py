@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base.errors import SpecError, warn
 from ..base.types import Floats
-from ..geometry.array import Array, Element, array_without
+from ..geometry.array import Array, Element
 from .calibration import errors_beside_positions
 from .columns import LENGTHS, is_dimension, stated_length, unit_in
 from .disk import PathLike
@@ -54,7 +54,7 @@ def array_in(
     normals, errors = _normals(table), errors_beside_positions(table, has_weights, wavelength)
     normals = None if normals is None else normals[order]
     failed = np.flatnonzero(~active_in(table)[order]).tolist()
-    array = array_without(
+    array = Array.with_spares(
         failed, positions[order], wavelength=wavelength or 1.0, element=element, normals=normals
     )
     return array if errors is None else array.fed_by(errors[order])

@@ -1,4 +1,4 @@
-"""The public readers: of an array, and of its calibration."""
+"""The public readers: of an array, its calibration and its chips' states."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from ..base.errors import SpecError
 from ..base.types import Complexes
 from ..base.units import SPEED_OF_LIGHT
 from ..geometry.array import Array, Element
+from ..request.states import States
 from .acoular import positions_in
 from .calibration import calibration_in
 from .columns import CALIBRATIONS, PARTS
@@ -16,6 +17,7 @@ from .patterns.formats import READABLE, unread_kind
 from .patterns.given import Given
 from .positions import array_in, needs_frequency
 from .responses import responses_in
+from .states import states_in
 from .table import Table, check_is_table
 from .unread import warn_of_unread
 
@@ -139,3 +141,23 @@ def read_calibration(
     errors = calibration_in(table, kind, _wavelength_and_frequency(wavelength, frequency)[0])
     warn_of_unread(table)
     return errors
+
+
+def read_states(path: PathLike) -> States:
+    """Read what each setting of a chip really gives, for ``Hardware(states=…)``.
+
+    Parameters
+    ----------
+    path : path-like
+        A text table with a row for each state, or for each channel and state. It has one or more
+        columns of codes, and a gain and a phase. Errors in those are from even steps of phase.
+
+    Returns
+    -------
+    States
+        With the table's own codes, which exports then carry.
+    """
+    table = Table(path)
+    states = states_in(table)
+    warn_of_unread(table)
+    return states

@@ -17,7 +17,7 @@ from ..geometry.axes import axis_name
 from ..geometry.grid import Grid, standard_grid
 from ..geometry.polarisation import Polarisation
 from ..request.areas import Circle, Polygon
-from ..request.constraints import Hardware, Mask, envelope_samples
+from ..request.constraints import Mask, envelope_samples
 from ..request.request import make_request
 from ..request.sectors import AREAS, Beam, Null, Place, level_samples
 from ..results.metrics import Metrics
@@ -26,9 +26,10 @@ from ..solvers.settings import BACKENDS
 from ..solvers.solution import Solution, local_status
 from .disk import PathLike, read_text
 from .saved_arrays import dump_array, load_array, version_for
+from .saved_tables import Tables, dump_hardware, load_hardware, load_tables, table_at
 from .saved_values import complexes, dump_samples, load_samples, pairs
 
-FORMAT, VERSIONS = "fastbf", (1, 2, 3)
+FORMAT, VERSIONS = "fastbf", (1, 2, 3, 4)
 """A file has the first version that can hold it. Each only adds to the one before."""
 
 CONVENTION = (
@@ -37,6 +38,7 @@ CONVENTION = (
 )
 _FIGURES = ("cost", "objective", "margin_db")
 _CODES = ("phase_codes", "gain_codes")
+_ROUNDING = 1e-9
 _STATUSES = ("optimal", "converged", "stopped", "infeasible")
 
 
@@ -116,7 +118,7 @@ def dump_result(record: Record, measured: bool = True) -> dict[str, Any]:
     """What a design found, as plain data. With `measured`, its cost and metrics too."""
     solution = record.solution
     entry: dict[str, Any] = {
-        "weights": pairs(solution.weights),
+        "weights": pairs(record.delayed_weights),
         "excitations": pairs(record.excitations),
     }
     if measured:
@@ -127,6 +129,12 @@ def dump_result(record: Record, measured: bool = True) -> dict[str, Any]:
     }
     arrays = zip(("history", *_CODES), (solution.history, *record.codes), strict=True)
     entry |= {name: None if values is None else values.tolist() for name, values in arrays}
+    if record.state_codes is not None:
+        entry["state_codes"] = record.state_codes.tolist()
+    if record.path_lengths is not None:
+        entry |= {"delays": record.path_lengths.tolist(), "settings": pairs(record.settings)}
+    if record.interference is not None:
+        entry["interference"] = record.interference
     entry |= {"gap_db": solution.gap_db, "main_lobe": solution.main_lobe}
     return {
         **entry,
@@ -136,14 +144,15 @@ def dump_result(record: Record, measured: bool = True) -> dict[str, Any]:
     }
 
 
-def _dump_design(record: Record, measured: bool) -> dict[str, Any]:
+def _dump_design(record: Record, measured: bool, tables: Tables) -> dict[str, Any]:
     request = record.request
     return {
         "beams": [_dump_beam(record, n) for n in range(len(request.beams))],
         "nulls": [_dump_null(null) for null in request.nulls],
         "power": request.power,
         "mask": request.mask and _dump_mask(request.mask),
-        "hardware": request.hardware and dataclasses.asdict(request.hardware),
+        "hardware": request.hardware and dump_hardware(request.hardware, tables),
+        **({"covariance": tables.index(request.covariance)} if request.covariance else {}),
         "bandwidth": request.bandwidth,
         "goal": request.goal,
         "papers_cost": request.has_papers_cost,
@@ -162,7 +171,7 @@ def _optional(entry: dict[str, Any], name: str, size: int | None, dtype: type) -
     return values.astype(dtype)
 
 
-def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
+def _load_design(entry: dict[str, Any], array: Array, grid: Grid, tables: list[Any]) -> Record:
     entry = {"bandwidth": 0.0, "gap_db": None, "main_lobe": None, "goal": None, **entry}
     beams = [
         Beam(
@@ -176,7 +185,7 @@ def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
     ]
     nulls = [_load_null(null) for null in entry["nulls"]]
     mask = entry["mask"] and _load_mask(entry["mask"])
-    hardware = entry["hardware"] and Hardware(**entry["hardware"])
+    hardware = entry["hardware"] and load_hardware(entry["hardware"], tables)
     stored = entry.get("polarisation")
     name = None if isinstance(stored, dict) else stored
     request = make_request(
@@ -190,6 +199,7 @@ def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
         entry["bandwidth"],
         name,
         entry["goal"],
+        table_at(tables, entry.get("covariance")),
     )
     # Before there were goals, every fit had the paper's cost.
     request = request._replace(has_papers_cost=flag("papers_cost", entry.get("papers_cost", True)))
@@ -198,6 +208,13 @@ def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
     weights = weight_vector("weights", complexes("weights", entry["weights"]), len(array))
     if not np.array_equal(complexes("excitations", entry["excitations"]), weights.conj()):
         raise SpecError("the excitations are not the conjugate of the weights")
+    if (delays := request.delays) is not None:
+        settings = weight_vector("settings", complexes("settings", entry["settings"]), len(array))
+        if not np.allclose(
+            settings * delays.factors, weights.conj(), 0, _ROUNDING * np.abs(weights).max()
+        ):
+            raise SpecError("the excitations are not the settings with the delays' phase")
+        weights = settings.conj()
     null_weights = _optional(entry, "null_weights", len(nulls), float)
     main_lobe = _optional(entry, "main_lobe", 4, float)
     usual = local_status(flag("converged", entry["converged"])).name.lower()
@@ -216,6 +233,8 @@ def _load_design(entry: dict[str, Any], array: Array, grid: Grid) -> Record:
     figures: dict[str, Any] = {
         "codes": tuple(None if each is None else read_only(each) for each in codes)
     }
+    if hardware and hardware.states:
+        figures["state_codes"] = read_only(_optional(entry, "state_codes", len(array), np.int64))
     if "metrics" in entry:
         figures |= _numbers({name: entry[name] for name in _FIGURES})
         figures["metrics"] = Metrics(**_numbers(entry["metrics"]))
@@ -233,15 +252,22 @@ def write_json(records: Sequence[Record], file: IO[bytes], codebook: bool) -> No
     version = max(version_for(scene["array"]) for scene in scenes)
     sectors = (sector for r in records for sector in r.request.beams + r.request.nulls)
     version = 3 if any(isinstance(sector.azimuth, AREAS) for sector in sectors) else version
+    hardware = (record.request.hardware for record in records)
+    has_tables = any(h and (h.states or h.delay_groups) for h in hardware)
+    version, tables = (
+        4 if has_tables or any(r.request.covariance for r in records) else version,
+        Tables(),
+    )
     document: dict[str, Any] = {"format": FORMAT, "version": version, "convention": CONVENTION}
     if codebook:
         designs = [
-            {"scene": numbers[place], **_dump_design(record, False)}
+            {"scene": numbers[place], **_dump_design(record, False, tables)}
             for place, record in zip(places, records, strict=True)
         ]
         document |= {"kind": "codebook", "scenes": scenes, "designs": designs}
     else:
-        document |= {"kind": "design", **scenes[0], **_dump_design(records[0], True)}
+        document |= {"kind": "design", **scenes[0], **_dump_design(records[0], True, tables)}
+    document |= {"tables": tables.dump()} if version >= 4 else {}
     fields = (
         f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
         for key, value in document.items()
@@ -281,11 +307,14 @@ def read_json(path: PathLike) -> Record | list[Record]:
             f"up to version {VERSIONS[-1]}: upgrade fastbf"
         )
     try:
+        tables = load_tables(document.get("tables", []))
         if choice("kind", document["kind"], ("design", "codebook")) == "design":
             return _load_design(
-                document, load_array(document["array"]), _load_grid(document["grid"])
+                document, load_array(document["array"]), _load_grid(document["grid"]), tables
             )
-        scenes = [(load_array(s["array"]), _load_grid(s["grid"])) for s in document["scenes"]]
+        scenes = [
+            (load_array(s["array"]), _load_grid(s["grid"]), tables) for s in document["scenes"]
+        ]
         return [_load_design(entry, *scenes[entry["scene"]]) for entry in document["designs"]]
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         reason = f"{error} is missing" if isinstance(error, KeyError) else str(error)

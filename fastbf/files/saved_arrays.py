@@ -8,7 +8,7 @@ import numpy as np
 from ..base.checks import choice
 from ..base.errors import SpecError
 from ..base.sizes import MAX_SAVED_BYTES
-from ..geometry.array import Array, Element, array_without
+from ..geometry.array import Array, Element
 from ..geometry.axes import UNTURNED, name_of
 from ..geometry.element_patterns import Cosine, Tr38901, cosine, tr38901
 from ..geometry.embedded.array import EmbeddedArray
@@ -116,7 +116,7 @@ def _load_elements(entry: dict[str, Any]) -> Array:
         return UCA(
             entry["elements"], entry["radius"], outward=entry.get("outward", False), **shared
         )
-    return array_without(
+    return Array.with_spares(
         entry["failed"], entry["positions"], normals=entry.get("normals"), **shared
     )
 

@@ -22,6 +22,7 @@ from ..request.sectors import Beam, Null
 from .disk import PathLike, as_path, read_text
 from .polygons import read_polygon
 from .saved import read_json
+from .spec_tables import covariance_of, hardware_of
 
 Spec: TypeAlias = dict[str, Any]
 
@@ -54,6 +55,7 @@ KEYS: dict[str, Collection[str]] = {
         "hardware",
         "power_dbm",
         "start",
+        "covariance",
         "errors",
         *_PLAIN,
     ),
@@ -85,7 +87,7 @@ KEYS: dict[str, Collection[str]] = {
     "level_db": ("azimuth", "elevation", "values"),
     "sidelobe_db": ("azimuth", "elevation", "values"),
     "errors": ("gain_db", "phase_deg", "trials", "seed"),
-    "feed": ("real", "imag"),
+    **dict.fromkeys(("feed", "states", "covariance"), ("real", "imag")),
     "element": ("azimuth", "elevation", "values"),
 }
 
@@ -102,6 +104,7 @@ def read_spec(path: PathLike) -> Spec:
             raise SpecError(f"{path} is not valid TOML: {error}: correct it") from None
     _check_keys(spec, "", path, text)
     named = [(spec, "start"), *((spec.get("array", {}), name) for name in (*FILES, "element"))]
+    named += [(spec, "covariance"), (spec.get("hardware", {}), "states")]
     for items in spec.get("beams"), spec.get("nulls"):
         items = items if isinstance(items, list) else [items]
         named += [(item, "polygon") for item in items if isinstance(item, dict)]
@@ -138,7 +141,7 @@ def _check_keys(table: Spec, section: str, path: PathLike, text: str) -> None:
                 _check_keys(item, key, path, text)
 
 
-def design_arguments(spec: Spec) -> Spec:
+def design_arguments(spec: Spec, ports: int) -> Spec:
     """The arguments of `fastbf.design` that a specification stands for, but for the array."""
     arguments = {key: spec[key] for key in _PLAIN if key in spec}
     for key, kind in ("beams", Beam), ("nulls", Null):
@@ -165,7 +168,9 @@ def design_arguments(spec: Spec) -> Spec:
         level = samples_of("sidelobe_db", level) if isinstance(level, list | dict) else level
         arguments["mask"] = Mask(**{**spec["mask"], "sidelobe_db": level})
     if "hardware" in spec:
-        arguments["hardware"] = Hardware(**spec["hardware"])
+        arguments["hardware"] = hardware_of(spec["hardware"], ports)
+    if "covariance" in spec:
+        arguments["covariance"] = covariance_of(spec["covariance"])
     if isinstance(start := spec.get("start"), str | Path):
         saved = read_json(start)
         if isinstance(saved, list):

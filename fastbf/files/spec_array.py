@@ -1,13 +1,9 @@
 """The array that a specification describes."""
 
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from ..base.checks import finite_array, positive
+from ..base.checks import positive
 from ..base.errors import SpecError, warn
-from ..base.types import Complexes
 from ..base.units import wavelength
 from ..geometry.array import Array, Element
 from ..geometry.element_patterns import cosine, tr38901
@@ -18,6 +14,7 @@ from .patterns.export import holds_patterns
 from .patterns.formats import READABLE, unread_kind
 from .readers import read_array, read_calibration
 from .spec import ELEMENT_NAMES, Spec, samples_of
+from .spec_tables import complex_table
 
 GEOMETRIES = ("elements", "rows", "ring", "disc", "positions", "patterns")
 _OWNERS = {
@@ -101,7 +98,7 @@ def fitted(array: Array, table: Spec) -> Array:
     if table.keys() & {"facing", "up"}:
         array = array.facing(table.get("facing", "+x"), table.get("up"))
     if "feed" in table:
-        array = array.fed_by(_feed(table["feed"]))
+        array = array.fed_by(complex_table("feed", table["feed"]))
     elif "calibration" in table and array.feed is not None:
         raise SpecError("the array already has a calibration of its own: keep one")
     if "calibration" in table:
@@ -116,15 +113,3 @@ def fitted(array: Array, table: Spec) -> Array:
     elif "calibration_holds" in table:
         raise SpecError("calibration_holds has no calibration to apply to: give one")
     return array.without(table.get("failed", []))
-
-
-def _feed(given: Any) -> Complexes:
-    """Real numbers, or a table of `real` and `imag` ones."""
-    if not isinstance(given, dict):
-        return finite_array("feed", given, complex)
-    real, imag = (finite_array(f"feed.{part}", given.get(part, [])) for part in ("real", "imag"))
-    if real.shape != imag.shape:
-        raise SpecError(
-            f"feed.real has shape {real.shape} and feed.imag {imag.shape}: make them alike"
-        )
-    return np.asarray(real + 1j * imag)

@@ -56,18 +56,23 @@ def counter_column(table: Table) -> int | None:
     return named[0] if named else None
 
 
+def element_numbers(table: Table, column: int, may_be_named: bool) -> Floats | None:
+    """None unless all are numbers or, if they `may_be_named`, one name and a number, like CH3."""
+    labels = table.words(column)
+    if all(map(is_number, set(labels))):
+        return table.reals(column)
+    numbered = [re.fullmatch(r"(\D+)(\d{1,9})", label) for label in labels]
+    if may_be_named and all(numbered) and len({f[1].lower() for f in numbered if f}) == 1:
+        return np.array([float(found[2]) for found in numbered if found])
+    return None
+
+
 def element_order(table: Table, strict: bool) -> list[int]:
     """The rows in order of their element numbers, where they have any."""
     column, rows = counter_column(table), list(range(len(table.rows)))
     if column is None:
         return rows
-    labels = table.words(column)
-    numbered = [re.fullmatch(r"(\D+)(\d{1,9})", label) for label in labels]  # such as CH3
-    if all(map(is_number, labels)):
-        numbers = table.reals(column)
-    elif strict and all(numbered) and len({found[1].lower() for found in numbered if found}) == 1:
-        numbers = np.array([float(found[2]) for found in numbered if found])
-    else:
+    if (numbers := element_numbers(table, column, strict)) is None:
         return rows
     order = np.argsort(numbers, kind="stable")
     steps = np.diff(numbers[order])

@@ -13,6 +13,7 @@ from ..base.types import Bools, Complexes, Floats, Frozen, read_only
 from .axes import UNTURNED, frame_facing, frames_along, name_of, spherical_frames
 from .cell import CellResponse
 from .conformal import ConformalResponse
+from .delays import DelayedResponse, Delays
 from .directions import ANGLE_DIGITS, angles_of, checked_directions
 from .element_patterns import Cosine, Tr38901
 from .elements import unit_normals, warn_of_shared_positions
@@ -59,6 +60,7 @@ class Array(Frozen):
     axes: Floats = UNTURNED
     feed: Complexes | None = None
     _unfed: "Array | None" = None
+    _delays: tuple[Floats, bool] | None = None  # as a `DelayedResponse` takes them
     _positions: Floats
     _origin: Floats  # the response's reference point, in the caller's unit
 
@@ -70,12 +72,23 @@ class Array(Frozen):
         element: "Element" = None,
         normals: ArrayLike | None = None,
     ) -> None:
-        warn_of_shared_positions(
-            self._arrange(positions, wavelength, element, normals), self.active
-        )
+        self._arrange(positions, wavelength, element, normals, ())
 
-    def _arrange(self, positions: Any, wavelength: float, element: Any, normals: Any) -> Floats:
-        """Gives what tells the elements apart: their places, and any normals that count."""
+    @classmethod
+    def with_spares(
+        cls, failed: Any, positions: Any, *, wavelength: float, element: "Element", normals: Any
+    ) -> "Array":
+        """`Array(…).without(failed)`, where those may share a place, as tables often have them.
+
+        It is fastbf's own, and may change.
+        """
+        self = Array.__new__(Array)
+        self._arrange(positions, wavelength, element, normals, failed)
+        return self
+
+    def _arrange(
+        self, positions: Any, wavelength: float, element: Any, normals: Any, failed: Any
+    ) -> None:
         given = finite_array("positions", positions)
         if given.ndim == 1:
             given = np.outer(given, [0.0, 1.0, 0.0])
@@ -97,7 +110,8 @@ class Array(Frozen):
         if normals is not None:
             self.__dict__["normals"] = units = read_only(unit_normals(normals, len(given)))
             places = places if element is None else np.column_stack([places, units])
-        return places
+        self.__dict__["active"] = self.without(failed).active
+        warn_of_shared_positions(places, self.active)
 
     def _place(self, positions: Floats, origin: Floats, wavelength: float, element: Any) -> None:
         wavelength = positive("wavelength", wavelength)
@@ -131,6 +145,8 @@ class Array(Frozen):
     @functools.cached_property
     def response(self) -> Response:
         """What the elements radiate. It is fastbf's own door to the array, and may change."""
+        if self.feed is not None and self._delays is not None:
+            return DelayedResponse(self.unfed.response, self.feed, self.active, *self._delays)
         if self.feed is not None:
             return FedResponse(self.unfed.response, self.feed, self.active)
         if isinstance(self.element, Array):
@@ -274,6 +290,13 @@ class Array(Frozen):
             network = through(self.feed, network) if chained else self.feed * network
         return self._twin(feed=read_only(network), active=read_only(active), _unfed=self.unfed)
 
+    def behind(self, delays: Delays, is_for_a_band: bool) -> Self:
+        """The same with time delays. It is fastbf's own, and may change: use `Hardware`."""
+        fed = self.fed_by(delays.factors)
+        return self._twin(
+            feed=fed.feed, _unfed=self.unfed, _delays=(delays.at_ports, is_for_a_band)
+        )
+
     def without(self, *elements: int) -> Self:
         """Give the same array with failed elements, whose weights will be exactly 0.
 
@@ -319,6 +342,7 @@ class Array(Frozen):
     @functools.cached_property
     def _identity(self) -> tuple[Any, ...]:
         own = self._make_identity() if self.feed is None else (self.unfed, self.feed.tobytes())
+        own += (self._delays[0].tobytes(), self._delays[1]) if self._delays else ()
         return type(self), own, self.wavelength, self.active.tobytes(), self.axes.tobytes()
 
     @functools.cached_property
@@ -347,17 +371,6 @@ class Array(Frozen):
 
 Element: TypeAlias = DirectionFunction | Array | None
 _BY_VALUE = Samples, Cosine, Tr38901, Array
-
-
-def array_without(
-    failed: Any, positions: Any, *, wavelength: float, element: Element, normals: Any
-) -> Array:
-    """`Array(…).without(failed)`. Tables give spare elements any place, so theirs may repeat."""
-    array = Array.__new__(Array)
-    places = array._arrange(positions, wavelength, element, normals)
-    array = array.without(failed)
-    warn_of_shared_positions(places, array.active)
-    return array
 
 
 def checked_array(array: object, name: str = "array") -> Array:

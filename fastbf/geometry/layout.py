@@ -34,7 +34,8 @@ class Layout(NamedTuple):
     """Lengths are in wavelengths.
 
     A line has an `axis`, and sees the same field all round it. A plane has a `normal`, and
-    sees the same field on both sides. `spread` is the covariance of the positions.
+    sees the same field on both sides. `spread` is the covariance of the positions. With time
+    delays, `delay_slope` is the part of a unit vector that they steer to at every frequency.
     """
 
     axis: Floats | None
@@ -42,6 +43,7 @@ class Layout(NamedTuple):
     aperture: float
     spread: Floats
     horizontal: bool
+    delay_slope: Floats | None = None
 
     @property
     def along_y(self) -> bool:
@@ -70,10 +72,13 @@ class Layout(NamedTuple):
         """
         seen = self.seen(vectors)
         blind = np.linalg.norm(vectors - seen, axis=-1, keepdims=True)
-        size = np.linalg.norm(seen, axis=-1, keepdims=True)
+        steered = seen
+        if self.delay_slope is not None:
+            steered = seen + (frequency - 1) * self.delay_slope * (blind > _IN_PLANE)
+        size = np.linalg.norm(steered, axis=-1, keepdims=True)
         moved = np.where(blind > _IN_PLANE, np.minimum(size / frequency, 1), 1)
         across = np.sqrt(1 - moved**2) / np.maximum(blind, TINY)
-        return np.asarray(seen * (moved / np.maximum(size, TINY)) + (vectors - seen) * across)
+        return np.asarray(steered * (moved / np.maximum(size, TINY)) + (vectors - seen) * across)
 
 
 def find_layout(positions: Floats) -> Layout:

@@ -68,10 +68,13 @@ class Response(ABC):
         Whether the field comes from a table, rather than from lengths that the caller gave.
     band_doubt : str or None
         What to warn of when it is used at another frequency.
+    uneven_delays : ndarray, shape (ports,), or None
+        What any time delays differ by from an even slope across the array, in wavelengths.
     """
 
     known: Box | None = None
     band_doubt: str | None = None
+    uneven_delays: Floats | None = None
     axes, polarisations = UNTURNED, 1
     alike = isotropic = tabulated = False
 

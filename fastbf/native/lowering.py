@@ -66,7 +66,7 @@ define internal <8 x double> @fastbf.rint(<8 x double> %x) alwaysinline {{
 """
 
 _COUNTER = """
-define void @{name}(ptr %block) nounwind {{
+define preserve_allcc void @{name}(ptr %block) nounwind {{
   %is_none = icmp eq ptr %block, null
   br i1 %is_none, label %done, label %count
 count:
@@ -170,6 +170,11 @@ def without_borrowed_counts(text: str) -> str:
         return "\n".join([head, *kept])
 
     return re.sub(r"^define .*?^}", pruned, text, flags=re.M | re.S)
+
+
+def with_light_counters(text: str) -> str:
+    """Call the counters of references as `RUNTIME` defines them, so that callers save nothing."""
+    return re.sub(rf"\bvoid @({'|'.join(_COUNTERS)})\(", r"preserve_allcc void @\1(", text)
 
 
 def _wrapper(name: str, export: Any, symbol: str) -> str:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
 
-from .lowering import RUNTIME, without_borrowed_counts
+from .lowering import RUNTIME, with_light_counters, without_borrowed_counts
 
 PREFIX = "fastbf_"
 
@@ -83,6 +83,7 @@ def object_code(text: str, processor: Processor) -> tuple[bytes, list[str]]:
         passes.add_refprune_pass()
         passes.run(module, builder)
 
+    module = _module(with_light_counters(str(module)), machine)
     module.link_in(_module(RUNTIME, machine))
     defined = [f for f in (*module.functions, *module.global_variables) if not f.is_declaration]
     for function in module.functions:

@@ -48,9 +48,8 @@ def built_line(sampled: SampledArray) -> BuiltLine | None:
         return None
     channels, peak = response.channels, float(element.max(initial=0)) or 1.0
     rms = float(np.linalg.norm(channels)) / response.working**0.5
-    channels = (
-        channels / rms if np.abs(channels / rms - 1).max() > rules.SAME_GAIN else channels[:0]
-    )
+    are_equal = sampled.may_fold and np.abs(channels / rms - 1).max() <= rules.SAME_GAIN
+    channels = channels[:0] if are_equal else channels / rms
     element = element / peak if np.ptp(element if element.size else 0) else ISOTROPIC
     if element.size and not compiled("auto"):
         return None

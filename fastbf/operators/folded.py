@@ -35,7 +35,11 @@ _EIGHTH_TURN = (1 + 1j) / np.sqrt(2)
 def is_foldable(sampled: SampledArray) -> bool:
     places = sampled.response.places[sampled.response.active]
     error = np.ptp(places + places[::-1], axis=0).max()
-    return sampled.response.alike and bool(error <= _ROUNDING * sampled.layout.aperture)
+    return (
+        sampled.may_fold
+        and sampled.response.alike
+        and bool(error <= _ROUNDING * sampled.layout.aperture)
+    )
 
 
 def fold(weights: Complexes) -> Complexes:

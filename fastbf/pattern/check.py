@@ -220,7 +220,11 @@ class Check:
 
     @property
     def gain_goal_db(self) -> float:
-        """The least gain or, if that is the goal, the least EIRP."""
+        """The least gain, over any metric; or if that is the goal, the least EIRP."""
+        if (metric := self.problem.metric) is not None:
+            return float(
+                to_db(self.least_gain / metric.power(self.weights[self.problem.response.active]))
+            )
         return float(to_db(self.least_gain)) + self.back_off_db * (self.problem.goal is Goal.EIRP)
 
     @functools.cached_property

@@ -9,15 +9,17 @@ import numpy as np
 from .._kernels import cone_tuning, rules
 from ..base.errors import SpecError
 from ..base.sizes import LOWEST_SIDELOBE_DB, MAX_DB
-from ..base.types import Floats
+from ..base.types import Bools, Floats
 from ..geometry.directions import unit_vectors
 from ..geometry.samples import DirectionFunction, call_finite
+from ..geometry.state_table import Channels
 from ..request.constraints import Hardware, Mask, envelope_db
 from ..request.request import Request
 from ..request.sectors import AXES, Beam, Null
-from .allowed import FREE, Allowed
+from .allowed import FREE, Allowed, allowed_by
 from .limits import Kind, Limit, Role
 from .main_lobe import NO_MASK, MaskShape
+from .metric import Metric
 from .pointing import Probes
 from .problem import LIFTED_EFFICIENCY, Goal, Problem
 from .regions import BesideNulls, Outside, Unavoidable, Union, Zones
@@ -48,10 +50,10 @@ _DEEPEST_DB = 80.0
 
 def pose(request: Request, bounds_norm: bool = True) -> Problem:
     """The problem that a request states. `bounds_norm` keeps it from superdirective weights."""
-    sampled = sampled_on(request.array, request.grid, request.polarisation)
+    sampled = sampled_of(request)
     beams = tuple([_target(beam) for beam in request.beams])
     nulls = tuple([Notch(null, null.region, null.weight) for null in request.nulls])
-    allowed = FREE if request.hardware is None else _allowed(request.hardware)
+    allowed = FREE if request.hardware is None else _allowed(request.hardware, request.array.active)
     goal = _goal(request, allowed)
     zones = Zones(sampled, beams, nulls, _mask_shape(request))
     is_pushed = _is_pushed(request, zones)
@@ -64,13 +66,24 @@ def pose(request: Request, bounds_norm: bool = True) -> Problem:
     efficiency = _BOUNDED_EFFICIENCY if is_bounded else cone_tuning.LEAST_EFFICIENCY
     efficiency = _PUSHED_EFFICIENCY if is_pushed else efficiency
     efficiency = efficiency if bounds_norm else LIFTED_EFFICIENCY
-    return Problem(
-        goal, limits, allowed, zones, request.bandwidth, efficiency, not request.has_papers_cost
-    )
+    rest = request.bandwidth, efficiency, not request.has_papers_cost
+    return Problem(goal, limits, allowed, zones, *rest, _metric(request))
+
+
+def _metric(request: Request) -> Metric | None:
+    """The caller's covariance is for the weights at the elements, after any delays."""
+    if request.covariance is None:
+        return None
+    matrix, delays = request.covariance.matrix, request.delays
+    if delays is not None:
+        matrix = delays.factors[:, None] * matrix * delays.factors.conj()
+    return Metric(matrix, request.array.active)
 
 
 def _goal(request: Request, allowed: Allowed) -> Goal:
     mask, beams = request.mask, request.beams
+    if request.covariance is not None:
+        return Goal.GAIN
     if request.goal is not None:
         return Goal.GAIN if allowed.is_phase_only else _GOALS[request.goal]
     if mask is None:
@@ -118,7 +131,7 @@ def _beam_limits(
 
     With a goal there is no pointing to hold, and the paper's cost holds neither.
     """
-    is_held = request.goal is None and not request.has_papers_cost
+    is_held = not request.has_goal and not request.has_papers_cost
     # A convex fit is the one best pattern, and has a hole only if its nulls leave no other way.
     is_convex = goal is Goal.FIT and zones.sampled.convex and allowed is FREE
     is_large = allowed is FREE and zones.sampled.working > _MOST_FILLED
@@ -129,7 +142,7 @@ def _beam_limits(
     for beam in zones.beams:
         if not beam.is_pencil:
             yield Limit(*hole, beam, beam.region, *_FLOOR, (beam,), None, near_nulls)
-        elif not beam.is_difference and request.goal is None:
+        elif not beam.is_difference and not request.has_goal:
             role = Role.SOFT if is_held and not is_pushed else Role.CHECKED
             probes = Probes(beam, zones.sampled)
             yield Limit(Kind.POINTING, role, beam, probes, ceiling_db=0.0, beams=(beam,))
@@ -152,7 +165,7 @@ def _mask_shape(request: Request) -> MaskShape:
     if mask.sidelobe_db is None:
         return MaskShape(mask.transition)
     # One direction has no ripple, so without a goal that figure goes to lower the sidelobes.
-    is_lowered = mask.ripple_db and request.goal is None and len(request.beams) == 1
+    is_lowered = mask.ripple_db and not request.has_goal and len(request.beams) == 1
     extra_db = (mask.ripple_db or 0.0) if is_lowered and request.are_pencils else 0.0
     if callable(mask.sidelobe_db):
         return MaskShape(mask.transition, functools.partial(_envelope, mask.sidelobe_db), extra_db)
@@ -216,7 +229,9 @@ def _soft_null(null: Null, ceiling_db: float, allowed: Allowed, is_exact: bool) 
 # Hardware.
 
 
-def _allowed(hardware: Hardware) -> Allowed:
+def _allowed(hardware: Hardware, active: Bools) -> Allowed:
+    if hardware.states is not None:
+        return allowed_by(Channels(hardware.states.table, active))
     phases = 2**hardware.phase_bits if hardware.phase_bits else 0
     step_db, span_db, deepest = hardware.gain_step_db or 0.0, hardware.gain_range_db, 0
     if step_db:
@@ -231,4 +246,6 @@ def _allowed(hardware: Hardware) -> Allowed:
 
 
 def sampled_of(request: Request) -> SampledArray:
-    return sampled_on(request.array, request.grid, request.polarisation)
+    if request.covariance is not None:
+        return sampled_on(request.antenna, request.grid, request.polarisation, False)
+    return sampled_on(request.antenna, request.grid, request.polarisation)

@@ -16,6 +16,7 @@ from .band import squinted
 from .fit import FitProblem
 from .limits import Kind, Limit, Role
 from .main_lobe import NO_MASK
+from .metric import Metric
 from .regions import Zones
 from .sampled import SampledArray
 from .sampling import sample
@@ -55,6 +56,8 @@ class Problem:
         The share of their usual gain that the beams keep, even if a limit is missed for that.
     fits_grating_lobes : bool
         Whether the fit counts a beam's grating lobes as part of it. The paper's does not.
+    metric : Metric or None
+        What takes the place of the total power in a goal of gain.
     """
 
     def __init__(
@@ -66,10 +69,11 @@ class Problem:
         bandwidth: float,
         least_efficiency: float,
         fits_grating_lobes: bool,
+        metric: Metric | None = None,
     ) -> None:
         self.goal, self.limits, self.allowed, self.zones = goal, limits, allowed, zones
         self.bandwidth, self.fits_grating_lobes = bandwidth, fits_grating_lobes
-        self.least_efficiency = least_efficiency
+        self.least_efficiency, self.metric = least_efficiency, metric
         self.has_hard_limits = self.is_pointed = False
         for limit in limits:
             self.has_hard_limits |= limit.role is Role.HARD

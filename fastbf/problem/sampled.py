@@ -50,10 +50,12 @@ class SampledArray:
         Whether lobes can hide between the grid's points.
     convex : bool
         Whether the fit of free weights has no local minima but the best.
+    may_fold : bool
+        Whether the problems posed on it share any symmetry that the array has about its centre.
     """
 
-    def __init__(self, array: Array, grid: Grid, response: Response) -> None:
-        self.array, self.grid, self.response = array, grid, response
+    def __init__(self, array: Array, grid: Grid, response: Response, may_fold: bool = True) -> None:
+        self.array, self.grid, self.response, self.may_fold = array, grid, response, may_fold
         response.check_known(grid.azimuth, grid.elevation)
         self.layout, self.line_spacing = self.response.layout, self.response.line_spacing
         self.coverage = coverage_of(grid)
@@ -83,7 +85,7 @@ class SampledArray:
         return (
             self
             if frequency == 1
-            else SampledArray(self.array, self.grid, self.response.at(frequency))
+            else SampledArray(self.array, self.grid, self.response.at(frequency), self.may_fold)
         )
 
     def _cut(self) -> list[float] | None:
@@ -102,8 +104,10 @@ class SampledArray:
 
 
 @functools.lru_cache(maxsize=KEPT_GRIDS)
-def sampled_on(array: Array, grid: Grid, polarisation: Polarisation | None) -> SampledArray:
-    return SampledArray(array, grid, array.response.polarised(polarisation))
+def sampled_on(
+    array: Array, grid: Grid, polarisation: Polarisation | None, may_fold: bool = True
+) -> SampledArray:
+    return SampledArray(array, grid, array.response.polarised(polarisation), may_fold)
 
 
 def kept_with_array(make: Callable[[SampledArray], Kept]) -> Callable[[SampledArray], Kept]:

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..base.checks import flag, number, positive, whole
+from ..base.checks import flag, number, positive, show, whole
 from ..base.errors import SpecError
 from ..base.sizes import MAX_DB
-from ..base.types import Floats
+from ..base.types import Floats, Ints
 from ..geometry.samples import DirectionFunction, Samples, arity_of, call, picklable, tabulate
 from .sectors import below_peak
+from .states import States
 
 _ENVELOPE_SAMPLES = 20, 1
 """Samples a degree of a stored envelope, of one angle and of two: a file of modest size."""
@@ -106,6 +107,13 @@ class Hardware:
         Attenuations from the strongest setting are multiples of this step.
     gain_range_db : float, optional
         The greatest attenuation from the strongest setting.
+    states : States or array_like of complex, shape (S,) or (M, S), optional
+        In place of all those: the gain that each setting really gives, for all channels or for
+        each. The excitations are then exactly such gains, times one positive number.
+    delay_groups : sequence of int or str, shape (M,), optional
+        Elements with one label share a true time delay, which is set toward the beam.
+    delay_step : float, optional
+        Those delays are multiples of this path length, in the unit of the array's `wavelength`.
     """
 
     phase_only: bool = False
@@ -113,6 +121,9 @@ class Hardware:
     phase_bits: int | None = None
     gain_step_db: float | None = None
     gain_range_db: float | None = None
+    states: Any = None
+    delay_groups: Any = None
+    delay_step: float | None = None
 
     def __post_init__(self) -> None:
         fields = self.__dict__
@@ -122,3 +133,66 @@ class Hardware:
         for name, least in ("peak_db", 0), ("gain_step_db", _FINEST_DB), ("gain_range_db", 0):
             if fields[name] is not None:
                 fields[name] = number(name, fields[name], least, MAX_DB)
+        if self.states is not None:
+            for name in IDEAL_LIMITS:
+                if fields[name] is not None and fields[name] is not False:
+                    raise SpecError(
+                        f"{name} is {fields[name]}, and states already say what can be set: leave "
+                        "it out, and keep in the table only the states that may be used"
+                    )
+            is_checked = isinstance(self.states, States)
+            fields["states"] = self.states if is_checked else States(self.states)
+        if self.delay_groups is not None:
+            fields["delay_groups"] = _labels(self.delay_groups)
+        if self.delay_step is not None:
+            if self.delay_groups is None:
+                raise SpecError("delay_step has no delays to apply to: give delay_groups")
+            fields["delay_step"] = positive("delay_step", self.delay_step)
+
+    @property
+    def groups(self) -> Ints | None:
+        """For each element, the place of its label among the sorted labels."""
+        if self.delay_groups is None:
+            return None
+        return np.unique(self.delay_groups, return_inverse=True)[1]
+
+    def check_fits(self, ports: int) -> None:
+        """Refuse tables that are for another number of elements."""
+        if self.states is not None and self.states.shape[:-1] not in ((), (1,), (ports,)):
+            raise SpecError(
+                f"states is for {self.states.shape[0]} channels, and the array has {ports}: give a "
+                "row of states for each, or one for all"
+            )
+        if self.delay_groups is not None and len(self.delay_groups) != ports:
+            raise SpecError(
+                f"delay_groups has {len(self.delay_groups)} labels, and the array has {ports} "
+                "elements: give one for each"
+            )
+
+    def __repr__(self) -> str:
+        later = (name for name in LATER_FIELDS if getattr(self, name) is not None)
+        shown = (f"{name}={show(getattr(self, name))}" for name in (*IDEAL_LIMITS, *later))
+        return f"Hardware({', '.join(shown)})"
+
+
+IDEAL_LIMITS = ("phase_only", "peak_db", "phase_bits", "gain_step_db", "gain_range_db")
+LATER_FIELDS = ("states", "delay_groups", "delay_step")
+
+
+def _labels(given: Any) -> tuple[Any, ...]:
+    """A panel's may be laid out as it is."""
+    try:
+        labels = np.asarray(given)
+    except (TypeError, ValueError):
+        labels = np.asarray(None)
+    if labels.dtype == object and labels.ndim == 1:
+        labels = np.asarray(labels.tolist()) if all(np.isscalar(x) for x in labels) else labels
+    is_finite = labels.dtype.kind in "iubU" or (
+        labels.dtype.kind == "f" and np.isfinite(labels).all()
+    )
+    if not (labels.ndim and labels.size and is_finite):
+        raise SpecError(
+            f"delay_groups is {show(given)}: give a number or a name for each element, such as "
+            "np.arange(64) // 8"
+        )
+    return tuple(labels.ravel().tolist())

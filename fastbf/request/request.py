@@ -2,15 +2,20 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..base.checks import choice, number, positive, show
 from ..base.errors import SpecError
 from ..base.sizes import MAX_MAGNITUDE
 from ..geometry.array import Array, checked_array
+from ..geometry.delays import Delays, delays_toward
+from ..geometry.directions import unit_vectors
 from ..geometry.grid import Grid
 from ..geometry.polarisation import Polarisation
 from ..geometry.response import Response
 from ..geometry.strongest import polarisation_for
 from .constraints import Hardware, Mask
+from .covariance import Covariance, checked_covariance
 from .default_grid import default_grid
 from .sectors import Beam, Null
 from .shorthand import as_beams, as_nulls
@@ -30,11 +35,31 @@ class Request(NamedTuple):
     polarisation: Polarisation | None = None  # None for an array that has only one
     goal: str | None = None
     has_papers_cost: bool = False  # whether a fit is the paper's, with nothing implied
+    covariance: Covariance | None = None
+
+    @property
+    def delays(self) -> Delays | None:
+        """The hardware's, toward the middle of the beams."""
+        if self.hardware is None or (groups := self.hardware.groups) is None:
+            return None
+        toward = np.mean([unit_vectors(*beam.region.centre) for beam in self.beams], axis=0)
+        step = (self.hardware.delay_step or 0.0) / self.array.wavelength
+        return delays_toward(self.array.response, toward, groups, step)
+
+    @property
+    def antenna(self) -> Array:
+        """What the solver's weights drive: the array, behind any delays."""
+        delays = self.hardware and self.delays
+        return self.array.behind(delays, bool(self.bandwidth)) if delays else self.array
 
     @property
     def response(self) -> Response:
-        """The array's, in the beams' polarisation."""
-        return self.array.response.polarised(self.polarisation)
+        """The antenna's, in the beams' polarisation."""
+        return self.antenna.response.polarised(self.polarisation)
+
+    @property
+    def has_goal(self) -> bool:
+        return self.goal is not None or self.covariance is not None
 
     @property
     def are_pencils(self) -> bool:
@@ -53,6 +78,7 @@ def make_request(
     bandwidth: Any = 0.0,
     polarisation: Any = None,
     goal: Any = None,
+    covariance: Any = None,
 ) -> Request:
     """Check what a caller gave, and expand its shorthand."""
     checked_array(array)
@@ -67,6 +93,8 @@ def make_request(
         raise SpecError(
             f"hardware is {show(hardware)}: give a Hardware(phase_only=True) or the like"
         )
+    if hardware is not None:
+        hardware.check_fits(len(array))
     if grid is None:
         grid = default_grid(array.response, beams, nulls)
     if type(bandwidth) is not float or bandwidth:
@@ -79,7 +107,18 @@ def make_request(
     request = Request(array, grid, beams, nulls, power, *limits, polarisation, goal)
     if mask is not None or len(beams) > 1:
         _check_together(request)
-    return request
+    return request if covariance is None else _with_covariance(request, covariance)
+
+
+def _with_covariance(request: Request, given: Any) -> Request:
+    if request.goal is not None:
+        raise SpecError(f"goal is {request.goal!r}, and a covariance is a goal too: give one")
+    if len(request.beams) > 1 or not request.are_pencils:
+        raise SpecError(
+            f"a covariance needs one beam in one direction, and there are {len(request.beams)} "
+            f"with {request.beams[-1]}: give one such as Beam(20)"
+        )
+    return request._replace(covariance=checked_covariance(given, len(request.array)))
 
 
 def _checked_bandwidth(given: Any) -> float:

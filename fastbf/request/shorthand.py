@@ -81,3 +81,15 @@ def _as_null(item: Any) -> Null:
     if isinstance(item, Beam):
         raise SpecError(f"{item} is among the nulls: move it to beams")
     return item if isinstance(item, Null) else Null(item)
+
+
+def as_region(region: Any) -> Beam:
+    """One sector or area, or a beam that holds one."""
+    if isinstance(region, list) and len(region) == 1:
+        region = region[0]
+    if isinstance(region, Null):
+        raise SpecError(f"{region} is no region to cover: give a Beam")
+    beam = region if isinstance(region, Beam) else Beam(region)
+    if beam.is_direction:
+        raise SpecError(f"the region is one direction, {beam}: give a sector such as (-60, 60)")
+    return beam

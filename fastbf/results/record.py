@@ -10,8 +10,10 @@ import numpy as np
 from .._kernels import Status
 from ..base.errors import SpecError
 from ..base.types import Complexes, Floats, Ints, read_only
+from ..geometry.delays import Delays
 from ..geometry.feed import through
 from ..geometry.polarisation import polarisation_name
+from ..geometry.state_table import Channels
 from ..geometry.strongest import polarisation_for
 from ..pattern.check import Check
 from ..problem.fit import FitProblem
@@ -43,7 +45,7 @@ _BELOW_ONE = 1 - 2.0**-22
 
 PARTS = ("co", "cross")
 
-FIGURES = ("cost", "objective", "margin_db", "metrics", "lower_bound", "codes")
+FIGURES = ("cost", "objective", "margin_db", "metrics", "lower_bound", "codes", "state_codes")
 """What a record computes on first use, and may be given instead."""
 
 
@@ -92,9 +94,50 @@ class Record:
         """The least-squares problem whose cost is the `objective`."""
         return self.problem.fit_with(self.solution.null_weights)
 
+    @functools.cached_property
+    def delays(self) -> Delays | None:
+        return self.request.delays
+
+    @property
+    def settings(self) -> Complexes:
+        return read_only(self.weights.conj())
+
     @property
     def excitations(self) -> Complexes:
-        return read_only(self.weights.conj())
+        delays = self.delays
+        return self.settings if delays is None else read_only(self.settings * delays.factors + 0.0)
+
+    @property
+    def delayed_weights(self) -> Complexes:
+        """Those that callers see. `weights` are the solver's, which are before any delays."""
+        return self.weights if self.delays is None else read_only(self.excitations.conj())
+
+    @property
+    def path_lengths(self) -> Floats | None:
+        """Each group's delay, in the array's unit."""
+        delays, hardware = self.delays, self.request.hardware
+        if delays is None or hardware is None:
+            return None
+        lengths, step = delays.lengths * self.request.array.wavelength, hardware.delay_step
+        return read_only(step * np.rint(lengths / step) if step else lengths)
+
+    @functools.cached_property
+    def state_codes(self) -> Ints | None:
+        """A failed element has its weakest state."""
+        states, active = (
+            self.request.hardware and self.problem.allowed.states,
+            self.request.array.active,
+        )
+        if not states:
+            return None
+        found = states.codes_of(self.weights[active])
+        assert found is not None
+        codes = Channels(states.table, ~active).nearest(
+            np.zeros(np.count_nonzero(~active), complex)
+        )
+        whole = np.empty(active.size, np.int64)
+        whole[active], whole[~active] = found, codes
+        return read_only(whole)
 
     @property
     def at_elements(self) -> Complexes:
@@ -110,7 +153,7 @@ class Record:
     @functools.cached_property
     def codes(self) -> tuple[Ints | None, Ints | None]:
         """Each port's phase code and gain code, where the hardware has steps."""
-        if self.request.hardware is None:
+        if self.request.hardware is None or self.request.hardware.states is not None:
             return None, None
         allowed, response = self.problem.allowed, self.request.array.response
         phases, gains = allowed.codes(self.weights[response.active] / np.abs(self.weights).max())
@@ -166,6 +209,12 @@ class Record:
         problem = self.problem
         papers = sample(problem.zones, problem.bandwidth, False, self.solution.null_weights)
         return papers.objective(self.weights)
+
+    @property
+    def interference(self) -> float | None:
+        """wᴴ·R·w, for a covariance."""
+        weights, covariance = self.delayed_weights, self.request.covariance
+        return float(np.vdot(weights, covariance.matrix @ weights).real) if covariance else None
 
     @functools.cached_property
     def objective(self) -> float:

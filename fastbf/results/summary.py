@@ -89,6 +89,10 @@ def summary(record: Record) -> str:
     ]
     is_fit = record.problem.goal is Goal.FIT
     lines += [_line("goal", request.goal)] if request.goal else []
+    if record.interference is not None:
+        lines.append(_line("interference", f"{record.interference:.6g}"))
+    if record.delays is not None:
+        lines.append(_line("delays", f"{record.delays.lengths.size} groups"))
     lines += [_line("cost", f"{record.cost:.6g}")] if is_fit else _proof_lines(record)
     if request.polarisation is not None:
         named = isinstance(request.polarisation, str)

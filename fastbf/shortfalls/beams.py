@@ -111,12 +111,17 @@ def _inefficient(check: Check) -> list[str]:
             "steer it nearer to boresight"
         ]
     is_nulled = bool(problem.nulls) and not problem.has_mask
-    if problem.bandwidth or not (is_nulled or allowed.is_free):
+    if problem.bandwidth or not (is_nulled or allowed.is_free or problem.metric):
         return []
     efficiency = check.pattern().efficiency(beam, bool(allowed.mean) or problem.goal is Goal.EIRP)
     if efficiency is None:
         return []
     efficiency /= np.sinc(1 / allowed.phases) ** 2 if allowed.phases else 1
+    if problem.metric is not None:
+        return [
+            f"{beam} has {-to_db(efficiency):.1f} dB less gain than its elements can give, to keep "
+            "off the covariance: load that, take more snapshots, or take them without the signal"
+        ] * bool(efficiency < _LOW_EFFICIENCY)
     if is_nulled and efficiency < _NOTABLE_LOSS:
         return [f"the nulls cost {beam} {-to_db(efficiency):.1f} dB of gain: move them further off"]
     if efficiency < _LOW_EFFICIENCY:
@@ -185,5 +190,5 @@ def _squint(check: Check, beam: Target) -> str | None:
     loss = "" if beam.is_difference else f", where it is down by {-to_db(min(shares)):.1f} dB"
     return (
         f"{beam} squints {degrees:.2g}° off its target at the end of the band{loss}: narrow the "
-        "band, steer nearer to boresight, or ask for a sector"
+        "band, steer nearer to boresight, give more delay_groups, or ask for a sector"
     )

@@ -4,8 +4,10 @@ import numpy as np
 
 from .._kernels import rules
 from ..base.types import Floats
+from ..base.units import to_db
 from ..geometry.directions import direction_text, unit_vectors
 from ..pattern.check import Check, LimitLevel
+from ..pattern.pattern import Pattern
 from ..pattern.peaks import NO_PEAKS
 from ..problem.aliases import may_repeat, port_spacing, repeats
 from ..problem.limits import Kind, Role
@@ -15,6 +17,9 @@ from ..problem.targets import Notch, Target
 
 _PROBES = {False: rules.GRATING_PROBES, True: 17}
 """Directions along each side of a beam that are followed to its lobes: on a cut, on an area."""
+_FULL, _FAINT_DB, _ADDED_DB = np.pi / 2, -40.0, 9.0
+"""The phase error that sends all of a field into lobes; the lowest such lobe that is warned of; and
+how far under a missed sidelobe level it may be and still be a cause."""
 _NOTABLE_DB = 1.0
 """How far a lobe inside a transition may pass the other sidelobes, unremarked."""
 
@@ -38,6 +43,28 @@ def unavoidable_lobes(check: Check) -> list[str]:
             f"{where}, and is left out of the sidelobe limit: {remedy_for(check, sidelobes)}"
         )
     return notes
+
+
+def delay_lobes(check: Check) -> list[str]:
+    """Those that sub-arrays raise at the ends of a band, as they squint and their delays do not.
+
+    They are the field of the phase errors that uneven delays make there.
+    """
+    problem, uneven = check.problem, check.problem.response.uneven_delays
+    if uneven is None or not problem.bandwidth:
+        return []
+    errors = check.weights * np.sin(np.clip(np.pi * problem.bandwidth * uneven, -_FULL, _FULL))
+    level_db = float(to_db(Pattern(problem, errors).peak.top / check.pattern().beam_peaks.top))
+    if (sidelobes := check.level_of(Kind.SIDELOBES)) and sidelobes.limit.role is Role.HARD:
+        is_notable = sidelobes.is_missed and level_db > sidelobes.level_db - _ADDED_DB
+    else:
+        is_notable = level_db > max(
+            to_db(check.pattern().lobes().top / check.pattern().beam_peaks.top), _FAINT_DB
+        )
+    return [
+        f"the delayed sub-arrays raise lobes of about {level_db:.0f} dB at the ends of the band: "
+        "use more delay_groups or a finer delay_step, or narrow the band"
+    ] * bool(is_notable)
 
 
 def is_back_lobe(check: Check, sidelobes: LimitLevel) -> bool:

@@ -77,6 +77,7 @@ def _check(problem: Problem, options: Options) -> None:
     sampled = problem.sampled
     check_sectors(problem.beams, problem.nulls, sampled)
     is_limited = problem.has_mask or not problem.allowed.is_free
+    is_limited |= problem.metric is not None and not has_closed_form(problem)
     is_steered = problem.is_one_pencil and problem.beams[0].difference is None and not is_limited
     if options.method != "auto" or (options.backend in ("toeplitz", "fft") and not is_steered):
         name = "backend" if options.method == "auto" else "method"
@@ -84,9 +85,11 @@ def _check(problem: Problem, options: Options) -> None:
             f"{name} {getattr(options, name)!r} fits free weights by least squares: with a goal, "
             f"a mask, hardware limits or a difference beam, choose {name} 'auto'"
         )
-    if is_limited and sampled.working > MAX_CONSTRAINED_ELEMENTS and not sampled.response.sites:
+    is_face = sampled.response.sites and problem.metric is None
+    if is_limited and sampled.working > MAX_CONSTRAINED_ELEMENTS and not is_face:
         raise SpecError(
             f"{sampled.working:,} elements are past the limit for a mask or hardware limits: "
-            f"use at most {MAX_CONSTRAINED_ELEMENTS:,}, or a planar lattice with no coupling "
-            f"and with each element within {OFF_SITE:g} wavelengths of its site"
+            f"use at most {MAX_CONSTRAINED_ELEMENTS:,}, or a planar lattice with no coupling, no "
+            "covariance and no delays across a band, and with "
+            f"each element within {OFF_SITE:g} wavelengths of its site"
         )

@@ -19,7 +19,8 @@ def has_closed_form(problem: Problem) -> bool:
     allowed = problem.allowed
     if problem.has_hard_limits or problem.bandwidth or not problem.is_one_pencil:
         return False
-    if problem.beams[0].is_difference:
+    is_even = allowed.states is None and (problem.metric is None or allowed.is_free)
+    if problem.beams[0].is_difference or not is_even:
         return False
     limits = [limit for limit in problem.limits if limit.kind not in (Kind.POINTING, Kind.PEAK)]
     if problem.goal is Goal.GAIN and not (allowed.least or allowed.mean or allowed.phases == 2):
@@ -37,7 +38,10 @@ def solve_in_closed_form(problem: Problem, options: Options) -> Answer | None:
         ..., response.active
     ]
     toward, slopes = rows[0, 0], delivered(rows[0]).conj() @ rows[1:]
-    if problem.goal is Goal.GAIN and problem.allowed.is_free:
+    if (metric := problem.metric) is not None:
+        toward = metric.whitened(toward)
+        weights = steered(toward, slopes, row_space(metric.whitened(problem.zeros)))
+    elif problem.goal is Goal.GAIN and problem.allowed.is_free:
         weights = steered(toward, slopes, problem.zeros)
     elif problem.goal is Goal.GAIN and not problem.allowed.is_phase_only:
         weights = _best_phases(toward, problem.allowed.phases, 2)
@@ -48,7 +52,7 @@ def solve_in_closed_form(problem: Problem, options: Options) -> Answer | None:
     most = np.vdot(toward, toward).real * np.vdot(weights, weights).real
     if options.history or not abs(toward @ weights) ** 2 > problem.least_efficiency * most:
         return None
-    weights = response.on_all_ports(weights)
+    weights = response.on_all_ports(metric.weights(weights) if metric else weights)
     check = Check(problem, weights)
     is_met = not (
         is_pointed and any(problem.limits[n].kind is Kind.POINTING for n in check.missed(Role.SOFT))

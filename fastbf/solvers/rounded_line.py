@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from .._kernels import Status, Verdict, line_records, rounding_records, rules
+from .._kernels import NO_MATRIX, Status, Verdict, line_records, rounding_records, rules
 from ..operators.built import built_line
 from ..operators.toeplitz import line_of
 from ..pattern.check import Check
@@ -41,10 +41,12 @@ def is_rounded_line(problem: Problem) -> bool:
     allowed, sampled = problem.allowed, problem.sampled
     if allowed.phases < _LEAST_PHASES or problem.bandwidth or sampled.size > _MOST_ELEMENTS:
         return False
+    if problem.metric is not None:
+        return False
     if allowed.is_phase_only:
         is_near_free = problem.is_one_pencil and not problem.has_mask
     else:
-        is_near_free = not allowed.mean and allowed.least <= 10 ** (-_LEAST_RANGE_DB / 10)
+        is_near_free = not allowed.mean and allowed.has_range(_LEAST_RANGE_DB)
     is_fit = problem.goal is Goal.FIT and not any(beam.is_pencil for beam in problem.beams)
     if not allowed.deepest:  # free magnitudes can follow a null's whole weight
         is_fit &= not _has_weights(problem)
@@ -70,11 +72,23 @@ def _steps(problem: Problem, options: Options, spent: int) -> tuple[object, ...]
     """A packed `Steps`."""
     allowed, run = problem.allowed, run_of(options)
     step_db, deepest = allowed.step_db, allowed.deepest
-    if not (deepest or allowed.is_phase_only):
+    if not allowed.is_stepped:
         step_db = rounding_records.FINE_STEP_DB
         deepest = rules.deepest_code(step_db, -10 * math.log10(allowed.least or 1e-12))
     start = NO_START if options.start is None else options.start
-    return allowed.phases, step_db, deepest, start, run.starts, run.seed, run.max_iter - spent
+    table, response = allowed.states.table.planes if allowed.states else NO_MATRIX, problem.response
+    if allowed.states and start.size:
+        start = response.on_all_ports(allowed.setting_near(start[response.active]))
+    return (
+        allowed.phases,
+        step_db,
+        deepest,
+        start,
+        run.starts,
+        run.seed,
+        run.max_iter - spent,
+        table,
+    )
 
 
 def _fit(problem: Problem, options: Options) -> Answer | None:

@@ -69,9 +69,8 @@ def normalised(answer: Answer, power: float, start: Complexes | None) -> Complex
         )
     if start is not None:
         turn = complex(np.vdot(weights, start))
-        if phases := problem.allowed.phases:  # by whole steps
-            step = 2 * math.pi / phases
-            turn = cmath.rect(1, step * round(cmath.phase(turn) / step))
+        if step := 2 * math.pi / problem.allowed.turns:
+            turn = cmath.rect(1, step * (round(cmath.phase(turn) / step) % problem.allowed.turns))
     elif problem.allowed.phases or answer.is_phased:
         turn = 1 + 0j
     else:

@@ -20,7 +20,7 @@ def no_worse_than(start: Complexes, answer: Answer) -> Answer:
     unit = start[response.active] / np.abs(start[response.active]).max()
     if answer.has_seen_start or not allowed.can_set(unit):
         return answer
-    weights = response.on_all_ports(allowed.rounded(allowed.clipped(unit)))
+    weights = response.on_all_ports(allowed.setting_near(unit))
     old, new = Check(problem, weights), answer.check
     gain_db = _goal_db(old, solution.loading) - _goal_db(new, solution.loading)
     is_better = gain_db > _WORTH_CHANGING_DB[problem.goal is Goal.FIT]

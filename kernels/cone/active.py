@@ -5,6 +5,8 @@ multipliers prove a bound at every step.
 
 A bound is bᵢ = fixed + level·relaxed. The level is one more unknown, held to 1 by a penalty: what
 is minimised is ‖x‖² + penalty·(level − 1)². Then level = 1 + Σ λᵢ·relaxedᵢ / penalty.
+
+For any other norm of x, rows are whitened as they come in, and z takes the place of x in all this.
 """
 
 import math
@@ -39,6 +41,8 @@ class Cut(NamedTuple):
 class Active(NamedTuple):
     state: Array  # COUNT, LEVEL, INVERSE_PENALTY and TOLERANCE
     x: Array
+    z: Array  # the same array, unless there is a whitening
+    whitening: Array
     rows: Array
     slots: Array  # the entry of `rows` and `cuts` that each constraint has, then the free ones
     cuts: Array  # the fields of each `Cut`
@@ -49,14 +53,29 @@ class Active(NamedTuple):
 
 
 @setup
-def new_active(unknowns: int, tolerance: float) -> Active:
-    most, vectors = unknowns + BLOCK + 2, zeros(2, unknowns)
+def new_active(unknowns: int, tolerance: float, whitening: Array) -> Active:
+    most, vectors = unknowns + BLOCK + 2, zeros(2 + (whitening.size > 0), unknowns)
     work = zeros(4, most + 2 * WIDTH)
     state, factor = np.array([0.0, 1.0, 0.0, tolerance]), zeros(most, most + 2 * WIDTH)
     rows, cuts = zeros(most, unknowns), np.zeros((most, len(Cut(0.0, 0.0, 0, 0.0, 0.0, 0.0))))
-    return Active(
-        state, vectors[0], rows, np.arange(most), cuts, factor, work[0], work[1:], vectors[1]
-    )
+    x, z, rest = vectors[-1], vectors[1], (np.arange(most), cuts, factor, work[0], work[1:])
+    return Active(state, x, z, whitening, rows, *rest, vectors[0])
+
+
+@inline
+def norm_of(active: Active) -> float:
+    return math.sqrt(dot(active.z, active.z))
+
+
+@inner
+def whiten(active: Active, row: Array) -> None:
+    """Turn a row on x into the row on z."""
+    matrix, out = active.whitening, active.residual
+    for k in range(0, len(matrix), BLOCK):
+        block = matrix[k], matrix[k + 1], matrix[k + 2], matrix[k + 3]
+        out[k], out[k + 1], out[k + 2], out[k + 3] = four_products(*block, row, 0, k + BLOCK)
+    if matrix.size:
+        copy(out, row)
 
 
 @inline
@@ -88,23 +107,35 @@ def weighted_bounds(active: Active, factors: Array, aimed: bool) -> tuple[float,
     return fixed, relaxed
 
 
+@inline
+def _subtract(block: tuple[Array, ...], factors: Array, k: int, sign: float, out: Array) -> None:
+    """Four rows, times the factors from the kth."""
+    (r0, r1, r2, r3), a, b = block, sign * factors[k], sign * factors[k + 1]
+    c, d = sign * factors[k + 2], sign * factors[k + 3]
+    for i in range(0, out.size, WIDTH):
+        value = load(out, i) - a * load(r0, i) - b * load(r1, i)
+        store(out, i, value - c * load(r2, i) - d * load(r3, i))
+
+
 @inner
 def _combine(active: Active, factors: Array, out: Array) -> None:
     """Subtract the active rows, each times its factor. Factors past the last are zero."""
     rows, slots = active.rows, active.slots
     for k in range(0, count(active), BLOCK):
-        r0, r1, r2, r3 = rows[slots[k]], rows[slots[k + 1]], rows[slots[k + 2]], rows[slots[k + 3]]
-        a, b, c, d = factors[k], factors[k + 1], factors[k + 2], factors[k + 3]
-        for i in range(0, out.size, WIDTH):
-            value = load(out, i) - a * load(r0, i) - b * load(r1, i)
-            store(out, i, value - c * load(r2, i) - d * load(r3, i))
+        block = rows[slots[k]], rows[slots[k + 1]], rows[slots[k + 2]], rows[slots[k + 3]]
+        _subtract(block, factors, k, 1.0, out)
 
 
 @inner
 def _update_x(active: Active) -> None:
     for i in range(0, active.x.size, WIDTH):
         store(active.x, i, 0.0)
-    _combine(active, active.multipliers, active.x)
+        store(active.z, i, 0.0)
+    _combine(active, active.multipliers, active.z)
+    matrix = active.whitening
+    for k in range(0, len(matrix), BLOCK):
+        block = matrix[k], matrix[k + 1], matrix[k + 2], matrix[k + 3]
+        _subtract(block, active.z, k, -1.0, active.x[: k + BLOCK])
     inverse_penalty = active.state[INVERSE_PENALTY]
     pressure = weighted_bounds(active, active.multipliers, True)[1] if inverse_penalty else 0.0
     active.state[LEVEL] = 1 + inverse_penalty * pressure
@@ -242,7 +273,7 @@ def impose(active: Active, row: Array, cut: Cut) -> bool:
     their rows add up to this one, which prove that.
     """
     fixed, relaxed = _aimed(active, cut)
-    excess, multiplier = dot(row, active.x) - fixed - active.state[LEVEL] * relaxed, 0.0
+    excess, multiplier = dot(row, active.z) - fixed - active.state[LEVEL] * relaxed, 0.0
     distance, least = _project(active, row, cut), DEPENDENT * dot(row, row)
     column, shares = active.work[1], active.work[2]
     while True:

@@ -7,7 +7,7 @@ phase, so every x that meets the limit meets the cut, and the multipliers of the
 import math
 from typing import NamedTuple
 
-from ..base.jit import inner
+from ..base.jit import inline, inner
 from ..base.vectors import TINY, add_scaled, dot
 from ..operators.mesh import Phase, adjoint, value_of
 from ..records import Array
@@ -17,13 +17,15 @@ from .active import (
     TOLERANCE,
     Active,
     Cut,
+    whiten,
 )
 from .records import ConeRows, ConeRun
 from .scan import PEAK, Scan, scan_limits
 
-PROVED, REACHED, STEP, RIGID_FAILED, RELEASES = range(5)
-"""The best bounds on the level from below and above, the logarithm of the last change of
-inverse penalty, whether the limits have failed as they stand, and how often the edge has moved."""
+PROVED, REACHED, REACHED_NORM, STEP, RIGID_FAILED, EASED, RELEASES = range(7)
+"""The best bounds on the level from below and above, and the norm at the second; the logarithm of
+the last change of inverse penalty; whether the limits have failed as they stand, and whether they
+have been eased before that; and how often the edge has moved."""
 
 IN_PHASE = (1 + 0j, 0j)
 
@@ -103,7 +105,14 @@ def ratio_of(solver: Exchange, x: Array, k: int) -> tuple[float, Phase]:
 
 @inner
 def make_cut(solver: Exchange, k: int, phase: Phase) -> Cut:
-    """A candidate's tangent plane at a phase. Its row is left in `solver.row`."""
+    """A candidate's tangent plane at a phase. Its row is left in `solver.row`, whitened."""
+    cut = _tangent_plane(solver, k, phase)
+    whiten(solver.active, solver.row)
+    return cut
+
+
+@inline
+def _tangent_plane(solver: Exchange, k: int, phase: Phase) -> Cut:
     pool, state, references = solver.scan.pool, solver.active.state, solver.rows.references
     floor = k - pool.filled[0] - solver.rows.cones.size
     if floor >= 0:

@@ -24,14 +24,17 @@ from .active import (
     install,
     left_over,
     new_active,
+    norm_of,
     set_inverse_penalty,
     settle,
     weighted_bounds,
+    whiten,
 )
 from .cuts import (
     IN_PHASE,
     PROVED,
     REACHED,
+    REACHED_NORM,
     RELEASES,
     RIGID_FAILED,
     Exchange,
@@ -119,10 +122,12 @@ def _norm_bound(solver: Exchange) -> float:
     if references.shape[0]:  # there the tolerance is in the rows, and moves their sum
         longest = 0.0
         for i in range(references.shape[0]):
-            longest = max(longest, math.sqrt(dot(references[i], references[i])))
+            copy(references[i], solver.row)
+            whiten(active, solver.row)
+            longest = max(longest, math.sqrt(dot(solver.row, solver.row)))
         for i in range(count(active)):
             aimed_inside += active.multipliers[i] * cut_of(active, i).size * longest
-    norm = math.sqrt(dot(active.x, active.x)) + aimed_inside * active.state[TOLERANCE]
+    norm = norm_of(active) + aimed_inside * active.state[TOLERANCE]
     return float(-(fixed + active.state[LEVEL] * relaxed) / norm)
 
 
@@ -130,7 +135,7 @@ def _norm_bound(solver: Exchange) -> float:
 def _tighten(solver: Exchange) -> bool:
     """Aim nearer to the bounds if aiming inside them costs gain. Returns whether it did."""
     active, state = solver.active, solver.active.state
-    costly = _norm_bound(solver) < (1 - GAIN_GAP) * math.sqrt(dot(active.x, active.x))
+    costly = _norm_bound(solver) < (1 - GAIN_GAP) * norm_of(active)
     if solver.rows.references.shape[0] or state[TOLERANCE] <= FINEST_TOLERANCE or not costly:
         return False
     state[TOLERANCE] *= TIGHTENING
@@ -143,7 +148,9 @@ def _begin(solver: Exchange, start: Array) -> bool:
     """Install the equalities, and the peaks of any start. Returns False if they cannot hold."""
     active, rows = solver.active, solver.rows
     for i in range(rows.targets.size):
-        install(active, rows.equalities[i], Cut(rows.targets[i], 0.0, EQUALITY, 0.0, math.nan, 0.0))
+        copy(rows.equalities[i], solver.row)
+        whiten(active, solver.row)
+        install(active, solver.row, Cut(rows.targets[i], 0.0, EQUALITY, 0.0, math.nan, 0.0))
     settle(active)
     if rows.floors.shape[0]:  # the peak must be there before levels are taken from it
         first = candidates(solver) - rows.floors.shape[0]
@@ -151,7 +158,7 @@ def _begin(solver: Exchange, start: Array) -> bool:
             return False
     if solver.run.first_level > 1:
         # A start is taken to be near the least level, where the penalty is at its stiffest.
-        level, norm = solver.run.first_level, math.sqrt(dot(active.x, active.x))
+        level, norm = solver.run.first_level, norm_of(active)
         give = active.state[TOLERANCE] * norm / solver.run.max_norm if dot(start, start) else 1.0
         set_inverse_penalty(active, give * (level - 1) * level / norm**2)
     if dot(start, start):
@@ -180,7 +187,7 @@ def _solve(solver: Exchange, start: Array) -> tuple[int, int]:
             forward(solver.scan.mesh, active.x, solver.scan.field)
         worst = scan_unknowns(solver, active.x)
         if k <= run.history.size:
-            run.history[k - 1] = dot(active.x, active.x)
+            run.history[k - 1] = dot(active.z, active.z)
         if not standing:
             proved = solver.search[PROVED] == math.inf
             return (Status.INFEASIBLE if proved else Status.STOPPED).value, k
@@ -206,7 +213,7 @@ def exchange(
     """Solve one pencil beam, and find its main lobe's edge. Nothing is allocated after set-up."""
     unknowns = 2 * mesh.size // mesh.parts if mesh.paired else mesh.size * mesh.parts
     limits = run.relaxes.size
-    active = new_active(unknowns, run.tolerance)
+    active = new_active(unknowns, run.tolerance, run.whitening)
     pool = new_pool(mesh, _POOL_PER_UNKNOWN * min(mesh.size, unknowns) + _LEAST_POOL)
     heights = zeros(1, max(mesh.width * mesh.height, regions.probes.shape[0]))[0]
     allowed, worst = np.empty(limits + 1), np.empty(limits + 1)  # the last entry is PEAK's
@@ -218,9 +225,9 @@ def exchange(
 
     status, iterations = _solve(solver, result.x)
 
-    norm_bound = _norm_bound(solver)
+    norm, norm_bound = norm_of(active), _norm_bound(solver)
     if active.state[INVERSE_PENALTY] and solver.search[REACHED]:
-        active.state[LEVEL] = solver.search[REACHED]
+        active.state[LEVEL], norm = solver.search[REACHED], solver.search[REACHED_NORM]
         forward(mesh, result.x, scan.field)
         scan_unknowns(solver, result.x)
     else:
@@ -235,7 +242,7 @@ def exchange(
             size = cut.fixed + active.state[LEVEL] * cut.relaxed if cut.relaxed else cut.size * peak
             result.multipliers[cut.limit] += active.multipliers[i] * size
     level, held = active.state[LEVEL], solver.search[RELEASES] == MOST_RELEASES
-    return ConeEnding(status, iterations, level, solver.search[PROVED], norm_bound, held)
+    return ConeEnding(status, iterations, level, solver.search[PROVED], norm_bound, held, norm)
 
 
 @entry

@@ -2,17 +2,30 @@
 
 import math
 
-from ..base.jit import inner
+from ..base.jit import inline, inner
 from ..base.vectors import TINY, copy, dot
+from . import tuning
 from .active import (
     INVERSE_PENALTY,
     LEVEL,
     TOLERANCE,
     level_response,
+    norm_of,
     set_inverse_penalty,
     weighted_bounds,
 )
-from .cuts import PROVED, REACHED, RIGID_FAILED, STEP, Exchange, candidate, candidates, ratio_of
+from .cuts import (
+    EASED,
+    PROVED,
+    REACHED,
+    REACHED_NORM,
+    RIGID_FAILED,
+    STEP,
+    Exchange,
+    candidate,
+    candidates,
+    ratio_of,
+)
 from .scan import PEAK
 from .tuning import (
     FIRST_RELAXATION,
@@ -29,7 +42,7 @@ def _level_bound(solver: Exchange) -> float:
     """The level that the multipliers prove to be needed within the norm bound."""
     active = solver.active
     fixed, relaxed = weighted_bounds(active, active.multipliers, False)
-    short = -fixed - math.sqrt(dot(active.x, active.x)) * solver.run.max_norm
+    short = -fixed - norm_of(active) * solver.run.max_norm
     return short / relaxed if relaxed > 0 else math.inf if short > 0 else 0.0
 
 
@@ -38,15 +51,27 @@ def relax_limits(solver: Exchange) -> None:
     """Let the level rise, or rise more easily."""
     active, search = solver.active, solver.search
     level = max(_level_bound(solver), 1.0) * (1 + FIRST_RELAXATION)
-    first = (level - 1) * level / min(dot(active.x, active.x), solver.run.max_norm**2)
+    first = (level - 1) * level / min(norm_of(active), solver.run.max_norm) ** 2
     search[STEP], search[RIGID_FAILED] = 0.0, True
+    active.state[TOLERANCE] = min(active.state[TOLERANCE], tuning.TOLERANCE)
     set_inverse_penalty(active, MOST_STIFFENING * active.state[INVERSE_PENALTY] or first)
+
+
+@inline
+def _ease(solver: Exchange) -> None:
+    """A whitened norm is slow to show weights that run wild, as the main lobe's edge then does."""
+    active, search = solver.active, solver.search
+    is_rigid = solver.run.relaxes[0] and not (active.state[INVERSE_PENALTY] or search[EASED])
+    if active.whitening.size and is_rigid and dot(active.x, active.x) > solver.run.max_norm**2:
+        relax_limits(solver)
+        search[RIGID_FAILED], search[EASED] = False, True
 
 
 @inner
 def watch_norm(solver: Exchange) -> bool:
     """Relax if the limits need more than the norm bound. Returns False if no level would do."""
-    if dot(solver.active.x, solver.active.x) <= solver.run.max_norm**2:
+    if norm_of(solver.active) <= solver.run.max_norm:
+        _ease(solver)
         return True
     run, lowest = solver.run, math.inf
     for limit in range(run.relaxes.size):
@@ -57,7 +82,7 @@ def watch_norm(solver: Exchange) -> bool:
         return False
     elif not solver.active.state[INVERSE_PENALTY]:
         relax_limits(solver)
-    has_digits = dot(solver.active.x, solver.active.x) * TINY < run.max_norm**2
+    has_digits = norm_of(solver.active) ** 2 * TINY < run.max_norm**2
     return bool(solver.search[PROVED] < math.inf and has_digits)
 
 
@@ -96,11 +121,11 @@ def adjust_level(solver: Exchange, worst: float) -> bool:
     """
     active, search, max_norm = solver.active, solver.search, solver.run.max_norm
     level, inverse_penalty = active.state[LEVEL], active.state[INVERSE_PENALTY]
-    norm, pressure = math.sqrt(dot(active.x, active.x)), (level - 1) / inverse_penalty
+    norm, pressure = norm_of(active), (level - 1) / inverse_penalty
     search[PROVED] = max(search[PROVED], _level_bound(solver))
     reached = _level_reached(solver)
     if norm <= max_norm and reached < (search[REACHED] or math.inf):
-        search[REACHED] = reached
+        search[REACHED], search[REACHED_NORM] = reached, norm
         copy(active.x, solver.best)
     gap, allowed = 1 - max(search[PROVED], 1.0) / level, _allowed_gap(solver)
     if level_found(solver):

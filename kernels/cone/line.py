@@ -119,18 +119,27 @@ def _solve_within(sub: Subproblem, within: Boundary, start: Array) -> Trial:
     scans = line.max_iter - programme.spent[0] + 1
     gap = _miss_gap(programme)
     run = ConeRun(
-        max_norm, bounds, relaxes, 1.0, line.tolerance, scans, targets[:0], programme.stop, gap
+        max_norm,
+        bounds,
+        relaxes,
+        1.0,
+        line.tolerance,
+        scans,
+        targets[:0],
+        programme.stop,
+        gap,
+        line.whitening,
     )
     edges, inner_lobe = np.zeros(2, np.int64), np.zeros(3)
     result = ConeResult(x, np.empty(bounds.size), np.empty(bounds.size), edges, inner_lobe)
     ending = exchange(programme.mesh, regions, rows, run, result)
     programme.spent[0] += max(ending.iterations - 1, 0)
-    norm = math.sqrt(dot(x, x))
+    norm = ending.norm
     is_usable = ending.status == Status.CONVERGED or 0 < norm <= max_norm
     for k in range(targets.size):
         is_usable &= abs(dot(equalities[k], x) - targets[k]) < UNHELD * targets[0]
     if not (is_usable and ending.level + norm < math.inf):
-        ending = ConeEnding(Status.INFEASIBLE.value, 0, 1.0, ending.level_bound, 0.0, False)
+        ending = ConeEnding(Status.INFEASIBLE.value, 0, 1.0, ending.level_bound, 0.0, False, norm)
     hides_lobe = not inner_lobe[0] <= bounds[0] * ending.level
     has_room = max(edges[0], edges[1]) < regions.curves[0].rim
     return Trial(result, ending, norm, hides_lobe, has_room, within.points.size > 0)
@@ -149,7 +158,7 @@ def _is_soft(nulls: Array, bounds: Array, k: int) -> bool:
 @inner
 def _costs_too_much(nulls: Array, found: Trial, bounds: Array, k: int) -> bool:
     """Whether a limit is soft, and costs more than its cap or hinders a hard one."""
-    (status, _, level, _, _, _), result = found.ending, found.solution
+    status, level, result = found.ending.status, found.ending.level, found.solution
     most = found.norm**2 * null_cap(bounds[k]) if status == Status.CONVERGED and level == 1 else 0.0
     is_broken = status != Status.CONVERGED and result.worst[k] > bounds[k]
     return _is_soft(nulls, bounds, k) and (is_broken or not result.multipliers[k] <= most)
@@ -190,7 +199,10 @@ def _solve(
     programme: LineProgramme, attempt: int, may_relax: bool, bounds: Array, start: Array
 ) -> Trial:
     """Search, with a constraint added on any lobe that the exact field shows over the limit."""
-    added, count = np.empty(_MOST_ADDED), 0
+    added, count, line = np.empty(_MOST_ADDED + 2), 0, programme.line
+    for edge in line.left, line.right:  # the skirt falls from there on, as any lobe is held
+        added[count], count = edge, count + (abs(edge) < 1)
+    most = _MOST_ADDED + count
     slack = max(_LEVEL_SLACK, _miss_gap(programme))
     while True:
         found = _search(Subproblem(programme, attempt, may_relax, bounds, start, added[:count]))
@@ -198,7 +210,7 @@ def _solve(
         field, sine = highest_beside(programme, result.x, not may_relax)
         result.worst[0] = max(result.worst[0], field)
         is_hidden = field > bounds[0] * level * (1 + slack * (level > 1))
-        may_add = count < _MOST_ADDED and not _is_spent(programme)
+        may_add = count < most and not _is_spent(programme)
         for k in range(1, bounds.size):
             may_add &= not _costs_too_much(programme.nulls, found, bounds, k)
         if not (is_hidden and found.ending.status == Status.CONVERGED and may_add):
@@ -308,12 +320,12 @@ def solve_pencil(
     for k in range(worst.size):
         worst[k] = result.worst[k] * (1 + line.roughness)
     left, right = _edge(programme, found, 0, row), _edge(programme, found, 1, row)
-    status, _, level, level_bound, norm_bound, is_held = found.ending
+    status, _, level, level_bound, norm_bound, is_held, norm = found.ending
     if _is_spent(programme):
         status = Status.STOPPED.value
-    ending = ConeEnding(status, programme.spent[0], level, level_bound, norm_bound, is_held)
-    efficiency = 1 / (found.norm**2 * programme.best_gain)
-    return ending, Lobes(found.norm, efficiency, left, right, highest, where, attempt <= _POINTED)
+    ending = ConeEnding(status, programme.spent[0], level, level_bound, norm_bound, is_held, norm)
+    efficiency = 1 / (dot(result.x, result.x) * programme.best_gain)
+    return ending, Lobes(efficiency, left, right, highest, where, attempt <= _POINTED)
 
 
 @entry

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..records import ISOTROPIC, Array, Records
+from ..records import ISOTROPIC, NO_MATRIX, Array, Records
 
 
 class Curve(NamedTuple):
@@ -70,6 +70,7 @@ class ConeRun(NamedTuple):
     history: Array
     stop: Array
     miss_gap: float = 0.0  # a wider share than usual by which a sure miss may pass the least one
+    whitening: Array = NO_MATRIX  # T, lower triangular. ‖z‖ for x = Tᵀ·z takes the place of ‖x‖
 
 
 class ConeResult(NamedTuple):
@@ -89,6 +90,7 @@ class ConeEnding(NamedTuple):
     level_bound: float  # proved: no x within the norm bound meets the limits at a lower level
     norm_bound: float  # proved: no x with a lower norm meets them at this level
     edge_is_held: bool  # whether the main lobe's edge was kept from moving on, so as not to cycle
+    norm: float  # that of the result, whitened
 
 
 class PencilLine(NamedTuple):
@@ -106,6 +108,9 @@ class PencilLine(NamedTuple):
     element: Array  # this and the rest are as in a `Line`
     roughness: float
     channels: Array
+    left: float  # the sines by which a transition has ended, or ±1 for none
+    right: float
+    whitening: Array  # as in a `ConeRun`. With one, `channels` are not empty
 
 
 LOW, HIGH, BOUND, KIND = range(4)
@@ -118,8 +123,7 @@ STATED, SOFT, EXACT = range(3)
 class Lobes(NamedTuple):
     """Such a beam as it came out, with a field of 1 in its direction. Directions are sines."""
 
-    norm: float  # of its weights
-    efficiency: float  # of their taper
+    efficiency: float  # of its taper
     left: float  # where its main lobe ends
     right: float
     grating: float  # the highest field on a grating lobe that was left out of the limit

@@ -3,6 +3,9 @@
 TOLERANCE, MAX_SCANS = 1e-3, 1000
 """The solver aims 0.009 dB inside each bound, and typically needs 3 to 50 scans."""
 
+FIRST_TOLERANCE = 8e-3
+"""On a line with a covariance, where a lower mask costs so little that this is seldom tightened."""
+
 MAX_ROUNDS = 5 * MAX_SCANS
 """Of cuts on a line, in all the solves of one design."""
 

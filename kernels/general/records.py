@@ -112,6 +112,7 @@ class Moves(NamedTuple):
     coupling: Array  # a fit's Gram matrix, to judge moves in pairs; empty for single moves
     least: float  # the least power of any element
     total: float  # the least power of all elements together
+    table: Array  # of measured states, of which a move takes the nearest; or empty
 
 
 class BatchedFit(NamedTuple):

@@ -9,6 +9,7 @@ from ..base.jit import entry, inner
 from ..base.lanes import load, store
 from ..base.vectors import get, inner_product, put, to_planes, zeros
 from ..operators.operator import forward
+from ..operators.states import nearest_state, state_of
 from ..records import WIDTH, Array
 from .lagrangian import Lagrangian, lagrangian_of, merit, value_at
 from .records import Model, Moves, Stage
@@ -66,12 +67,15 @@ def _judge_singles(
         m = i // search.factors.size
         old = get(search.weights, m)
         new = old * search.factors[i - m * search.factors.size]
+        index = nearest_state(moves.table, m, new, old) if moves.table.size else -1
+        new = new if index < 0 else state_of(moves.table, m, index)
         rise = _power(new) - _power(old)
         search.changes[i], search.rises[i] = new - old, math.inf
         in_range = moves.least * (1 - ROUNDING) <= _power(new) <= 1 + ROUNDING
         is_allowed = (in_range and before + rise >= moves.total) or abs(rise) < ROUNDING * _power(
             old
         )
+        is_allowed = index >= 0 if moves.table.size else is_allowed
         if is_allowed and search.free_at[m] <= step:
             search.rises[i] = _try(own, stage, search, i, i) - now
             if best < 0 or search.rises[i] < search.rises[best]:

@@ -165,7 +165,8 @@ def set_budget(line: int, iterations: int) -> int:
 @setup
 def steps_of(space: Workspace, start: Array, spent: int) -> Steps:
     built, left = space.built[0], (space.head[0].budget or MAX_ITER) - spent
-    return Steps(built.phases, built.step_db or FINE_STEP_DB, built.deepest, start, 0, 0, left)
+    step_db, no_table = built.step_db or FINE_STEP_DB, space.line.element[:0].reshape((0, 0))
+    return Steps(built.phases, step_db, built.deepest, start, 0, 0, left, no_table)
 
 
 @setup
@@ -174,7 +175,7 @@ def keep_codes(space: Workspace, weights: Array) -> None:
     built = space.built[0]
     if built.phases:
         setting = new_setting(steps_of(space, weights[:0], 0), weights.size, space.line.channels)
-        set_nearest(setting, weights, 0.0, 0.0)
+        set_nearest(setting, weights, 0.0, 0.0, False)
         for m in range(weights.size):
             space.codes[PHASE, m] = setting.codes[PHASE, m]
             space.codes[GAIN, m] = setting.codes[GAIN, m] * (built.step_db > 0)

@@ -62,7 +62,17 @@ def _solve_free(
     toward = sine, with_room(level, error, working), complex(math.cos(phase), math.sin(phase))
     most, parts = space.head[0].budget or MAX_ROUNDS, (line.element, line.roughness, line.channels)
     beam = cone.PencilLine(
-        size, line.spacing, *toward, LEAST_EFFICIENCY, TOLERANCE, most, True, *parts
+        size,
+        line.spacing,
+        *toward,
+        LEAST_EFFICIENCY,
+        TOLERANCE,
+        most,
+        True,
+        *parts,
+        -1.0,
+        1.0,
+        line.element[:0].reshape((0, 0)),
     )
     return solve_pencil(beam, held, weights, worst, np.zeros(1, np.int64))
 

@@ -13,6 +13,7 @@ from ..base.jit import inline, inner, setup
 from ..base.lanes import highest_of, if_less, load, real, repeat, sqrt, store, total
 from ..base.vectors import TINY, clear, get, power, put, squared, zeros
 from ..operators.points import add_moments
+from ..operators.states import nearest_state, state_of
 from ..records import WIDTH, Array
 from .merit import ENERGY, MATCH, MERIT, Merit, energy_rise, excess_of, take_if_under
 from .records import GAIN, PHASE
@@ -42,6 +43,7 @@ class Moves(NamedTuple):
 
     strides: Array  # in codes
     weights: Array  # the element's, after the move
+    aims: Array  # with a table of states, what that weight is the nearest to. Else empty
     changes: Array  # two planes for each kind: what it adds at the element
     rises: Array  # by the model
     factors: Array  # by kind and by the power of two in the stride: what multiplies the weight
@@ -64,7 +66,8 @@ def new_moves(merit: Merit) -> Moves:
             is_used = not n or (1 << n) <= (steps.deepest if kind // 2 else steps.phases)
             if is_used:
                 factors[kind, n] = weight_of(steps, stride * (1 - kind // 2), stride * (kind // 2))
-    planes, weights = zeros(4 * _KINDS + 2, size), np.empty((_KINDS, size), np.complex128)
+    planes = zeros(4 * _KINDS + 2, size)
+    weights = np.zeros((_KINDS * (1 + (steps.table.size > 0)), size), np.complex128)
     changes, rises, pair_rises = (
         planes[: 2 * _KINDS],
         planes[2 * _KINDS : 3 * _KINDS],
@@ -73,7 +76,8 @@ def new_moves(merit: Merit) -> Moves:
     coupling = zeros(2, size + WIDTH)
     return Moves(
         whole[:_KINDS],
-        weights,
+        weights[:_KINDS],
+        weights[_KINDS:],
         changes,
         rises,
         factors,
@@ -132,7 +136,24 @@ def differentiate(merit: Merit, moves: Moves, is_for_pairs: bool) -> float:
 @inline
 def _codes_after(merit: Merit, moves: Moves, kind: int, m: int) -> tuple[int, int]:
     codes, stride = merit.setting.codes, moves.strides[kind, m]
-    return codes[PHASE, m] + stride * (1 - kind // 2), codes[GAIN, m] + stride * (kind // 2)
+    is_gain = 0 if moves.aims.size else kind // 2
+    return codes[PHASE, m] + stride * (1 - is_gain), codes[GAIN, m] + stride * is_gain
+
+
+@inline
+def _lay(merit: Merit, moves: Moves, kind: int, m: int, n: int) -> bool:
+    """Give a move a stride of 2ⁿ steps, or the nearest that a table has. False if there is none."""
+    steps, old = merit.setting.steps, merit.setting.weights[m]
+    aim = old * moves.factors[kind, n]
+    if not steps.table.size:
+        moves.strides[kind, m], moves.weights[kind, m] = (1 << n) * (1 - 2 * (kind % 2)), aim
+        return bool(0 <= _codes_after(merit, moves, kind, m)[GAIN] <= steps.deepest)
+    if aim != moves.aims[kind, m]:
+        code = merit.setting.codes[PHASE, m]
+        index = nearest_state(steps.table, m, aim, old)
+        moves.strides[kind, m] = index - code if index >= 0 else 0
+        moves.aims[kind, m], moves.weights[kind, m] = aim, state_of(steps.table, m, max(index, 0))
+    return bool(moves.strides[kind, m])
 
 
 @inline
@@ -162,9 +183,9 @@ def _rank(merit: Merit, moves: Moves, reach: float, is_for_pairs: bool) -> bool:
             n, most = 0, steps.deepest if kind // 2 else steps.phases
             while (2 << n) * step <= longest and (2 << n) <= most and n + 1 < _STRIDES:
                 n += 1
-            moves.strides[kind, m], moves.rises[kind, m] = (1 << n) * (1 - 2 * (kind % 2)), _NEVER
-            if old and 0 <= _codes_after(merit, moves, kind, m)[GAIN] <= steps.deepest:
-                new = moves.weights[kind, m] = old * moves.factors[kind, n]
+            moves.rises[kind, m] = _NEVER
+            if old and _lay(merit, moves, kind, m, n):
+                new = moves.weights[kind, m]
                 change, has_strides = (new - old) * setting.channels[m], has_strides or n > 0
                 put(moves.changes[2 * kind : 2 * kind + 2], m, change)
                 rise = (change.conjugate() * (get(moves.slopes, m) + bend * change)).real

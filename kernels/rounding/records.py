@@ -11,17 +11,18 @@ class Steps(NamedTuple):
     phases: int
     step_db: float  # between gain states
     deepest: int  # the code of the last gain state: 0 for phases alone
-    start: Array  # a tracker's last weights, or empty
+    start: Array  # a tracker's last weights, at the table's scale if there is one; or empty
     starts: int  # the roundings to search from, or 0 for as many as it takes to meet the limits
     seed: int
     max_iter: int  # the most sweeps over the elements
+    table: Array  # of measured states, or empty. With one, the steps are their usual distances
 
 
 FINE_STEP_DB = 0.002
 """What stands for attenuators that have no steps."""
 
 PHASE, GAIN = range(2)
-"""The rows of a table of codes."""
+"""The rows of a table of codes. A measured state has one code, its index, in the first."""
 
 
 class Rounded(NamedTuple):

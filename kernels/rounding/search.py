@@ -228,7 +228,7 @@ def search(rounding: Rounding, sources: Array) -> None:
     state, idle = np.empty(1, np.int64), 0
     tally[SWEEPS], tally[SCORE], state[0] = 0, math.inf, steps.seed + 1
     if steps.start.size:
-        set_nearest(setting, steps.start, 0.0, 0.0)
+        set_nearest(setting, steps.start, 0.0, 0.0, True)
         for m in range(steps.start.size):
             setting.last_codes[0, m], setting.last_codes[1, m] = (
                 setting.codes[0, m],
@@ -243,7 +243,7 @@ def search(rounding: Rounding, sources: Array) -> None:
         turn, lift = (uniform(state) - 0.5) * is_other, uniform(state) * is_other
         if not (steps.deepest or is_other):
             _relax(rounding, source)
-        set_nearest(setting, source, turn + _turn_toward(steps, source), lift)
+        set_nearest(setting, source, turn + _turn_toward(steps, source), lift, False)
         is_easy = _improve(rounding) <= _EASY_ROUNDS and not is_coarse
         idle = 0 if tally[SCORE] < before - _WORTH_A_ROUND else idle + 1
         is_idle = idle >= most_idle

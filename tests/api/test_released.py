@@ -70,7 +70,8 @@ def test_attributes(release, kind, things, second_things):
 @pytest.mark.parametrize(("release", "name"), each("commands"))
 def test_flags(release, name):
     today = {p.opts[0]: [p.type.name, p.multiple, p.required] for p in cli.commands[name].params}
-    assert INTERFACES[release]["commands"][name].items() <= today.items()
+    for flag, (*kind, was_required) in INTERFACES[release]["commands"][name].items():
+        assert today[flag] in ([*kind, was_required], [*kind, False])
 
 
 def test_the_c_header():

@@ -85,7 +85,7 @@ def test_files_of_version_1_still_open():
         (lambda text: "", "cut short"),
         (lambda text: "[" * 100_000, "not saved by fastbf|cut short"),
         (lambda text: "[1]", "not saved by fastbf"),
-        (lambda text: text.replace('"version": 1', '"version": 4'), "upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 5'), "upgrade"),
         (lambda text: text.replace('"power"', '"p"'), "'power' is missing"),
         (lambda text: text.replace('"elements": 16', '"elements": 1e12'), "limit"),
         (lambda text: text.replace('"weights": [[', '"weights": [[NaN, 0], ['), "finite"),

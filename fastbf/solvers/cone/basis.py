@@ -6,13 +6,14 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._kernels import WIDTH, MeshOperator
+from ..._kernels import NO_MATRIX, WIDTH, MeshOperator
 from ...base.sizes import REAL_BYTES, check_matrix, chunks
 from ...base.types import Complexes, Floats
 from ...geometry.directions import angles_of, phasors, unit_vectors
 from ...geometry.lattice import LatticeResponse
 from ...geometry.response import Response
 from ...operators.dense import padded
+from ...problem.metric import Metric
 from ...problem.sampled import SampledArray, kept_with_array
 from .mesh import MeshKey, ViewMesh, cosine_axes, make_mesh
 
@@ -42,7 +43,9 @@ class Basis:
             self.shape = (response.lattice.rows, response.lattice.columns)
         self._order = np.flatnonzero(response.active) if order is None else order
         active = response.active[self._order]
-        self.parts = 1 if not self.paired and (active == active[::-1]).all() else 2
+        self.parts = (
+            1 if not self.paired and sampled.may_fold and (active == active[::-1]).all() else 2
+        )
         self.size, self.polarisations = self._order.size, response.polarisations
         self.unknowns = padded(self.parts * self.size)
         off = np.zeros((np.count_nonzero(~active), response.ports), complex)
@@ -78,6 +81,13 @@ class Basis:
         if self.parts == 2:
             real[:, size : 2 * size], imaginary[:, size : 2 * size] = -rows.imag, rows.real
         return real, imaginary
+
+    def whitening(self, metric: Metric | None) -> Floats:
+        """As in a `ConeRun`."""
+        if metric is None:
+            return NO_MATRIX
+        matrix = self._in_basis(self._in_basis(metric.on_all_ports()).conj().T)
+        return metric.real_whitening(matrix, self.unknowns)
 
     def mesh_rows(self, rows: Complexes) -> Floats:
         """`rows` as the mesh operator holds them."""

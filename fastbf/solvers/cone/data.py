@@ -38,7 +38,7 @@ class ConeSolution(NamedTuple):
 
     @property
     def norm(self) -> float:
-        return math.sqrt(self.x @ self.x)
+        return self.ending.norm
 
     @property
     def is_feasible(self) -> bool:
@@ -65,11 +65,11 @@ class ConeData(NamedTuple):
         )
         unheld = np.abs(self.rows.equalities @ x - self.rows.targets).max(initial=0)
         is_lost = not (unheld < cone_tuning.UNHELD and ending.level + x @ x < math.inf)
-        if is_lost or (ending.status != Status.CONVERGED and not 0 < x @ x <= run.max_norm**2):
+        if is_lost or (ending.status != Status.CONVERGED and not 0 < ending.norm <= run.max_norm):
             # What the solver last held is of no use, so give the beam that has no limits.
             held = np.concatenate([self.rows.equalities, self.rows.floors[:1]])
             x = np.linalg.lstsq(held, np.append(self.rows.targets, 1.0)[: len(held)], rcond=None)[0]
-            ending = ending._replace(status=Status.INFEASIBLE, level=1.0)
+            ending = ending._replace(status=Status.INFEASIBLE, level=1.0, norm=math.sqrt(x @ x))
             multipliers = np.nan_to_num(multipliers)
         history = run.history[: ending.iterations].copy()
         return ConeSolution(

@@ -73,7 +73,7 @@ class Designer:
         """The greatest norm allowed."""
         share = self.problem.least_efficiency
         if programme.has_references:
-            return programme.unlimited().norm / math.sqrt(share)
+            return float(np.linalg.norm(programme.unlimited().x)) / math.sqrt(share)
         return 1 / math.sqrt(share * programme.best_gain)
 
     def _with_soft_limits(self, programme: Programme) -> Attempt:

@@ -5,11 +5,13 @@ import math
 
 import numpy as np
 
-from ..._kernels import ConeEnding, PencilLine, Status, cone_records, cone_tuning, rules
+from ..._kernels import NO_MATRIX, ConeEnding, PencilLine, Status, cone_records, cone_tuning, rules
+from ...base.algebra import sgn
 from ...base.types import Floats
 from ...geometry.box import Box
 from ...interrupts import interruptible
 from ...operators.built import SMOOTH, built_line
+from ...operators.dense import padded
 from ...pattern.check import Check
 from ...problem.limits import Kind, Limit, Role
 from ...problem.problem import Problem
@@ -39,9 +41,18 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
         for null in nulls:
             null[cone_records.BOUND] = rules.with_room(null[cone_records.BOUND], error, working)
     beam = sine, level, cmath.rect(1, math.pi * (size - 1) * spacing * sine)
+    whitening, transition = NO_MATRIX, problem.zones.mask.transition
+    azimuth, reach = problem.beams[0].region.left, transition or 180
+    edges = _sine(azimuth - reach), _sine(azimuth + reach)
+    tolerance = tolerance_of(options)
+    if metric := problem.metric:
+        tolerance = tolerance if options.tol else cone_tuning.FIRST_TOLERANCE
+        turns = sgn(channels)  # the unknowns have the phases of the weights at the elements
+        matrix = turns.conj()[:, None] * metric.on_all_ports() * turns
+        whitening = metric.real_whitening(matrix, padded(2 * size))
     most = options.max_iter or cone_tuning.MAX_ROUNDS
-    given = *beam, problem.least_efficiency, tolerance_of(options), most, problem.is_pointed
-    line = PencilLine(size, spacing, *given, element, roughness, channels)[:]
+    given = *beam, problem.least_efficiency, tolerance, most, problem.is_pointed
+    line = PencilLine(size, spacing, *given, element, roughness, channels, *edges, whitening)[:]
     weights = np.zeros(size, complex) if options.start is None else options.start.copy()
     worst = np.empty(len(nulls) + 1)
     packed = interruptible(
@@ -52,18 +63,26 @@ def solve_on_line(problem: Problem, options: Options) -> Answer | None:
     is_spent = ending.status == Status.STOPPED and ending.iterations == most
     if not (is_spent or (ending.status == Status.CONVERGED and lobes.is_pointed)):
         return None
+    if transition and (ending.level > 1 or lobes.grating):  # levels on a skirt, which it omits
+        return None
     reached = worst.item(0) / level
     for row, field in zip(nulls.tolist(), worst.tolist()[1:], strict=True):
         if row[cone_records.KIND] == cone_records.STATED:
             reached = max(reached, field / row[cone_records.BOUND])
-    is_sound = level < 1 and problem.is_pointed and lobes.efficiency >= rules.WEAK and not is_spent
+    is_placed = problem.is_pointed or not problem.places_of(Kind.POINTING)
+    is_sound = level < 1 and is_placed and lobes.efficiency >= rules.WEAK and not is_spent
     is_sound = is_sound and fields_are_sound(problem, level, worst, lobes.grating)
     levels = ending.level, ending.level_bound, reached, 20 * math.log10(level)
-    status, gap_db = verdict(Findings(ending, lobes.norm, *levels, roughness < SMOOTH))
+    found = Findings(ending, ending.norm, *levels, roughness < SMOOTH, has_metric=bool(metric))
+    status, gap_db = verdict(found)
     main_lobe = (_azimuth(lobes.left), _azimuth(lobes.right), 0.0, 0.0) if level < 1 else None
     solution = Solution(weights, status, ending.iterations, "dense", 0.0, None, gap_db, main_lobe)
     check, is_phased = Check(problem, weights), problem.response.at_origin
     return Answer(solution, check, is_sound=is_sound, is_phased=is_phased)
+
+
+def _sine(azimuth: float) -> float:
+    return math.sin(math.radians(min(max(azimuth, -90), 90)))
 
 
 def _azimuth(sine: float) -> float:
@@ -76,7 +95,8 @@ def is_plain_pencil(problem: Problem, options: Options) -> bool:
     built = built_line(sampled)
     return (
         built is not None
-        and mask.transition is beam.difference is None
+        and beam.difference is None
+        and (mask.transition is None or (mask.sidelobes is not None and problem.allowed.is_free))
         and beam.region.on_horizon
         and False not in [null.region.on_horizon for null in problem.nulls]
         and not (mask.extra_db or problem.bandwidth or options.history or callable(mask.sidelobes))

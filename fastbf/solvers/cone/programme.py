@@ -74,6 +74,7 @@ class Programme:
         self.lobe = problem.zones.main_lobes[0]
         self.nulls = nulls
         self.basis = basis_of(self.sampled)
+        self._whitening = self.basis.whitening(problem.metric)
         self._zeros, self.is_pointed, self._strict = zeros, pointing, strict
         self.has_references = bool(problem.bandwidth or self.lobe.beam.is_difference)
         toward = map(np.atleast_1d, self.lobe.angles)
@@ -99,7 +100,8 @@ class Programme:
     @property
     def is_convex(self) -> bool:
         """Whether its rows leave out no beam that the request allows, so that bounds hold."""
-        fixes_phase = self.has_references and self.basis.parts == 2
+        is_limited = self.problem.has_mask or self.nulls or self.problem.bandwidth
+        fixes_phase = is_limited and self.has_references and self.basis.parts == 2
         return not (fixes_phase or self._is_unsettled)
 
     @property
@@ -150,7 +152,18 @@ class Programme:
         scans = scans_of(options)
         history = np.empty(scans) if options.history else NO_HISTORY
         tolerance = tolerance_of(options)
-        return ConeRun(max_norm, bounds, relaxes, first_level, tolerance, scans, history, NEVER)
+        return ConeRun(
+            max_norm,
+            bounds,
+            relaxes,
+            first_level,
+            tolerance,
+            scans,
+            history,
+            NEVER,
+            0.0,
+            self._whitening,
+        )
 
     def unlimited(self) -> ConeSolution:
         """The best that the equalities and the floors alone allow."""
@@ -177,7 +190,10 @@ class Programme:
         for _ in range(_MOST_CHECKS):
             report("solving the cone programme")
             solution = self._aimed(run, start)
-            level, amplified = solution.ending.level, solution.norm * np.linalg.norm(self.row)
+            level, amplified = (
+                solution.ending.level,
+                np.linalg.norm(solution.x) * np.linalg.norm(self.row),
+            )
             trusted = self.is_exact and (bounds * level**relaxes).min() > self._trusted * amplified
             if (
                 trusted and not solution.has_boundary

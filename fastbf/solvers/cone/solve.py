@@ -55,9 +55,9 @@ def _is_plainly_sound(problem: Problem, found: Attempt) -> bool:
         and problem.gain_bandwidth == problem.bandwidth
         and all(limit.role is Role.HARD for limit in limits)
         and bool((cone.worst <= found.bounds).all())
-        and programme.is_pointed
+        and (programme.is_pointed or not problem.places_of(Kind.POINTING))
         and not programme.leaves_out
-        and cone.norm**2 * programme.best_gain * rules.WEAK <= 1
+        and float(cone.x @ cone.x) * programme.best_gain * rules.WEAK <= 1
         and sampled.layout.aperture >= rules.LEAST_APERTURE
     )
 
@@ -85,6 +85,7 @@ def _findings(designer: Designer, found: Attempt, check: Check) -> Findings:
         found.programme.is_convex and not lopsided,
         seeks_level,
         10 ** (designer.lobe.mask.extra_db / 20),
+        check.problem.metric is not None,
     )
 
 

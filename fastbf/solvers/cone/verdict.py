@@ -21,6 +21,7 @@ class Findings(NamedTuple):
     is_convex: bool = True  # whether the programme left out no beam that the request allows
     seeks_level: bool = False  # whether the level is the goal, rather than a miss
     spare: float = 1.0  # the level up to which the stated limits still hold
+    has_metric: bool = False  # with one, a miss may come of too narrow a main lobe
 
     @property
     def is_feasible(self) -> bool:
@@ -40,7 +41,7 @@ def verdict(found: Findings) -> tuple[Status, float | None]:
     if not (found.is_feasible or ending.level_bound > (MAX_MAGNITUDE if seeks_level else 1)):
         return Status.STOPPED, None
     if not found.is_feasible or (not seeks_level and found.level_bound > found.spare):
-        return Status.INFEASIBLE if convex else Status.CONVERGED, None
+        return Status.INFEASIBLE if convex and not found.has_metric else Status.CONVERGED, None
     if ending.status == Status.STOPPED:
         return Status.STOPPED, None
     if not convex:

@@ -67,6 +67,8 @@ def _for_a_pencil(statement: Statement, weights: Complexes) -> float:
         left = 1 - float(np.abs(y) @ ceilings)
         is_gain = statement.problem.goal is Goal.GAIN
         norm = np.linalg.norm(nulled(rest, statement.zeros)) if is_gain else np.abs(rest).sum()
+        if (metric := statement.problem.metric) is not None:
+            norm = metric.dual_norm(rest, statement.zeros)
         return float(2 * to_db(norm / left)) if left > 0 else math.inf
 
     y = shares * fields[0] / fields

@@ -39,6 +39,14 @@ class Levels:
         return self.over_elements(Norm.TOTAL)
 
     @functools.cached_property
+    def drive(self) -> Level:
+        """What a goal of gain is over."""
+        if (metric := self._problem.metric) is None:
+            return self.power
+        samples = SampleSet(metric.rows[:, None], np.ones(len(metric.matrix)))
+        return Level(Norm.TOTAL, samples, lambda: samples.shape)
+
+    @functools.cached_property
     def strongest(self) -> Level:
         level = self.over_elements(Norm.HIGHEST)
         level.stiffness = _ELEMENT_STIFFNESS if self.sampler.lattice else 1.0

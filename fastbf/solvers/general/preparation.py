@@ -135,7 +135,7 @@ def _for_a_fit(
 
 def _with_reachable_nulls(rows: FitProblem, allowed: Allowed) -> FitProblem:
     """With nulls no heavier than the steps can follow: more only costs beam."""
-    if not (allowed.phases and (allowed.is_phase_only or allowed.deepest) and len(rows.added)):
+    if not (allowed.phases and allowed.is_stepped and len(rows.added)):
         return rows
     heaviest = np.where(np.arange(4) == VALUE, rules.heaviest_null(allowed.phases), math.inf)
     added = np.minimum(rows.added, heaviest)

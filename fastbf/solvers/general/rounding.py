@@ -51,8 +51,7 @@ class Rounder:
         self.steps = min(self.steps, max_iter or math.inf)
 
     def pack(self) -> None:
-        is_stepped = self._allowed.deepest or self._allowed.is_phase_only
-        self._packed = self._statement.packed(folds=False, hardware=not is_stepped)
+        self._packed = self._statement.packed(folds=False, hardware=not self._allowed.is_stepped)
 
     def search(self, start: Complexes, steps: float, share: float = 1.0) -> Candidate:
         """Search the quantised part of the weights, then let the continuous part, if any, follow.
@@ -65,13 +64,13 @@ class Rounder:
         if steps and cost and cost.heaviest > HEAVY_NULL:
             coupling = cost.coupling(share)
         total = 0.0 if allowed.is_phase_only else allowed.mean * size
-        moves = Moves(allowed.moves, coupling, allowed.least, total)
+        moves = Moves(allowed.moves, coupling, allowed.least, total, allowed.table)
         stage = _STAGE._replace(steps=steps, null_share=share)
         found = engine.tabu_search(model, stage, moves, start)
         if not steps:
             return found
         found = found._replace(weights=allowed.rounded(found.weights))
-        if allowed.phases and (allowed.is_phase_only or allowed.deepest):
+        if allowed.phases and allowed.is_stepped:
             return found
         stage = stage._replace(steps=_STEPS[0] + size)
         moved = engine.advance(self._packed.fresh(), found, [stage]).weights
@@ -126,7 +125,7 @@ def rounded(
     steps = min(rounder.steps / (_NULLED_SEARCHES if cost else 1) / searches, enough)
     searches = max(searches, min(options.starts or 0, _ROUNDINGS))
     if options.start is not None:  # a tracker's own setting changes fewest codes
-        last = allowed.rounded(allowed.clipped(options.start[statement.problem.response.active]))
+        last = allowed.setting_near(options.start[statement.problem.response.active])
         trials, searches = [last, trials[0]], 2
     lowest, idle = math.inf, 0
     for start in trials[:searches]:

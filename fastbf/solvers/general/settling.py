@@ -55,4 +55,4 @@ def _on_states(
         packed.model.movable[chosen] = 0
         weights = engine.advance(packed.model, Candidate(weights), [_STAGE]).weights
         packed.take(packed.model)
-    return allowed.rounded(weights if allowed.deepest else allowed.clipped(weights))
+    return allowed.rounded(weights if allowed.is_stepped else allowed.clipped(weights))

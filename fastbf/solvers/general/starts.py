@@ -43,7 +43,12 @@ def steering(problem: Problem, count: int, rng: np.random.Generator) -> Complexe
     for beam in problem.beams:
         row = beam_rows(problem.sampled, beam, False, response.centred_rows)[-1, 0, response.active]
         level = beam.field(*(np.array([angle]) for angle in beam.region.centre))[0]
-        each.append(row.conj() * (level / np.vdot(row, row).real))
+        best = (
+            metric.weights(metric.whitened(row).conj())
+            if (metric := problem.metric)
+            else row.conj()
+        )
+        each.append(best * (level / (row @ best).real))
     sums = phasors(rng.random((count, len(each))) * (np.arange(count) > 0)[:, None]) @ np.array(
         each
     )

@@ -122,7 +122,7 @@ class Statement:
         if cost := self.cost:
             self._add((cost.energy, cost.match), -_FAR, GOAL).is_misfit = True
         elif goal in (Goal.GAIN, Goal.EIRP):
-            drive = levels.power if goal is Goal.GAIN else levels.strongest
+            drive = levels.drive if goal is Goal.GAIN else levels.strongest
             far = _FAR + math.log(self.problem.sampled.strongest_power)
             self._add((drive, levels.least_gain), -far, GOAL)
 

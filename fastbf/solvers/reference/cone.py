@@ -44,20 +44,23 @@ class _Exchange:
         ]
         self.cuts += [_Cut(-row, -1.0, 0.0, PEAK - 1) for row in rows.floors]
         self.permanent, self.releases = len(self.cuts), 0
-        self.x = np.zeros(rows.equalities.shape[1])
+        self.x, self.norm = np.zeros(rows.equalities.shape[1]), 0.0
         self.solve()
 
     def column(self, name: str) -> Floats:
         return np.array([getattr(cut, name) for cut in self.cuts])
+
+    def whitened(self, rows: Floats) -> Floats:
+        return rows @ self.run.whitening.T if self.run.whitening.size else rows
 
     def solve(self) -> None:
         """The least ‖x‖² + penalty·(level − 1)², as Lawson and Hanson's least distance."""
         from scipy.optimize import nnls
 
         inside = np.where(self.column("limit") >= 0, 1 - self.tolerance, 1.0)
-        rows, relaxed = self.column("row"), self.column("relaxed") * inside
+        rows, relaxed = self.whitened(self.column("row")), self.column("relaxed") * inside
         bounds = self.column("fixed") * inside + relaxed
-        scale = np.linalg.norm(self.x) or 1.0
+        scale = self.norm or 1.0
         matrix = np.vstack([rows.T, math.sqrt(self.inverse_penalty) * relaxed, bounds / scale])
         lengths, target = np.linalg.norm(matrix, axis=0) + TINY, -np.eye(len(matrix))[-1]
         shares = nnls(matrix / lengths, target, maxiter=_NNLS_STEPS * len(rows))[0] / lengths
@@ -65,21 +68,22 @@ class _Exchange:
         self.is_solved = bool(rest > (scale / self.run.max_norm) ** 2 * tuning.INSTALLABLE)
         self.multipliers = shares * scale / rest if self.is_solved else shares
         if self.is_solved:
-            self.x = -self.multipliers @ rows
+            z, whitening = -self.multipliers @ rows, self.run.whitening
+            self.x, self.norm = z @ whitening if whitening.size else z, float(np.linalg.norm(z))
             self.level = 1 + self.inverse_penalty * (self.multipliers @ relaxed)
 
     def level_bound(self) -> float:
-        residual = np.linalg.norm(self.multipliers @ self.column("row"))
+        residual = np.linalg.norm(self.whitened(self.multipliers @ self.column("row")))
         short = -self.multipliers @ self.column("fixed") - residual * self.run.max_norm
         relaxed = self.multipliers @ self.column("relaxed")
         return float(short / relaxed if relaxed > 0 else math.inf if short > 0 else 0.0)
 
     def norm_bound(self) -> float:
         references, bounds = self.rows.references, self.column("relaxed") * self.level
-        longest = np.linalg.norm(references, axis=1).max(initial=0)
+        longest = np.linalg.norm(self.whitened(references), axis=1).max(initial=0)
         aimed_inside = self.multipliers @ self.column("size") * longest * self.tolerance
         proved = -self.multipliers @ (self.column("fixed") + bounds)
-        return float(proved / (np.linalg.norm(self.x) + aimed_inside))
+        return float(proved / (self.norm + aimed_inside))
 
     def peak(self, x: Floats, reference: int = 0) -> float:
         references = self.rows.references
@@ -137,17 +141,17 @@ class _Search:
 
     def __init__(self, solver: _Exchange) -> None:
         self.solver, self.step, self.rigid_failed = solver, 0.0, False
-        self.reached, self.best = math.inf, solver.x
+        self.reached, self.best = math.inf, (solver.x, solver.norm)
 
     def start(self, level: float) -> None:
         solver, self.step = self.solver, 0.0
-        norm = min(float(np.linalg.norm(solver.x)), solver.run.max_norm)
+        norm = min(solver.norm, solver.run.max_norm)
         solver.inverse_penalty = (level - 1) * level / norm**2
 
     def watch_norm(self) -> bool:
         """Relax if the limits need more than the norm bound. Returns False if no level would do."""
         solver = self.solver
-        if solver.is_solved and np.linalg.norm(solver.x) <= solver.run.max_norm:
+        if solver.is_solved and solver.norm <= solver.run.max_norm:
             return True
         bound, lowest = solver.level_bound(), solver.run.bounds[solver.run.relaxes].min(initial=1)
         if bound * lowest > tuning.MOST_FIELD:
@@ -164,11 +168,11 @@ class _Search:
     def is_found(self, peaks: list[tuple[float, _Cut]]) -> bool:
         """Record the bounds on the level, and move the inverse penalty if they have not met."""
         solver, worst = self.solver, max((ratio for ratio, _ in peaks), default=0)
-        within = np.linalg.norm(solver.x) <= solver.run.max_norm
+        within = solver.norm <= solver.run.max_norm
         solver.proved = max(solver.proved, solver.level_bound())
         reached = max([1.0, *(ratio * solver.level for ratio, cut in peaks if cut.relaxed)])
         if within and reached < self.reached and all(r <= 1 or c.relaxed for r, c in peaks):
-            self.reached, self.best = reached, solver.x
+            self.reached, self.best = reached, (solver.x, solver.norm)
         lowest, allowed = max(solver.proved, 1), tuning.LEVEL_GAP * solver.tolerance
         if self.reached <= lowest * (1 + allowed):
             if solver.proved > 1 or self.rigid_failed:
@@ -193,14 +197,14 @@ def _iterate(solver: _Exchange, search: _Search, result: ConeResult) -> tuple[St
             search.reached, search.rigid_failed = math.inf, False
             standing = search.watch_norm()
         peaks = solver.scan(solver.x, result)
-        run.history[k - 1 : k] = solver.x @ solver.x
+        run.history[k - 1 : k] = solver.norm**2
         if not standing:
             return Status.INFEASIBLE if solver.proved == math.inf else Status.STOPPED, k
         if solver.inverse_penalty:
             if search.is_found(peaks):
                 return Status.CONVERGED, k
         elif all(ratio <= 1 for ratio, _ in peaks):
-            costly = solver.norm_bound() < (1 - tuning.GAIN_GAP) * np.linalg.norm(solver.x)
+            costly = solver.norm_bound() < (1 - tuning.GAIN_GAP) * solver.norm
             finest = solver.tolerance <= tuning.FINEST_TOLERANCE
             if len(solver.rows.references) or finest or not costly:
                 return Status.CONVERGED, k
@@ -223,11 +227,13 @@ def solve_cone(
     status, iterations = _iterate(solver, search, result)
     norm_bound, result.x[:] = solver.norm_bound(), solver.x
     if solver.inverse_penalty and search.reached < math.inf:
-        solver.level, result.x[:] = search.reached, search.best
+        solver.level, (result.x[:], solver.norm) = search.reached, search.best
         solver.scan(result.x, result)
     limits, relaxed = solver.column("limit"), solver.column("relaxed")
     sizes = np.where(relaxed, relaxed * solver.level, solver.column("size") * solver.peak(result.x))
     scaled = solver.multipliers * sizes
     result.multipliers[:] = [scaled[limits == limit].sum() for limit in range(len(run.bounds))]
     held = solver.releases == tuning.MOST_RELEASES
-    return ConeEnding(status, iterations, solver.level, solver.proved, norm_bound, held)
+    return ConeEnding(
+        status, iterations, solver.level, solver.proved, norm_bound, held, solver.norm
+    )

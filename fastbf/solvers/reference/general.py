@@ -118,10 +118,20 @@ def tabu_search(own: Lagrangian, stage: Stage, moves: Moves, best: Complexes) ->
         size // tuning.ELEMENTS_PER_TENURE, tuning.MOST_EXTRA_TENURE
     )
 
+    def after(m: int, kind: int) -> complex:
+        """An element's weight after a move. With no state that way, it stays."""
+        old, aim = complex(weights[m]), complex(weights[m] * moves.factors[kind])
+        if not moves.table.size:
+            return aim
+        states = np.array([1, 1j]) @ moves.table[2 * m * (len(moves.table) > 2) :][:2]
+        ahead = (states - old) / (aim - old or 1)
+        states = states[np.abs(ahead.imag) + tuning.ROUNDING < ahead.real]
+        return complex(states[np.abs(states - aim).argmin()]) if states.size else old
+
     def moved(*chosen: int) -> Complexes:
         trial = weights.copy()
-        for i in chosen:
-            trial[i // kinds] *= moves.factors[i % kinds]
+        for m, kind in (divmod(i, kinds) for i in chosen):
+            trial[m] = after(m, kind)
         return trial
 
     for step in range(stage.steps + 1):
@@ -136,12 +146,15 @@ def tabu_search(own: Lagrangian, stage: Stage, moves: Moves, best: Complexes) ->
             new = powers[m] * abs(moves.factors[kind]) ** 2
             in_range = moves.least * (1 - tuning.ROUNDING) <= new <= 1 + tuning.ROUNDING
             is_turn = abs(new - powers[m]) < tuning.ROUNDING * powers[m]
-            if is_turn or (in_range and powers.sum() + new - powers[m] >= moves.total):
+            is_allowed = is_turn or (in_range and powers.sum() + new - powers[m] >= moves.total)
+            if after(m, kind) != weights[m] if moves.table.size else is_allowed:
                 rises[m * kinds + kind] = own.value_at(stage, moved(m * kinds + kind)) - now
         chosen = [int(rises.argmin())] if rises.min() < math.inf else []
         if moves.coupling.size:
-            changes, owners = np.outer(weights, moves.factors - 1).ravel(), np.arange(rises.size)
-            owners //= kinds
+            owners = np.arange(rises.size) // kinds
+            changes = (
+                np.array([after(*divmod(i, kinds)) for i in range(rises.size)]) - weights[owners]
+            )
             links = (
                 np.outer(changes.conj(), changes) * moves.coupling[np.ix_(owners, owners)]
             ).real

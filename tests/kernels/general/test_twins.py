@@ -94,7 +94,10 @@ def test_the_gradient(name, variables, array):
 def test_tabu_search(name):
     statement, factors = statement_of(name), np.array([np.exp(0.4j), np.exp(-0.4j), 0.9, 1 / 0.9])
     coupling = statement.cost.coupling(1.0) if statement.cost else np.zeros((0, 0), complex)
-    moves, packed = Moves(factors, coupling, 0.1, 0.4 * START.size), statement.packed(folds=False)
+    moves, packed = (
+        Moves(factors, coupling, 0.1, 0.4 * START.size, np.zeros((0, 0))),
+        statement.packed(folds=False),
+    )
     fast, plain = (
         Engine(Variables.PHASES, is_compiled).tabu_search(
             packed.fresh(), Stage(4, 25, 1e-6, 8.0, 4.0), moves, START
