@@ -78,6 +78,8 @@ def rows() -> Iterator[list[str]]:
         "New process to first design, no cache",
         duration(_in_new_process(EMPTY_CACHE + FIRST_DESIGN)[0]),
     ]
+    warming = EMPTY_CACHE + "import fastbf; fastbf.warmup()"
+    yield ["`warmup` with no cache, on two cores", duration(_in_new_process(warming)[0])]
     designs = {
         "M = 128, jammer": f"bf.ULA(128), **{JAMMER}",
         "M = 128, jammer, NumPy backend": f"bf.ULA(128), **{JAMMER}, backend='numpy'",

@@ -1,5 +1,6 @@
 """Reaching the kernels, and reporting what takes long."""
 
+import contextlib
 import ctypes
 import functools
 import importlib
@@ -23,11 +24,24 @@ _CACHE_LINE = 64  # bytes
 _ENTRIES = f"{_kernels.__name__}.entries"
 
 step_listeners: list[Callable[[str], None]] = []
+compile_listeners: list[Callable[[bool], None]] = []
+"""Called with True before a kernel is compiled, and with False after."""
+
 _notified = threading.Event()
 
 
-def on_compile() -> None:
-    """Called before a kernel is compiled. The command puts its own notice here."""
+@contextlib.contextmanager
+def listening(listeners: list[Any], listener: Callable[[Any], None]) -> Iterator[None]:
+    listeners.append(listener)
+    try:
+        yield
+    finally:
+        listeners.remove(listener)
+
+
+def on_compile(is_compiling: bool) -> None:
+    for listener in compile_listeners:
+        listener(is_compiling)
 
 
 def report(step: str) -> None:
@@ -63,7 +77,7 @@ def _import_failure(module: str) -> str | None:
 def kernels() -> Any:
     """`kernels.entries`, imported on first use because Numba takes a while to."""
     entries = importlib.import_module(_ENTRIES)
-    entries.compile_listeners[:] = [lambda: on_compile()]
+    entries.compile_listeners[:] = [on_compile]
     return entries
 
 

@@ -4,6 +4,7 @@ import importlib
 from typing import Any
 
 from .base.cache import compile_listeners as compile_listeners
+from .base.cache import is_writable as is_writable
 
 _MODULES = {
     "add_spline_fields": "operators.splines",

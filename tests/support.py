@@ -88,3 +88,12 @@ def need(program, package=None):
     """Skip a test that runs a Linux program, where that is missing."""
     if sys.platform != "linux" or not shutil.which(program):
         pytest.skip(f"install the package {package or program}")
+
+
+def need_numba_for_c():
+    from numba import __version__
+
+    from fastbf.native.lowering import check_numba
+
+    if reason := check_numba(__version__):
+        pytest.skip(f"install the extra c: {reason}")

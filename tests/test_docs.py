@@ -11,7 +11,7 @@ import pytest
 
 import fastbf as bf
 from fastbf.cli.main import cli
-from tests.support import ROOT, need
+from tests.support import ROOT, need, need_numba_for_c
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -27,6 +27,8 @@ def run_line(line, command):
     """fastbf's own commands, and those that build and run a C program."""
     program = line.partition(" ")[0]
     if own := re.search(r"(?:^|/)fastbf (.*)", line):
+        if own[1].startswith("compile"):
+            need_numba_for_c()
         status, _, errors = command(shlex.split(own[1]))
         assert status == 0, errors
         assert "warning" not in errors
@@ -62,9 +64,18 @@ def test_examples_and_links(page, command, tmp_path):
 
 def test_every_name_and_option_is_in_the_manual():
     api, options = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "command.md"))
-    assert not [name for name in bf.__all__ if f"`{name}" not in api and name != "__version__"]
+    modules = {name: getattr(bf, name) for name in ("elements", "mimo", "plot", "radar")}
+    names = {f"{name}.{each}" for name, module in modules.items() for each in module.__all__}
+    names |= set(bf.__all__) - {"__version__", *modules}
+    assert set(re.findall(r"^::: fastbf\.(.*)", api, re.MULTILINE)) == names
     flags = {flag for sub in cli.commands.values() for p in sub.params for flag in p.opts}
     assert not [flag for flag in flags if flag.startswith("--") and flag not in options]
+
+
+def test_the_commands_for_windows_are_the_same_two():
+    blocks = BLOCK.findall((ROOT / "README.md").read_text("utf-8"))
+    posix, windows = ("".join(b for kind, _, b in blocks if kind == k) for k in ("sh", "bat"))
+    assert windows == posix.replace("python3", "py").replace(".venv/bin/", ".venv\\Scripts\\")
 
 
 def test_the_install_without_numba_names_every_other_dependency():

@@ -96,7 +96,7 @@ def test_a_factorisation_in_a_child_process_gives_the_same(monkeypatch):
 
 def test_nothing_is_left_to_compile_after_warmup(monkeypatch):
     bf.warmup()
-    monkeypatch.setattr("fastbf.runtime.on_compile", lambda: pytest.fail("compiled"))
+    monkeypatch.setattr("fastbf.runtime.compile_listeners", [lambda _: pytest.fail("compiled")])
     kernels = sys.modules["fastbf._kernels.entries"]
     names = dir(kernels)
     first = bf.design(
@@ -154,3 +154,11 @@ for k in range(1, 100):
         pass
 """
     )
+
+
+def test_warmup_alone_reaches_every_kernel():
+    code = (
+        "import fastbf as bf; bf.warmup(); from fastbf._kernels import entries\n"
+        "print(*(name for name in dir(entries) if not getattr(entries, name).signatures))"
+    )
+    assert python(code).stdout.split() == []

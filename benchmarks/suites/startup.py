@@ -1,6 +1,6 @@
 """From a new process to its first design."""
 
-from .cases import JAMMER, sizes
+from .cases import JAMMER, SMALL, sizes
 
 FIRST_DESIGN = f"import fastbf as bf; bf.design(bf.ULA(16), **{JAMMER})"
 EMPTY_CACHE = """
@@ -13,6 +13,13 @@ os.environ["NUMBA_CACHE_DIR"] = folder.name
 class Startup:
     def timeraw_import(self) -> str:
         return "import fastbf"
+
+
+class Warmup:
+    rounds, repeat = 1, 1
+
+    def timeraw_warmup(self) -> tuple[str, str]:
+        return "import fastbf; fastbf.warmup()", "" if SMALL else EMPTY_CACHE
 
 
 class FirstDesign:

@@ -25,6 +25,7 @@ from ..base.errors import SpecError, warn
 from ..base.sizes import MAX_CODEBOOK, check_matrix
 from ..geometry.array import Array, checked_array
 from ..interrupts import stoppable
+from ..processes import cores
 from .chunks import DEFAULTS, Chunk, Entry, check_names, design_chunk
 from .results import Codebook, Design
 
@@ -132,7 +133,7 @@ def attempted(
     check_matrix("the codebook's beams and elements", len(entries), len(array))
     if executor is not None and (workers is not None or not hasattr(executor, "submit")):
         raise SpecError("give either workers or an executor from concurrent.futures, not both")
-    threads = _cores() if workers is None else whole("workers", workers, 1, _MAX_WORKERS)
+    threads = cores() if workers is None else whole("workers", workers, 1, _MAX_WORKERS)
 
     results: list[Any] = [None] * len(entries)
     with (
@@ -157,10 +158,6 @@ def as_codebook(results: list[Any]) -> Codebook:
     if len(designs) < len(results):
         raise CodebookError(designs, {n: e for n, e in enumerate(results) if n not in designs})
     return Codebook(results)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextlib.contextmanager

@@ -46,7 +46,7 @@ from .outputs import (
     printer,
     save_figure,
 )
-from .progress import showing_progress
+from .progress import echo, showing_progress
 
 
 @click.command()
@@ -102,11 +102,9 @@ def design(
     else:
         say(f"{result}\n\n{spread}" if spread else result)
         if not output:
-            click.echo("\n  element  excitation amplitude  phase (deg)")
+            echo("\n  element  excitation amplitude  phase (deg)")
             for n, x in enumerate(result.excitations.tolist()):
-                click.echo(
-                    f"  {n:7}  {abs(x):20.6f}  {math.degrees(math.atan2(x.imag, x.real)):11.2f}"
-                )
+                echo(f"  {n:7}  {abs(x):20.6f}  {math.degrees(math.atan2(x.imag, x.real)):11.2f}")
     return exit_status([result.record])
 
 
@@ -167,11 +165,9 @@ def evaluate(
         warn(miss)
     if as_json:
         figures = {"cost": record.cost, "margin_db": margin, "metrics": dataclasses.asdict(metrics)}
-        click.echo(json.dumps({"weights": pairs(weights), **figures}))
+        echo(json.dumps({"weights": pairs(weights), **figures}))
     else:
-        click.echo(
-            "\n".join([f"Weights for {array}", *margin_lines(margin), *metric_lines(metrics)])
-        )
+        echo("\n".join([f"Weights for {array}", *margin_lines(margin), *metric_lines(metrics)]))
     return exit_status([record])
 
 

@@ -1,7 +1,7 @@
 """The entry point: exit statuses, and messages of one line."""
 
 import contextlib
-import functools
+import gc
 import io
 import sys
 import warnings
@@ -14,6 +14,7 @@ from .. import runtime
 from ..base.errors import DesignWarning, SpecError
 from ..version import __version__
 from . import codebook, commands, tools
+from .progress import announce_compiling, echo
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -37,14 +38,7 @@ for _command in (
 
 
 def _say(kind: str, message: object) -> None:
-    click.echo(f"{kind}: {' '.join(str(message).split())}", err=True)
-
-
-@functools.cache
-def _announce_compiling() -> None:
-    _say(
-        "note", "compiling the kernels, which takes a while once; later runs load them from a cache"
-    )
+    echo(f"{kind}: {' '.join(str(message).split())}", err=True)
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
@@ -53,9 +47,11 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    runtime.on_compile = _announce_compiling
     try:
-        with warnings.catch_warnings():
+        with (
+            warnings.catch_warnings(),
+            runtime.listening(runtime.compile_listeners, announce_compiling),
+        ):
             warnings.simplefilter("always", DesignWarning)
             warnings.showwarning = _show_warning
             return int(cli.main(arguments, prog_name="fastbf", standalone_mode=False))
@@ -86,4 +82,6 @@ def main() -> NoReturn:
         ):  # a degree sign must not end a run on an ASCII console
             with contextlib.suppress(ValueError):
                 stream.reconfigure(errors="replace")
-    sys.exit(run())
+    status = run()
+    gc.freeze()  # so as not to look for garbage on the way out
+    sys.exit(status)

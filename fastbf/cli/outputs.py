@@ -19,6 +19,7 @@ from ..results.record import Record
 from .options import (
     FILE,
 )
+from .progress import echo
 
 OUTPUT = click.option(
     "--output", type=FILE, multiple=True, help="Write .csv, .json, .npz, .mat or .h. Repeatable."
@@ -69,7 +70,7 @@ def pattern_writer(
 
 def printer(outputs: Sequence[Path]) -> Callable[[object], None]:
     """Results go to standard error if standard output is taken by a file."""
-    return functools.partial(click.echo, err=any(map(is_standard_output, outputs)))
+    return functools.partial(echo, err=any(map(is_standard_output, outputs)))
 
 
 def exit_status(records: Iterable[Record]) -> int:

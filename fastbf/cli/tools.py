@@ -29,7 +29,8 @@ def reproduce(output: Path) -> int:
 @click.command()
 def warmup() -> int:
     """Compile the kernels now, so that later runs start at once."""
-    warming.warmup()
+    with showing_progress():
+        warming.warmup()
     click.echo("Ready.")
     return 0
 

@@ -11,6 +11,7 @@ from string import Template
 from .._kernels import native_records
 from ..base.errors import SpecError
 from ..files.disk import PathLike, as_path, check_writable, replacing
+from ..processes import run_together
 from ..runtime import compiled, report
 from ..version import __version__
 
@@ -32,10 +33,10 @@ def compile_library(folder: PathLike, target: str | None, cpu: str | None) -> tu
     """Write `fastbf.h` and `libfastbf.a`, and return their paths. None is this host, or any CPU."""
     target = _checked_target(target, cpu)
     _check_numba()
-    from .lowering import settings
+    from .lowering import PARTS, settings
 
     name = _ANY_CPU[target] if cpu is None or cpu == "generic" else cpu
-    probe = _in_worker("probe", target, name)
+    (probe,) = _in_workers(("probe", target, name))
     if (
         b"not a recognized processor" in probe.stderr
         or b"64-bit code" in probe.stderr
@@ -46,8 +47,12 @@ def compile_library(folder: PathLike, target: str | None, cpu: str | None) -> tu
             f"{_EXAMPLES[target]}, or leave it out"
         )
     has_wide_registers, paths = int(_output_of(probe)) > 0, _prepared(folder)
-    report("compiling the kernels, which takes a minute or two the first time")
-    code = _output_of(_in_worker("build", target, name, **settings(has_wide_registers)))
+    report("compiling the kernels")
+    calls = ((f"lower-{part}", target, name) for part in range(len(PARTS)))
+    parts = _in_workers(*calls, given=b"", **settings(has_wide_registers))
+    report("compiling the machine code")
+    (built,) = _in_workers(("build", target, name), given=b"\0".join(map(_output_of, parts)))
+    code = _output_of(built)
     with replacing(paths[0]) as header, replacing(paths[1]) as library:
         header.write(header_text().encode("ascii"))
         library.write(code)
@@ -101,12 +106,13 @@ def _prepared(folder: PathLike) -> tuple[Path, Path]:
     return paths
 
 
-def _in_worker(*arguments: str, **settings: str) -> "subprocess.CompletedProcess[bytes]":
-    """With this process's packages, and none of its settings for Numba but the cache."""
+def _in_workers(
+    *calls: tuple[str, ...], given: bytes = b"", **settings: str
+) -> list["subprocess.CompletedProcess[bytes]"]:
+    """With none of this process's settings for Numba but the cache."""
     kept = {k: v for k, v in os.environ.items() if k == "NUMBA_CACHE_DIR" or k[:6] != "NUMBA_"}
-    environment = {**kept, **settings, "PYTHONPATH": os.pathsep.join(sys.path)}
-    command = [sys.executable, "-P", "-m", f"{__package__}.worker", *arguments]
-    return subprocess.run(command, env=environment, capture_output=True, check=False)
+    commands = [("-m", f"{__package__}.worker", *call) for call in calls]
+    return run_together(commands, kept | settings, given)
 
 
 def _output_of(worker: "subprocess.CompletedProcess[bytes]") -> bytes:

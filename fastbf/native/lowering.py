@@ -3,7 +3,7 @@
 All that the C library assumes about Numba's internals is in this file:
 
 - A compiled function is `i32 f(result*, exception**, arguments...)`, which is 0 unless it raised.
-- Its library keeps a module for linking, which `kernels.base.pipeline` leaves unoptimised.
+- Its library keeps a module for linking, which `kernels.base.compiler` leaves unoptimised.
 - A caller holds a reference to each array that it passes, until the call returns.
 - That module needs only libm and the few functions of Numba's runtime that are defined below.
 
@@ -20,6 +20,9 @@ import llvmlite.binding as llvm
 from .. import _kernels
 
 NUMBA_VERSIONS = ("0.68",)
+
+PARTS = ("fastbf_design", "fastbf_track"), ()
+"""The functions that one process lowers, while another takes the rest."""
 
 _C_TYPES = {"i": "i32", "p": "i64", "d": "double"}
 """Both targets pass a pointer as they pass a 64-bit integer."""
@@ -106,24 +109,51 @@ def check_numba(version: str) -> str | None:
 def settings(has_wide_registers: bool) -> dict[str, str]:
     """The environment in which Numba makes code for no processor in particular."""
     features = "+avx512f" if has_wide_registers else ""
-    return {"NUMBA_OPT": "0", "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
+    own = {"NUMBA_OPT": "0", "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
+    return own | {"PYTHONHASHSEED": "0"}  # a function's name holds the set of its flags
 
 
-def lower() -> str:
-    """The library's module, less `RUNTIME`. It takes a minute, in a process with those settings."""
+def _exports() -> dict[str, Any]:
     arena, exports = (
         importlib.import_module(f"{_kernels.__name__}.native.{name}")
         for name in ("arena", "exports")
     )
-    wanted = {**exports.EXPORTS, _ALLOCATE: exports.Export(arena.allocate, "p", "pp")}
-    linked, wrappers = llvm.parse_assembly(""), []
-    for name, export in wanted.items():
-        symbol, module = _compiled(export)
-        linked.link_in(module)
-        wrappers.append(_wrapper(name, export, symbol))
+    return {**exports.EXPORTS, _ALLOCATE: exports.Export(arena.allocate, "p", "pp")}
+
+
+def lower(part: int) -> str:
+    """The module of one of the `PARTS`, in a process with those settings.
+
+    Numba numbers functions and record types as it comes to them. Without the numbers, what two
+    parts share has one name. A nested function, whose name may be another's too, is kept apart.
+    """
+    linked, symbols = llvm.parse_assembly(""), {}
+    for name, export in _exports().items():
+        if name in PARTS[part] or not (PARTS[part] or any(name in each for each in PARTS)):
+            symbol, module = _compiled(export)
+            linked.link_in(module)
+            symbols[symbol] = f"_ZN.{name}"
+
+    firsts: dict[str, str] = {}
+
+    def renamed(found: re.Match[str]) -> str:
+        name, shared = found[1], re.sub(r"B\d+v\d+(?=B)|(?<=RecordILi)\d+", "", found[1])
+        is_shared = "_3clocals_3e" not in name and firsts.setdefault(shared, name) == name
+        return "@" + symbols.get(name, shared if is_shared else f"{name}.{part}")
+
+    return re.sub(r"@(_ZN\w+)", renamed, str(linked))
+
+
+def joined(parts: list[str]) -> str:
+    """The library's module, less `RUNTIME`."""
+    linked = llvm.parse_assembly("")
+    for part in parts:
+        linked.link_in(llvm.parse_assembly(part))
     for value in (*linked.functions, *linked.global_variables):
         if not value.is_declaration:
             value.linkage = "internal"
+    arena = importlib.import_module(f"{_kernels.__name__}.native.arena")
+    wrappers = (_wrapper(name, export, f"_ZN.{name}") for name, export in _exports().items())
     runtime = _INLINE_RUNTIME.format(header_bytes=arena.HEADER_BYTES)
     return _freestanding(str(linked)) + runtime + "".join(wrappers)
 
@@ -136,7 +166,7 @@ def _compiled(export: Any) -> tuple[str, Any]:
     export.function.compile(types)
     result = export.function.overloads[types]
     assert result.signature.return_type == numba.int64
-    symbol, module = result.fndesc.mangled_name, result.library._get_module_for_linking().clone()
+    symbol, module = result.fndesc.mangled_name, result.library._get_module_for_linking()
     module.get_function(symbol).linkage = "weak_odr"  # so that the linker keeps it
     return symbol, module
 

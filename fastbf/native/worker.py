@@ -31,17 +31,26 @@ def _cached(name: str, make: Callable[[], bytes]) -> bytes:
     return made
 
 
-def _library(processor: machine.Processor) -> bytes:
-    """The slow step, lowering, serves every processor with registers of one width."""
+def _lowered(part: int, processor: machine.Processor) -> bytes:
+    """It serves every processor with registers of one width."""
     width = "wide" if machine.has_wide_registers(processor) else "narrow"
-    lowered = _cached(f"lowered-{width}", lambda: lowering.lower().encode())
-    return archive.archive_of("fastbf.o", *machine.object_code(lowered.decode(), processor))
+    return _cached(f"lowered-{width}-{part}", lambda: lowering.lower(part).encode())
+
+
+def _library(parts: bytes, processor: machine.Processor) -> bytes:
+    text = lowering.joined(parts.decode().split("\0"))
+    return archive.archive_of("fastbf.o", *machine.object_code(text, processor))
 
 
 if __name__ == "__main__":
     step, processor = sys.argv[1], machine.processor_named(*sys.argv[2:])
     if step == "probe":
         print(int(machine.has_wide_registers(processor)))
+    elif step == "build":
+        key, parts = (
+            hashlib.sha256(repr(processor).encode()).hexdigest()[:16],
+            sys.stdin.buffer.read(),
+        )
+        sys.stdout.buffer.write(_cached(f"library-{key}", lambda: _library(parts, processor)))
     else:
-        key = hashlib.sha256(repr(processor).encode()).hexdigest()[:16]
-        sys.stdout.buffer.write(_cached(f"library-{key}", lambda: _library(processor)))
+        sys.stdout.buffer.write(_lowered(int(step.removeprefix("lower-")), processor))

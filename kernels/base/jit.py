@@ -48,6 +48,9 @@ def _without_collector(compile_for: Callable[[Any], Any]) -> Callable[[Any], Any
         try:
             return compile_for(signature)
         finally:
+            if not gc.get_freeze_count():  # age them all, or they would be looked through at once
+                gc.freeze()
+                gc.unfreeze()
             if was_enabled:
                 gc.enable()
 

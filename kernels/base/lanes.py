@@ -31,6 +31,7 @@ _FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else 
 REGISTER = WIDTH if "+avx512f" in _FEATURES else WIDTH // 2
 """Doubles that one register of the processor holds, or two of the narrowest."""
 
+_DATA_AND_SHAPE = 4, 5  # among the fields of an array
 _FLAGS = ("contract", "nsz")
 
 
@@ -167,12 +168,12 @@ def _llvm(name: str) -> Callable[..., Any]:
 
 def _addresses(context: Any, builder: Any, kinds: Any, values: Any, like: _LanesType) -> _Parts:
     """In each plane of an array, at an index."""
-    array = context.make_array(kinds[0])(context, builder, values[0])
+    data, shape = (builder.extract_value(values[0], field) for field in _DATA_AND_SHAPE)
     offsets = [context.cast(builder, values[1], kinds[1], types.intp)]
     if kinds[0].ndim == 2:
-        offsets.append(builder.add(offsets[0], builder.extract_value(array.shape, 1)))
+        offsets.append(builder.add(offsets[0], builder.extract_value(shape, 1)))
     pointer = like.vector.as_pointer()
-    return [builder.bitcast(builder.gep(array.data, [i]), pointer) for i in offsets]
+    return [builder.bitcast(builder.gep(data, [i]), pointer) for i in offsets]
 
 
 def _lanes_of(data: Any, width: int = WIDTH) -> Any:

@@ -56,7 +56,8 @@ class Active(NamedTuple):
 def new_active(unknowns: int, tolerance: float, whitening: Array) -> Active:
     most, vectors = unknowns + BLOCK + 2, zeros(2 + (whitening.size > 0), unknowns)
     work = zeros(4, most + 2 * WIDTH)
-    state, factor = np.array([0.0, 1.0, 0.0, tolerance]), zeros(most, most + 2 * WIDTH)
+    state, factor = np.zeros(TOLERANCE + 1), zeros(most, most + 2 * WIDTH)
+    state[LEVEL], state[TOLERANCE] = 1.0, tolerance
     rows, cuts = zeros(most, unknowns), np.zeros((most, len(Cut(0.0, 0.0, 0, 0.0, 0.0, 0.0))))
     x, z, rest = vectors[-1], vectors[1], (np.arange(most), cuts, factor, work[0], work[1:])
     return Active(state, x, z, whitening, rows, *rest, vectors[0])

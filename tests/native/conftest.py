@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from tests.support import need
+from tests.support import need, need_numba_for_c
 
 HERE = Path(__file__).parent
 
@@ -66,7 +66,13 @@ class Build(NamedTuple):
         return answers
 
 
+@pytest.fixture(autouse=True)
+def numba_for_c():
+    need_numba_for_c()
+
+
 def _build(factory, prefix, emulator, *options):
+    need_numba_for_c()
     folder = factory.mktemp("library")
     command = [sys.executable, "-m", "fastbf", "compile", "--output", folder, *options]
     subprocess.run(command, check=True, capture_output=True)

@@ -1,4 +1,5 @@
 import os
+import platform
 import shutil
 
 import pytest
@@ -45,3 +46,36 @@ def test_a_shipped_cache_is_used_and_a_truncated_one_mended(install):
         os.truncate(path, path.stat().st_size // 2)
     assert "compiling" in python(COMMAND, install, **where).stderr
     assert "compiling" not in python(COMMAND, install, **where).stderr
+
+
+@pytest.mark.parametrize(
+    ("needed", "allowed", "suits"),
+    [
+        ("avx2 fma", "avx2 fma avx512f", True),
+        ("avx2 fma avx512f", "avx2 fma", False),
+        ("avx2 fma", "sse2 avx", False),
+        ("", "avx2 fma", False),
+        ("", "neon", True),
+    ],
+)
+def test_code_serves_by_its_features(needed, allowed, suits):
+    from fastbf._kernels.base import cache
+
+    assert cache.suits(frozenset(needed.split()), frozenset(allowed.split())) == suits
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="it names x86 features")
+def test_another_model_shares_the_cache_unless_it_lacks_a_feature(tmp_path):
+    code = (
+        "import numpy as np, fastbf as bf; from fastbf import runtime\n"
+        "runtime.compile_listeners.append(print)\n"
+        "bf.EmbeddedArray([90], [0], np.ones((1, 2, 1, 1))).steering(0)"
+    )
+
+    def compiles(name, features):
+        settings = {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": features}
+        return bool(python(code, NUMBA_CACHE_DIR=str(tmp_path), **settings).stdout)
+
+    assert compiles("generic", "+sse2,+sse3")
+    assert not compiles("generic", "+sse2,+sse3,+ssse3")
+    assert compiles("generic", "+sse2")

@@ -1,0 +1,1 @@
+"""What pip runs to build fastbf. Nothing else imports it."""
