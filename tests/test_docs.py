@@ -59,7 +59,7 @@ def test_examples_and_links(page, command, tmp_path):
             headings = re.findall(
                 r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.MULTILINE
             )
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
 
 
 def test_every_name_and_option_is_in_the_manual():

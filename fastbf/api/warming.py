@@ -88,7 +88,7 @@ def _masks() -> None:
 
 def _other_arrays() -> None:
     design(ULA(8), _BEAMS, backend="dense")
-    design(ULA(8).without(2, 3, 4), _BEAMS).lower_bound  # noqa: B018
+    design(ULA(16).without(3, 7), [(-25.0, 25.0)], backend="dense")  # it has local minima
     design(ULA(8), _BEAMS, hardware=Hardware(phase_bits=4, phase_only=True), backend="dense")
     design(Disc(3.0), [Beam(0, elevation=0)], mask=_LEVEL)
     EmbeddedArray([90], [0], np.ones((1, 2, 1, 1))).steering(0)

@@ -73,7 +73,10 @@ def inline(function: Function) -> Function:
 
 
 def view(function: Function) -> Function:
-    """`inline`, for a function that returns an array over memory that is already there."""
+    """`inline`, for a function that returns an array over memory that is already there.
+
+    It counts a reference to that memory, which only a `setup` caller gives back.
+    """
     return _callee(function, {**SETUP_OPTIONS, "forceinline": True})
 
 

@@ -41,7 +41,7 @@ def nulls_of(request: Array) -> Array:
     return request[1 + int(request[0, BEAMS]) :]
 
 
-@inner
+@setup
 def has_depths(request: Array) -> bool:
     nulls, found = nulls_of(request), False
     for k in range(len(nulls)):

@@ -31,7 +31,7 @@ def is_below_peak(level_db: float) -> bool:
     return -MAX_DB <= level_db < 0
 
 
-@inner
+@setup
 def fault_in(line: Line, request: Array) -> int:
     """A `Remark` or a `Verdict`, or 0 for a request that can be designed."""
     for n in range(int(request[0, BEAMS])):

@@ -79,4 +79,4 @@ print(*held(), *held())
 """
     output = python(code, NUMBA_NRT_STATS="1").stdout
     first, kept, second, kept_later = map(int, output.split())
-    assert second > first > 1000 and kept_later <= kept < 100
+    assert second > first > 1000 and kept_later == kept == 0
