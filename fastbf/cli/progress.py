@@ -56,8 +56,8 @@ def _announce() -> None:
 
 
 def announce_compiling(is_compiling: bool) -> None:
-    """In a log. A terminal's line of progress says so itself."""
-    if is_compiling and not _is_terminal():
+    """Unless a terminal's line of progress says so itself."""
+    if is_compiling and not (_is_terminal() and runtime.step_listeners):
         _announce()
 
 

@@ -44,7 +44,7 @@ class Library(JITCodeLibrary):  # type: ignore[misc]
                 _LARGE.add(function.name)
 
     def _ensure_finalized(self) -> None:
-        """Only `finalize` does that, for an entry point."""
+        """Only `finalize_for` does that, for an entry point."""
 
     def _parts(self, found: dict[Any, list[Any]]) -> dict[Any, list[Any]]:
         """The modules of each library that it reaches, after those of all that that calls."""
@@ -74,11 +74,11 @@ class Library(JITCodeLibrary):  # type: ignore[misc]
                 function.linkage = "linkonce_odr"
         return whole
 
-    def finalize_for(self, *exported: str) -> None:
+    def finalize_for(self, exported: str) -> None:
         """Loops are written in vectors, so LLVM's unrolling and vectorising would only add cost."""
         self._link_into(whole := self._final_module)
         for function in whole.functions:
-            if not function.is_declaration and function.name not in exported:
+            if not function.is_declaration and function.name != exported:
                 function.linkage = "internal"
                 if function.name in _LARGE:
                     function.add_function_attribute("noinline")
