@@ -57,9 +57,7 @@ GRASP = Format(
 FORMATS = (  # where a folder has several of one solver's, the first tells the most
     Format("HFSS", read_hfss, r'\A\s*\{[\s\S]*"element_pattern"', "", True),
     Format("HFSS", read_hfss, r"\A\s*<[\s\S]*<ElementPatterns|<!DOCTYPE Metadata", "", True),
-    Format(
-        "HFSS", read_hfss, r"^[ \t]*(?:Source Name\s.*(?:file|pattern)|# Header Begin)", "", True
-    ),
+    Format("HFSS", read_hfss, r"^[ \t]*(?:Source Name(?![ \t]*[,;])|# Header Begin)", "", True),
     LONE_FFD,
     Format(
         "CST", read_cst, r"\A\s*// CST Farfield|^[ \t]*\d\.\d\s+(?://.*\s+)?Farfield *$", ".ffs"
