@@ -109,8 +109,7 @@ def check_numba(version: str) -> str | None:
 def settings(has_wide_registers: bool) -> dict[str, str]:
     """The environment in which Numba makes code for no processor in particular."""
     features = "+avx512f" if has_wide_registers else ""
-    own = {"NUMBA_OPT": "0", "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
-    return own | {"PYTHONHASHSEED": "0"}  # a function's name holds the set of its flags
+    return {"NUMBA_OPT": "0", "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
 
 
 def _exports() -> dict[str, Any]:
@@ -121,11 +120,20 @@ def _exports() -> dict[str, Any]:
     return {**exports.EXPORTS, _ALLOCATE: exports.Export(arena.allocate, "p", "pp")}
 
 
+def _stable(name: str) -> str:
+    """A function's name, without what differs between processes.
+
+    That is Numba's numbers for it and for record types, and a tag that holds its set of flags.
+    """
+    if tags := re.search(r"B\d+v\d+B(\d+)", name):
+        name = name[: tags.start()] + name[tags.end() + int(tags[1]) :]
+    return re.sub(r"(?<=RecordILi)\d+", "", name)
+
+
 def lower(part: int) -> str:
     """The module of one of the `PARTS`, in a process with those settings.
 
-    Numba numbers functions and record types as it comes to them. Without the numbers, what two
-    parts share has one name. A nested function, whose name may be another's too, is kept apart.
+    What two parts share has one name. A nested function's may be another's too, so is kept apart.
     """
     linked, symbols = llvm.parse_assembly(""), {}
     for name, export in _exports().items():
@@ -133,11 +141,10 @@ def lower(part: int) -> str:
             symbol, module = _compiled(export)
             linked.link_in(module)
             symbols[symbol] = f"_ZN.{name}"
-
     firsts: dict[str, str] = {}
 
     def renamed(found: re.Match[str]) -> str:
-        name, shared = found[1], re.sub(r"B\d+v\d+(?=B)|(?<=RecordILi)\d+", "", found[1])
+        name, shared = found[1], _stable(found[1])
         is_shared = "_3clocals_3e" not in name and firsts.setdefault(shared, name) == name
         return "@" + symbols.get(name, shared if is_shared else f"{name}.{part}")
 
