@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .base.types import Ints
+from .processes import can_start_python
 
 Returned = TypeVar("Returned")
 
@@ -99,7 +100,7 @@ def factorised(work: float, function: Callable[..., Any], *arguments: Any) -> An
     Nothing can stop LAPACK but the end of its process, so a long one runs in a child. Where none
     can be started, or it fails, it runs here.
     """
-    if work >= _PROCESS_WORK and sys.executable and not getattr(sys, "frozen", False):
+    if work >= _PROCESS_WORK and can_start_python():
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
             return _in_child(function, arguments)
     return function(*arguments)

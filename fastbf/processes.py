@@ -16,6 +16,11 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def can_start_python() -> bool:
+    """An embedded interpreter has no executable, and a frozen program's is not Python."""
+    return bool(sys.executable) and not getattr(sys, "frozen", False)
+
+
 def compilers() -> int:
     """How many can work at once."""
     return max(int(min(cores(), room() / _BYTES_EACH)), 1)

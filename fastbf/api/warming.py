@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import sys
 import warnings
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..geometry.element_patterns import cosine
 from ..geometry.embedded.array import EmbeddedArray
 from ..geometry.grid import Grid
 from ..geometry.regular import ULA, Disc
-from ..processes import compilers, run_together
+from ..processes import can_start_python, compilers, run_together
 from ..request.constraints import Hardware, Mask
 from ..request.sectors import Beam, Null
 from ..runtime import compile_listeners, compiled, has_fft, kernels, listening
@@ -32,7 +31,7 @@ def warmup() -> None:
     if not compiled("auto"):
         return
     shares = np.array_split(np.arange(len(_PARTS)), min(compilers(), len(_PARTS)))
-    may_start = len(shares) > 1 and sys.executable and not getattr(sys, "frozen", False)
+    may_start = len(shares) > 1 and can_start_python()
     calls = [["-c", f"import {__name__} as w; w.run_parts({own.tolist()})"] for own in shares]
 
     def share_out(is_compiling: bool) -> None:

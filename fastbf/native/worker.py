@@ -47,10 +47,8 @@ if __name__ == "__main__":
     if step == "probe":
         print(int(machine.has_wide_registers(processor)))
     elif step == "build":
-        key, parts = (
-            hashlib.sha256(repr(processor).encode()).hexdigest()[:16],
-            sys.stdin.buffer.read(),
-        )
+        key = hashlib.sha256(repr(processor).encode()).hexdigest()[:16]
+        parts = sys.stdin.buffer.read()
         sys.stdout.buffer.write(_cached(f"library-{key}", lambda: _library(parts, processor)))
     else:
         sys.stdout.buffer.write(_lowered(int(step.removeprefix("lower-")), processor))

@@ -138,6 +138,11 @@ class Problem:
             Goal.GAIN, limits, self.allowed, zones, self.bandwidth, self.least_efficiency, False
         )
 
+    @property
+    def is_on_lattice(self) -> bool:
+        """Whether FFTs can give all its levels. A covariance needs stored rows."""
+        return self.response.sites is not None and self.metric is None
+
     def places_of(self, kind: Kind) -> list[int]:
         """Where the limits of a kind are in the list."""
         return [n for n, limit in enumerate(self.limits) if limit.kind is kind]

@@ -190,10 +190,8 @@ class Programme:
         for _ in range(_MOST_CHECKS):
             report("solving the cone programme")
             solution = self._aimed(run, start)
-            level, amplified = (
-                solution.ending.level,
-                np.linalg.norm(solution.x) * np.linalg.norm(self.row),
-            )
+            level = solution.ending.level
+            amplified = np.linalg.norm(solution.x) * np.linalg.norm(self.row)
             trusted = self.is_exact and (bounds * level**relaxes).min() > self._trusted * amplified
             if (
                 trusted and not solution.has_boundary

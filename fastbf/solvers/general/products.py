@@ -24,11 +24,7 @@ def lattice_of(problem: Problem) -> LatticePlan | None:
     goal, allowed = problem.goal, problem.allowed
     is_plain = goal in (Goal.GAIN, Goal.EIRP) or (allowed.is_phase_only and goal is not Goal.FIT)
     is_plain &= not allowed.is_coarse
-    if (
-        problem.sampled.working <= _MOST_STORED[is_plain]
-        or problem.response.sites is None
-        or problem.metric
-    ):
+    if problem.sampled.working <= _MOST_STORED[is_plain] or not problem.is_on_lattice:
         return None
     return lattice_plan(problem.sampled)
 
@@ -37,12 +33,7 @@ def is_large_face(problem: Problem) -> bool:
     """Whether its operator beats the solvers that store rows. Those are quick on a plain panel."""
     size, response = problem.sampled.working, problem.response
     is_plain_panel = isinstance(response, LatticeResponse) and size <= MAX_CONSTRAINED_ELEMENTS
-    return (
-        size > _MOST_STORED[False]
-        and not is_plain_panel
-        and response.sites is not None
-        and not problem.metric
-    )
+    return size > _MOST_STORED[False] and not is_plain_panel and problem.is_on_lattice
 
 
 def is_plain_pencil_on_a_face(problem: Problem) -> bool:
